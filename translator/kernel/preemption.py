@@ -25,8 +25,9 @@ Two kinds of watcher have no such expansion, and stay:
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import assert_never
 
-from syncharts.translator.data.actions import Assign, Emit
+from syncharts.translator.data.actions import Assign, Call, Emit
 from syncharts.translator.data.expressions import Status, disjunction
 from syncharts.translator.data.objects import Signal, Variable
 from syncharts.translator.kernel import statements as k
@@ -100,37 +101,52 @@ class _Expansion:
         self.threads: dict[k.Statement, _WatcherThread] = {}
         self.instantaneous: set[Watcher] = set()
         self.around: dict[k.Label, _WatcherThread | None] = {}
-        self._assign_threads(body, None, False)
+        self._assign_threads(body, None, weakly_suspended=False)
 
     def _assign_threads(self, statement: k.Statement, thread: _WatcherThread | None, weakly_suspended: bool) -> None:
         labels_before = len(self.around)
-        if isinstance(statement, (k.Pause, k.Exec)):
-            self.around[statement.label] = thread
-        elif isinstance(statement, k.Suspend):
-            weakly_suspended |= statement.weak
-        elif isinstance(statement, Watcher):
-            stays = statement in self.crossed or (weakly_suspended and written_by(statement))
-            if not stays:
-                label = _halt_label(statement.body) or k.Label(location=statement.location)
-                thread = self.threads[statement] = _WatcherThread(label, thread)
+        match statement:
+            case k.Sequence() | Emit() | k.Choice() | k.Exit() | k.GotoPause() | k.Trap():
+                pass
+            case k.Pause() | k.Exec():
+                self.around[statement.label] = thread
+            case k.Suspend():
+                weakly_suspended |= statement.weak
+            case k.Watch() | k.WeakWatch():
+                stays = statement in self.crossed or (weakly_suspended and written_by(statement))
+                if not stays:
+                    label = _halt_label(statement.body) or k.Label(location=statement.location)
+                    thread = self.threads[statement] = _WatcherThread(label, thread)
+            case k.Loop() | k.Parallel() | k.Scope() | k.Catch() | Assign() | Call():
+                pass
+            case _:
+                assert_never(statement)
         for child in k.children(statement):
             self._assign_threads(child, thread, weakly_suspended)
         if isinstance(statement, Watcher) and statement in self.threads and len(self.around) == labels_before:
             self.instantaneous.add(statement)
 
     def expanded(self, statement: k.Statement, thread: _WatcherThread | None) -> k.Statement:
-        if isinstance(statement, k.GotoPause):
-            return self._jump(statement, thread)
         own = self.threads.get(statement)
         children = [self.expanded(child, own or thread) for child in k.children(statement)]
-        if isinstance(statement, Watcher) and statement in self.instantaneous:
-            first = children[0] if isinstance(statement, k.WeakWatch) else nothing()
-            return children[-1] if is_nothing(first) else k.Parallel([children[-1], first], statement.location)
-        if own and isinstance(statement, k.WeakWatch):
-            return _in_parallel(children[2], children[0], children[1], own.label)
-        if own:
-            return _strong(children[0], children[1], own.label)
-        return with_children(statement, children) if children else statement
+        match statement:
+            case k.Sequence() | k.Choice() | k.Trap() | k.Loop() | k.Parallel() | k.Scope() | k.Suspend() | k.Exec():
+                return with_children(statement, children) if children else statement
+            case Emit() | k.Exit() | k.Pause() | k.Catch() | Assign() | Call():
+                return statement
+            case k.GotoPause():
+                return self._jump(statement, thread)
+            case k.Watch() | k.WeakWatch():
+                if own is None:
+                    return with_children(statement, children)
+                if statement in self.instantaneous:
+                    first = children[0] if isinstance(statement, k.WeakWatch) else nothing()
+                    return children[-1] if is_nothing(first) else k.Parallel([children[-1], first], statement.location)
+                if isinstance(statement, k.WeakWatch):
+                    return _in_parallel(children[2], children[0], children[1], own.label)
+                return _strong(children[0], children[1], own.label)
+            case _:
+                assert_never(statement)
 
     def _jump(self, jump: k.GotoPause, source: _WatcherThread | None) -> k.Statement:
         """The jump, in parallel with one to the pause of each expanded watcher that it enters.

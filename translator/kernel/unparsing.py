@@ -73,14 +73,23 @@ class _Unparser:
 
     def _collect(self, statement: k.Statement) -> None:
         """Records what must be known before the statement is reached: labels, starts of counts, and `emit next`."""
-        if isinstance(statement, k.GotoPause) and statement.label not in self.names:
-            self._declare(statement.label, statement.label.name or "L")
-        elif isinstance(statement, Assign) and isinstance(statement.value, e.Literal):
-            self.starts[statement.variable] = statement.value
-        elif isinstance(statement, k.Watch) and not can_exit(statement):
-            for relay in signal_tests(statement.watcher):
-                assert isinstance(relay.condition, e.Pre) and isinstance(relay.body, Emit)
-                self.delayed[relay.condition.signal] = relay.body.signal
+        match statement:
+            case k.Sequence() | Emit() | k.Choice() | k.Exit() | k.Pause() | k.Trap():
+                pass
+            case k.GotoPause():
+                if statement.label not in self.names:
+                    self._declare(statement.label, statement.label.name or "L")
+            case Assign():
+                if isinstance(statement.value, e.Literal):
+                    self.starts[statement.variable] = statement.value
+            case k.Watch():
+                for relay in () if can_exit(statement) else signal_tests(statement.watcher):
+                    assert isinstance(relay.condition, e.Pre) and isinstance(relay.body, Emit)
+                    self.delayed[relay.condition.signal] = relay.body.signal
+            case k.Loop() | k.Parallel() | k.Scope() | k.Suspend() | k.WeakWatch() | k.Catch() | k.Exec() | Call():
+                pass
+            case _:
+                assert_never(statement)
 
     def _declare(self, declared: Signal | Variable | k.TrapName | k.Label, wanted: str) -> str:
         name = self.names[declared] = self.namers[type(declared)].fresh(wanted)

@@ -59,14 +59,23 @@ class _Reach:
     def _index(self, statement: k.Statement) -> None:
         children = k.children(statement)
         self.parents.update(dict.fromkeys(children, statement))
-        if isinstance(statement, k.Sequence):
-            self.successors.update(pairwise(children))
-        elif isinstance(statement, k.Trap):
-            self.targets.update(dict.fromkeys(statement.names, statement))
-        elif isinstance(statement, k.Catch):
-            self.targets[statement.trap] = statement
-        elif isinstance(statement, k.Pause):
-            self.targets[statement.label] = statement
+        match statement:
+            case k.Sequence():
+                self.successors.update(pairwise(children))
+            case Emit() | k.Choice() | k.Exit() | k.GotoPause():
+                pass
+            case k.Pause():
+                self.targets[statement.label] = statement
+            case k.Trap():
+                self.targets.update(dict.fromkeys(statement.names, statement))
+            case k.Catch():
+                self.targets[statement.trap] = statement
+            case k.Loop() | k.Parallel() | k.Scope() | k.Suspend() | k.Watch() | k.WeakWatch() | k.Exec():
+                pass
+            case Assign() | Call():
+                pass
+            case _:
+                assert_never(statement)
 
     def _around(self, statements: list[k.Statement]) -> set[k.Statement]:
         """The statements that hold any of these."""
@@ -104,14 +113,22 @@ class _Reach:
             self.ends.append(target)
         while target is not None and target not in self.landed_in:
             self.landed_in.add(target)
-            if isinstance(target, k.WeakWatch) and is_nothing(target.later):
-                # A watcher of the first instant alone is printed as `weak suspend ... when immediate`. If that
-                # suspends the instant of the jump, its body is started from the top in a later one.
-                self.starts.append(target)
-            elif isinstance(target, (k.Watch, k.WeakWatch)):
-                self.starts += k.children(target)[:-1]  # the watchers
-            elif isinstance(target, k.Parallel) and any(branch in self.ended for branch in target.branches):
-                self.ends.append(target)
+            match target:
+                case k.Sequence() | k.Pause() | k.Catch() | k.Choice() | k.Trap() | k.Loop() | k.Scope():
+                    pass
+                case k.WeakWatch() if is_nothing(target.later):
+                    # A watcher of the first instant alone is printed as `weak suspend ... when immediate`. If that
+                    # suspends the instant of the jump, its body is started from the top in a later one.
+                    self.starts.append(target)
+                case k.Watch() | k.WeakWatch():
+                    self.starts += k.children(target)[:-1]  # the watchers
+                case k.Parallel():
+                    if any(branch in self.ended for branch in target.branches):
+                        self.ends.append(target)
+                case k.Suspend() | k.Exec() | Emit() | Assign() | Call() | k.GotoPause() | k.Exit():
+                    pass
+                case _:
+                    assert_never(target)
             target = self.parents.get(target)
 
     def _end(self, statement: k.Statement) -> None:

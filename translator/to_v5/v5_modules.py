@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import replace
+from typing import assert_never
 
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.trees import statements_in, substatements, with_parts
@@ -52,11 +53,24 @@ def to_v5(
 
 def _refuse_what_v5_lacks(statements: list[s.Statement], report: Report) -> None:
     for statement in statements:
-        if isinstance(statement, s.Suspend) and statement.weak:
-            report.error(statement.location, "Esterel v5 has no 'weak suspend'", "--dialect sp keeps it")
-        elif isinstance(statement, s.Emit) and statement.kind == "next":
-            hint = "emit a local signal instead, and emit this one when pre of that is present"
-            report.error(statement.location, "Esterel v5 has no 'emit next'", hint)
+        match statement:
+            case s.Emit():
+                if statement.kind == "next":
+                    hint = "emit a local signal instead, and emit this one when pre of that is present"
+                    report.error(statement.location, "Esterel v5 has no 'emit next'", hint)
+            case s.Sequence() | s.Section() | s.Present() | s.Pause() | s.Exit() | s.Trap():
+                pass
+            case s.GotoPause() | s.Catch():
+                pass  # these are restructured
+            case s.Suspend():
+                if statement.weak:
+                    report.error(statement.location, "Esterel v5 has no 'weak suspend'", "--dialect sp keeps it")
+            case s.Await() | s.Abort() | s.Parallel() | s.Local() | s.Halt() | s.Nothing() | s.If() | s.Assign():
+                pass
+            case s.Loop() | s.Every() | s.Repeat() | s.Call() | s.Exec() | s.Run():
+                pass
+            case _:
+                assert_never(statement)
     report.raise_errors()
 
 
@@ -95,12 +109,25 @@ class _Restructuring:
 
         Traps with handlers are never dissolved, and keep their names. No other trap has one of those.
         """
-        if isinstance(statement, (s.Exit, s.Catch)):
-            name = visible[statement.trap]
-            return statement if name == statement.trap else replace(statement, trap=name)
         parts = substatements(statement)
-        if not isinstance(statement, s.Trap):
-            return with_parts(statement, [self._with_distinct_traps(p, visible) for p in parts]) if parts else statement
+        match statement:
+            case s.Emit() | s.GotoPause() | s.Pause() | s.Assign() | s.Nothing() | s.Halt() | s.Call() | s.Run():
+                return statement
+            case s.Exit() | s.Catch():
+                name = visible[statement.trap]
+                return statement if name == statement.trap else replace(statement, trap=name)
+            case s.Sequence() | s.Section() | s.Present() | s.If() | s.Await() | s.Abort() | s.Parallel():
+                pass
+            case s.Trap():
+                return self._distinct_trap(statement, parts, visible)
+            case s.Local() | s.Loop() | s.Every() | s.Repeat() | s.Suspend() | s.Exec():
+                pass
+            case _:
+                assert_never(statement)
+        return with_parts(statement, [self._with_distinct_traps(p, visible) for p in parts]) if parts else statement
+
+    def _distinct_trap(self, statement: s.Trap, parts: list[s.Statement], visible: dict[str, str]) -> s.Statement:
+        """The new names are visible in the body, which is the first part, and not in the handlers."""
         own = {trap.name: trap.name if statement.handlers else self._distinct(trap.name) for trap in statement.traps}
         parts = [self._with_distinct_traps(part, visible if rank else visible | own) for rank, part in enumerate(parts)]
         return with_parts(replace(statement, traps=[replace(t, name=own[t.name]) for t in statement.traps]), parts)

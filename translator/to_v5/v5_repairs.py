@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import cached_property
+from typing import assert_never
 
 from syncharts.translator.data.data_types import INTEGER
 from syncharts.translator.data.values import ZEROS
@@ -75,23 +76,33 @@ class _Repairs:
 
     def _statement(self, statement: s.Statement) -> s.Statement:
         """What needs no repair stays the same object, whose paths are known already."""
-        if isinstance(statement, s.Pause):  # a label that nothing jumps to may have been copied
-            return s.Pause(location=statement.location)
         parts = substatements(statement)
         if parts:
             statement = with_parts(statement, [self._statement(part) for part in parts])
-        if isinstance(statement, s.Local):
-            declarations = [self._declaration(statement.kind, item) for item in statement.declarations]
-            return (
-                statement if declarations == statement.declarations else replace(statement, declarations=declarations)
-            )
-        if isinstance(statement, s.Trap) and any(trap.combine for trap in statement.traps):
-            return replace(statement, traps=[self._declaration("trap", trap) for trap in statement.traps])
-        if isinstance(statement, (s.Present, s.If)) and not parts:
-            return replace(statement, otherwise=s.Nothing())
-        if isinstance(statement, s.Repeat) or (isinstance(statement, s.Loop) and statement.each is None):
-            return self._loop(statement)
-        return statement
+        match statement:
+            case s.Emit() | s.Sequence() | s.Exit() | s.Section() | s.Assign() | s.Nothing():
+                return statement
+            case s.Present() | s.If():
+                return statement if parts else replace(statement, otherwise=s.Nothing())
+            case s.Pause():  # a label that nothing jumps to may have been copied
+                return s.Pause(location=statement.location)
+            case s.Trap():
+                if not any(trap.combine for trap in statement.traps):
+                    return statement
+                return replace(statement, traps=[self._declaration("trap", trap) for trap in statement.traps])
+            case s.Local():
+                declared = [self._declaration(statement.kind, item) for item in statement.declarations]
+                return statement if declared == statement.declarations else replace(statement, declarations=declared)
+            case s.Loop():
+                return self._loop(statement) if statement.each is None else statement
+            case s.Repeat():
+                return self._loop(statement)
+            case s.Await() | s.Abort() | s.Parallel() | s.Halt() | s.Suspend() | s.Every():
+                return statement
+            case s.Call() | s.Exec() | s.Run() | s.GotoPause() | s.Catch():
+                return statement
+            case _:
+                assert_never(statement)
 
     def _seems_instantaneous(self, statement: s.Statement) -> bool:
         return TERMINATION in self._paths.of(statement).at_once

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import assert_never
 
 from syncharts.translator.circuit.bit_vectors import INTEGER_CIRCUITS, ByConstantCircuit
 from syncharts.translator.circuit.circuit import Circuit
 from syncharts.translator.circuit.datapath import Representation, representation
 from syncharts.translator.circuit.netlist import BITS
 from syncharts.translator.data import expressions
-from syncharts.translator.data.actions import Call
+from syncharts.translator.data.actions import Assign, Call, Emit
 from syncharts.translator.data.data_types import INTEGER
 from syncharts.translator.data.expressions import Apply, Binary, Expr, Named, Read
 from syncharts.translator.data.objects import Function, Signal, Variable
@@ -40,10 +41,7 @@ def _software(program: kernel.Program) -> Iterator[tuple[Location, str]]:
         if isinstance(item, Signal) and isinstance(item.combine, Function):
             yield item.location, f"the host function '{item.combine.name}'"
     for statement in kernel.walk(program.body):
-        if isinstance(statement, Call):
-            yield statement.location, f"the host procedure '{statement.procedure.name}'"
-        for case in statement.cases if isinstance(statement, kernel.Exec) else ():
-            yield case.call.location, f"the task '{case.call.procedure.name}'"
+        yield from _host_calls(statement)
     for part in _expressions(program):
         if isinstance(part, Apply):
             yield part.location, f"the host function '{part.function.name}'"
@@ -55,6 +53,23 @@ def _software(program: kernel.Program) -> Iterator[tuple[Location, str]]:
     for part in () if declared_opaque else _expressions(program):
         if isinstance(part, Binary) and _is_opaque(part.left.type):
             yield part.location, f"'{part.operator}' on values of type {part.left.type}"
+
+
+def _host_calls(statement: kernel.Statement) -> list[tuple[Location, str]]:
+    """The procedures and tasks that the statement itself calls."""
+    match statement:
+        case kernel.Sequence() | Emit() | kernel.Choice() | kernel.Exit() | kernel.GotoPause() | kernel.Pause():
+            return []
+        case kernel.Trap() | kernel.Loop() | kernel.Parallel() | kernel.Scope() | kernel.Suspend():
+            return []
+        case kernel.Watch() | kernel.WeakWatch() | kernel.Catch() | Assign():
+            return []
+        case Call():
+            return [(statement.location, f"the host procedure '{statement.procedure.name}'")]
+        case kernel.Exec():
+            return [(case.call.location, f"the task '{case.call.procedure.name}'") for case in statement.cases]
+        case _:
+            assert_never(statement)
 
 
 def refuse_words(program: kernel.Program, circuit: Circuit) -> None:
