@@ -36,10 +36,10 @@ def _chart(interface: Interface, automaton: Automaton) -> dict[str, Any]:
     delayed = automaton.opening is not None
     states: list[dict[str, Any]] = [
         {
-            "name": _name(index),
+            "name": _state_name(index),
             "during": [{**_label(reaction), "immediate": not delayed} for reaction in state.during],
             "transitions": [
-                {"to": _name(target), "timing": _timing(target, delayed), **_label(reaction)}
+                {"to": _state_name(target), "timing": _timing(target, delayed), **_label(reaction)}
                 for target, reaction in state.transitions.items()
             ],
         }
@@ -59,7 +59,7 @@ def _chart(interface: Interface, automaton: Automaton) -> dict[str, Any]:
     }
 
 
-def _name(index: int) -> str:
+def _state_name(index: int) -> str:
     return _FINAL if index == TERMINATED else f"S{index}"
 
 

@@ -104,7 +104,11 @@ def round_trip(loaded: Loaded, effort: Effort, host: Host | None) -> RoundTrip:
 
 
 def legs_of(loaded: Loaded, host: RecordedHost, project: CProject | None, effort: Effort) -> Iterator[Leg]:
-    """The legs, in the order in which they are reported. A new back end gets one here."""
+    """The legs, in the order in which they are reported. A new back end gets one here.
+
+    A leg whose tool is missing raises MissingToolError when it is made, and is reported as "not run". VHDL is the
+    exception: without GHDL it is not listed at all.
+    """
     compilation, interface = loaded.compilation(), loaded.interface
 
     def python(strategy: str, *_: object) -> TransitionFunction:
@@ -178,6 +182,7 @@ class _LegChecker:
         self._oracle = Oracle(loaded, self.host)
         self._test_instants = effort.nodes // _NODES_PER_INSTANT_WITH_DATA + 1
         self._can_prove = self._stimuli.complete and not declares_host_code(interface)
+        # The circuit is built only to see whether the state holds words, whose values are too many to explore.
         is_finite = self._can_prove and not build_circuit(loaded.compilation().graph()).registers
         self._instants = effort.nodes // _NODES_PER_INSTANT if is_finite else self._test_instants
         # The states of the first leg that is proved. No leg has many fewer.
