@@ -97,7 +97,7 @@ def _reaction(trigger: str, guard: Expr | None, effects: list[Effect]) -> list[T
 
 def _effect(action: Effect) -> str:
     statement = effect(action, _name)
-    return Shapes(Verbatim(), False).simple(statement).removeprefix("emit ")
+    return Shapes(Verbatim(), v5=False).simple(statement).removeprefix("emit ")
 
 
 def _declared(things: Iterable[Signal | Variable]) -> str:

@@ -28,7 +28,10 @@ _LABEL_WIDTH = 140
 _LABEL_MARGIN = 10 + 4j
 # From tight to wide, each flowing across and flowing down.
 _SPACINGS = [
-    (LayoutOptions(False, rank, gap), LayoutOptions(True, rank + 8, gap + 6))
+    (
+        LayoutOptions(is_downward=False, rank_gap=rank, gap=gap),
+        LayoutOptions(is_downward=True, rank_gap=rank + 8, gap=gap + 6),
+    )
     for rank, gap in ((34, 24), (64, 40), (110, 70))
 ]
 _POLISHED_REGION, _POLISHED_CHART = 80, 400  # the most transitions, since polishing is slow

@@ -78,14 +78,18 @@ class ActionElement(Element):
 class DuringElement(ActionElement):
     """An action for every instant in which the inside of its state runs."""
 
-    immediate: attribute_values.Flag = Field(True, description="Whether it also runs in the instant the inside starts.")
+    immediate: attribute_values.Flag = Field(
+        default=True, description="Whether it also runs in the instant the inside starts."
+    )
 
 
 class SuspendElement(Element):
     """Freezes the inside of its state in the instants in which the trigger holds."""
 
     trigger: attribute_values.Code = Field(description="A signal expression, such as: A and not pre(B)")
-    immediate: attribute_values.Flag = Field(False, description="Whether it is also tested in the instant of entry.")
+    immediate: attribute_values.Flag = Field(
+        default=False, description="Whether it is also tested in the instant of entry."
+    )
 
 
 class TransitionElement(Element):
@@ -152,10 +156,10 @@ class Container(Element):
 class StateElement(Container):
     """A state, which may hold actions and further states."""
 
-    initial: attribute_values.Flag = Field(False, description="Whether its region starts here.")
-    final: attribute_values.Flag = Field(False, description="Whether entering it finishes its region.")
+    initial: attribute_values.Flag = Field(default=False, description="Whether its region starts here.")
+    final: attribute_values.Flag = Field(default=False, description="Whether entering it finishes its region.")
     conditional: attribute_values.Flag = Field(
-        False, description="Whether it is a choice, left in the instant it is entered."
+        default=False, description="Whether it is a choice, left in the instant it is entered."
     )
     transitions: list[TransitionElement] = Field(
         default_factory=list, description="In order of priority: strong, then weak, then at most one terminate."

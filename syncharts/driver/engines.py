@@ -45,15 +45,23 @@ def _checked_compilation(loaded: Loaded) -> Compilation:
 
 
 _TABLE: dict[EngineName, _EngineRow] = {
-    "chart": _EngineRow(_chart, "syncharts.translator.interpreters.chart.chart_engine:ChartEngine", True),
-    "reference": _EngineRow(
-        Loaded.program, "syncharts.translator.interpreters.constructive.reference_engine:ReferenceEngine", True
+    "chart": _EngineRow(
+        _chart, "syncharts.translator.interpreters.chart.chart_engine:ChartEngine", is_interpreter=True
     ),
-    "python": _EngineRow(_checked_compilation, "syncharts.translator.pipeline:Compilation.python_engine", False),
-    "native": _EngineRow(_checked_compilation, "syncharts.translator.pipeline:Compilation.native_engine", False),
+    "reference": _EngineRow(
+        Loaded.program,
+        "syncharts.translator.interpreters.constructive.reference_engine:ReferenceEngine",
+        is_interpreter=True,
+    ),
+    "python": _EngineRow(
+        _checked_compilation, "syncharts.translator.pipeline:Compilation.python_engine", is_interpreter=False
+    ),
+    "native": _EngineRow(
+        _checked_compilation, "syncharts.translator.pipeline:Compilation.native_engine", is_interpreter=False
+    ),
 }
 _EXPLAINING = _EngineRow(
-    Loaded.program, "syncharts.translator.interpreters.constructive.explanation:ExplainingEngine", True
+    Loaded.program, "syncharts.translator.interpreters.constructive.explanation:ExplainingEngine", is_interpreter=True
 )
 
 ENGINES = tuple(_TABLE)

@@ -110,7 +110,7 @@ def invariant(quantifier: str, text: str, vocabulary: Vocabulary) -> Property:
     """The observer of an expression. `quantifier` is `never` or `always`. Raises UsageError if the text is wrong."""
     parser = _PropertyParser(text, vocabulary, f"{quantifier} '{text}'")
     condition, alarm = parser.whole(), Signal("Alarm", direction="output")
-    test = kernel.Test(condition if quantifier == "never" else negation(condition), False, Emit(alarm))
+    test = kernel.Test(condition if quantifier == "never" else negation(condition), on_data=False, body=Emit(alarm))
     body = kernel.Loop(kernel.Sequence([kernel.Choice([test], kernel.Sequence([])), kernel.Pause(kernel.Label())]))
     interface = Interface("Invariant", signals=[*parser.signals.values(), alarm])
     observer = Loaded(Report(), [], interface, _programs={False: kernel.Program(interface, body)})

@@ -109,10 +109,10 @@ def _add_statements(uses: _Uses, statements: Iterable[kernel.Statement], locatio
         for expr in kernel.expressions(statement):
             _add_reads(uses, expr, location, state)
         for variable in kernel.written_variables(statement):
-            _add(uses, variable, _Use(True, location, state))
+            _add(uses, variable, _Use(writes=True, location=location, state=state))
 
 
 def _add_reads(uses: _Uses, expr: Expr | None, location: Location, state: State) -> None:
     for part in walk(expr) if expr else ():
         if isinstance(part, Read):
-            _add(uses, part.variable, _Use(False, location, state))
+            _add(uses, part.variable, _Use(writes=False, location=location, state=state))

@@ -165,11 +165,11 @@ class FlowBuilder:
     # Starting and terminating
 
     def _start(self, block: Block, statement: Statement) -> Node:
-        return self._go(block, statement, True)
+        return self._go(block, statement, starting=True)
 
     def _after(self, block: Block, statement: Statement) -> Node:
         """Where control goes when the statement terminates."""
-        return self._go(block, statement, False)
+        return self._go(block, statement, starting=False)
 
     def _go(self, block: Block, statement: Statement, starting: bool) -> Node:
         """Follows control from the start or the end of a statement to the next statement that needs a node."""

@@ -25,11 +25,11 @@ def sequence(statements: Iterable[Statement]) -> Statement:
 
 
 def if_signal(condition: Expr, then: Statement, otherwise: Statement, at: Location) -> Choice:
-    return Choice([Test(condition, False, then, at)], otherwise)
+    return Choice([Test(condition, on_data=False, body=then, location=at)], otherwise)
 
 
 def if_data(condition: Expr, then: Statement, otherwise: Statement, at: Location) -> Choice:
-    return Choice([Test(condition, True, then, at)], otherwise)
+    return Choice([Test(condition, on_data=True, body=then, location=at)], otherwise)
 
 
 def handled(done: TrapName, body: Statement, handlers: list[tuple[TrapName, Statement]], at: Location) -> Statement:

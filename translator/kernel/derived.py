@@ -62,7 +62,11 @@ class _Cases:
 
     def first(self) -> Statement:
         """The tests of the starting instant."""
-        tests = [Test(c.event, False, Exit(trap, c.location), c.location) for c, trap, _ in self._tests if c.immediate]
+        tests = [
+            Test(case.event, on_data=False, body=Exit(trap, case.location), location=case.location)
+            for case, trap, _ in self._tests
+            if case.immediate
+        ]
         return Choice(tests, nothing()) if tests else nothing()
 
     def later(self) -> Statement:
@@ -70,7 +74,8 @@ class _Cases:
         groups: list[list[Test]] = [[]]
         for case, trap, counter in self._tests:
             leave = Exit(trap, case.location)
-            groups[-1].append(Test(case.event, False, counter.step(leave) if counter else leave, case.location))
+            body = counter.step(leave) if counter else leave
+            groups[-1].append(Test(case.event, on_data=False, body=body, location=case.location))
             if counter:
                 groups.append([])
         return sequence([Choice(tests, nothing()) for tests in groups if tests])
@@ -180,7 +185,7 @@ class Deriver:
         """suspend p when immediate S => suspend present S then pause end; p when S"""
         if case.immediate:
             body = sequence([if_signal(case.event, self.pause(at), nothing(), case.location), body])
-        return Suspend(body, case.event, False, at)
+        return Suspend(body, case.event, weak=False, location=at)
 
     def weak_suspend(self, body: Statement, case: DelayCase, at: Location) -> Statement:
         """Closes the weak suspension that was opened in `counters`. A frozen first instant is made again:
@@ -189,7 +194,7 @@ class Deriver:
           trap Done in loop trap Again in [weak suspend p when S, with S at its start exiting Again]; exit Done end;
           pause end end
         """
-        suspension = self.counters.close_weak_suspension(Suspend(body, case.event, True, at))
+        suspension = self.counters.close_weak_suspension(Suspend(body, case.event, weak=True, location=at))
         if not case.immediate:
             return suspension
         done, again = TrapName("Suspend", at), TrapName("Again", at)

@@ -146,8 +146,8 @@ def _visit_choice(choice: Choice, guards: _Guards, assigned: dict[Variable, _Ass
     ends = []
     for test in choice.tests:
         if test.on_data:
-            ends.append(_visit(test.body, _assume(test.condition, True, guards), assigned))
-            guards = _assume(test.condition, False, guards)
+            ends.append(_visit(test.body, _assume(test.condition, holds=True, guards=guards), assigned))
+            guards = _assume(test.condition, holds=False, guards=guards)
         else:
             ends.append(_visit(test.body, guards, assigned))
     common = _visit(choice.otherwise, guards, assigned)

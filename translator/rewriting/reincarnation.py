@@ -33,10 +33,10 @@ from syncharts.translator.rewriting.dead_code import without_dead_code
 
 def cure_reincarnation(body: k.Statement) -> k.Statement:
     moved: list[Variable] = []
-    body = _without_variables_in_loops(body, False, _immovable_scopes(body), moved)
+    body = _without_variables_in_loops(body, in_loop=False, immovable=_immovable_scopes(body), moved=moved)
     parts = (part for s in k.walk(body) for expression in k.expressions(s) for part in e.walk(expression))
     under_pre = {part.signal for part in parts if isinstance(part, e.Pre)}
-    body = without_dead_code(_cured(body, under_pre, False))
+    body = without_dead_code(_cured(body, under_pre, weakly_suspended=False))
     return BareScope([], moved, body) if moved else body
 
 

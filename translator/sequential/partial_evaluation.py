@@ -176,8 +176,8 @@ class PartialEvaluator:
                 self._send(copy, node.next[0], known)
             case Branch():
                 copy = Branch(fields.fold(node.condition, known))
-                self._send(copy, node.next[0], fields.learn(known, copy.condition, True))
-                self._send(copy, node.next[1], fields.learn(known, copy.condition, False))
+                self._send(copy, node.next[0], fields.learn(known, copy.condition, outcome=True))
+                self._send(copy, node.next[1], fields.learn(known, copy.condition, outcome=False))
             case Select():
                 copy = Select(node.selector, [])
                 for values, target in zip(node.cases, node.next, strict=True):

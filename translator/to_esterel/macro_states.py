@@ -127,10 +127,12 @@ class _Macro:
             delay = s.Delay(self.event(suspension.trigger), suspension.immediate, location=suspension.location)
             inside = [s.Suspend(sequence(inside), delay, location=suspension.location)]
         weak = [self._case(transition, transition.timing != "delayed") for transition in self.weak]
-        strong = [self._case(transition, False) for transition in self.strong]
+        strong = [self._case(transition, immediate=False) for transition in self.strong]
         if self.obeyed and self.obeyed.weak:
             leaving = [*self.obeyed.exit_after_inside(self.exit_actions(by_outer=True)), s.Halt(location=at)]
-            weak.append(s.Case(s.Delay(s.Name(self.obeyed.leave), True, location=at), sequence(leaving), location=at))
+            weak.append(
+                s.Case(s.Delay(s.Name(self.obeyed.leave), immediate=True, location=at), sequence(leaving), location=at)
+            )
         if outer and outer.run:
             leaving = [*present(outer.go, self.exit_actions(by_outer=True), at=at), s.Halt(location=at)]
             strong.insert(0, s.Case(s.Delay(absent(outer.run), location=at), sequence(leaving), location=at))
@@ -248,7 +250,7 @@ class _TestThreadForm:
         if not macro.obeyed:
             return []
         event = junction("and", [s.Name(macro.obeyed.leave), *([absent(self.finished)] if self.finished else [])])
-        protocol = macro.own.request_exit(True, macro.obeyed) if macro.own else []
+        protocol = macro.own.request_exit(weak=True, outer=macro.obeyed) if macro.own else []
         protocol += macro.jumps.relays.on_leaving(macro.state, outward=True)
         return present(event, [*protocol, s.Exit(self.left, location=at)], at=at)
 

@@ -46,9 +46,9 @@ class Paths(NamedTuple):
 
 _NONE: frozenset[Target] = frozenset()
 _ENDS = frozenset([TERMINATION])
-_INSTANT = Paths(_ENDS, _ENDS, Counter(), _NONE, False, 1)
-_PAUSE = Paths(_NONE, _ENDS, Counter(), _NONE, True, 1)
-_HALT = Paths(_NONE, _NONE, Counter(), _NONE, True, 1)
+_INSTANT = Paths(_ENDS, _ENDS, Counter(), _NONE, waits=False, size=1)
+_PAUSE = Paths(_NONE, _ENDS, Counter(), _NONE, waits=True, size=1)
+_HALT = Paths(_NONE, _NONE, Counter(), _NONE, waits=True, size=1)
 
 
 def target_of(statement: s.Statement) -> Target | None:
@@ -112,7 +112,7 @@ class PathFinder:
     def _of_jump(self, target: Target) -> Paths:
         if target not in self._jumps:
             only = frozenset([target])
-            self._jumps[target] = Paths(only, only, Counter([target]), _NONE, False, 1)
+            self._jumps[target] = Paths(only, only, Counter([target]), _NONE, waits=False, size=1)
         return self._jumps[target]
 
     def _find(self, statement: _Composite) -> Paths:
@@ -127,8 +127,8 @@ class PathFinder:
         if own := _own_traps(statement):
             jumps = jumps - Counter({trap: parts[0].jumps[trap] for trap in own})
         waits = _can_wait_itself(statement) or any(part.waits for part in parts)
-        at_once = self._completions(statement, True)
-        ever = self._completions(statement, False) if waits else at_once
+        at_once = self._completions(statement, at_once=True)
+        ever = self._completions(statement, at_once=False) if waits else at_once
         size = 1 + sum([part.size for part in parts])
         has_task = isinstance(statement, s.Exec) or any(part.has_task for part in parts)
         return Paths(at_once, ever, jumps, contested and contested.intersection(jumps), waits, size, has_task)
@@ -177,7 +177,7 @@ class PathFinder:
         self,
         statement: s.Statement,
         change: Callable[[Target, Moment], s.Statement | None],
-        moment: Moment = Moment(True, False),  # noqa: B008 (a tuple)
+        moment: Moment = Moment(at_once=True, later=False),  # noqa: B008 (a tuple)
         hidden: frozenset[Target] = _NONE,
     ) -> s.Statement:
         """The statement with each jump out of it replaced by what `change` gives, if anything.
@@ -206,19 +206,21 @@ class PathFinder:
             case s.Section() | s.Present() | s.If() | s.Parallel() | s.Local():
                 return [start] * len(substatements(statement))
             case s.Await() | s.Abort():
-                cases = [Moment(start.at_once and case.delay.immediate, True) for case in statement.cases if case.body]
+                cases = [
+                    Moment(start.at_once and case.delay.immediate, later=True) for case in statement.cases if case.body
+                ]
                 return [start, *cases] if isinstance(statement, s.Abort) else cases
             case s.Exec():
-                return [Moment(False, True)] * len(substatements(statement))
+                return [Moment(at_once=False, later=True)] * len(substatements(statement))
             case s.Every():
-                return [Moment(start.at_once and statement.delay.immediate, True)]
+                return [Moment(start.at_once and statement.delay.immediate, later=True)]
             case s.Loop() | s.Repeat():
-                return [Moment(start.at_once, True)]
+                return [Moment(start.at_once, later=True)]
             case s.Suspend():
                 return [Moment(start.at_once, start.later or statement.delay.immediate)]
             case s.Trap():
                 exited = not self.of(statement.body).at_once.isdisjoint(_own_traps(statement))
-                return [start] + [Moment(start.at_once and exited, True)] * (len(substatements(statement)) - 1)
+                return [start] + [Moment(start.at_once and exited, later=True)] * (len(substatements(statement)) - 1)
             case s.Emit() | s.Exit() | s.GotoPause() | s.Pause() | s.Catch() | s.Assign():
                 return []
             case s.Nothing() | s.Halt() | s.Call() | s.Run():

@@ -86,10 +86,13 @@ class Design:
 
     def _pins(self, base: str, signal: Signal, port: PortWires) -> list[Pin]:
         if port.value is None:
-            return [Pin(base, port.status, signal, False)]
+            return [Pin(base, port.status, signal, is_value=False)]
         if signal.direction == "sensor":
-            return [Pin(base, port.value, signal, True)]
-        return [Pin(base, port.status, signal, False), Pin(self.fresh(f"{base}_value"), port.value, signal, True)]
+            return [Pin(base, port.value, signal, is_value=True)]
+        return [
+            Pin(base, port.status, signal, is_value=False),
+            Pin(self.fresh(f"{base}_value"), port.value, signal, is_value=True),
+        ]
 
     def _data_register(self, latch: Latch, comment: str) -> Register:
         return Register(self.fresh(f"{latch.name}_reg" if latch.name in self._namer else latch.name), latch, comment)

@@ -154,7 +154,7 @@ class PythonSpeller:
                 word, level = (" and ", _AND) if isinstance(expr, And) else (" or ", _OR)
                 return word.join([self._operand(part, level + 1, depth) for part in expr.operands]), level
             case Negate():
-                return "-" + self._operand(expr.operand, _ATOM, depth, True), _SIGN
+                return "-" + self._operand(expr.operand, _ATOM, depth, unwrapped=True), _SIGN
             case Apply():
                 arguments = [self._operand(part, _OR, depth) for part in expr.arguments]
                 return self.host_call(expr.function, expr.location, arguments), _ATOM

@@ -77,7 +77,7 @@ def see(engine: Engine, inputs: Mapping[str, Any]) -> Seen:
     try:
         return Seen(engine.react(inputs), engine.terminated(), engine.task_events())
     except ReactionError as error:
-        return Seen({}, False, [], error, stopped=True)
+        return Seen({}, terminated=False, tasks=[], error=error, stopped=True)
 
 
 def see_past_errors(engine: Tolerant, inputs: Mapping[str, Any], host: RecordedHost) -> Seen:

@@ -251,18 +251,24 @@ class Instant:
         regions = [(progress, (*at, index)) for index, progress in enumerate(visit.regions(self._store))]
         inner: list[Control] = []
         if runs is not False:
-            inner += [self._leave(end, control, here, True) for progress, here in regions for end in progress.ends]
+            inner += [
+                self._leave(end, control, here, reacted=True) for progress, here in regions for end in progress.ends
+            ]
         elif not visit.config.started:
             return control
         if not runs:
-            inner += [self._leave(progress.first, control, here, False) for progress, here in regions if progress.first]
+            inner += [
+                self._leave(progress.first, control, here, reacted=False)
+                for progress, here in regions
+                if progress.first
+            ]
         return self._actions.run(visit.config.state.exit, visit, after_all(control, inner), (*at, len(regions)))
 
     def _remember(self, progress: RegionProgress, control: Control) -> Control:
         """Updates the history of a region, or where control is not sure, the possible histories."""
         memories = tuple(dict.fromkeys([None if end.config.state.final else end.config.state for end in progress.ends]))
         if not control.sure:
-            return Control(False, {**control.memories, progress.region: memories})
+            return Control(sure=False, memories={**control.memories, progress.region: memories})
         if memories[0]:
             self._store.remembered[progress.region] = memories[0]
         else:
@@ -277,7 +283,9 @@ class Instant:
             return config._replace(entered=not visit.later, counts=counts)
         inside = [self._next_configuration(progress.ends[0]) for progress in visit.regions(self._store)]
         present = visit.scope.keep(state.signals) if state.signals else config.present
-        return Configuration(state, None, True, True, counts, tuple(inside), present)
+        return Configuration(
+            state, None, entered=True, started=True, counts=counts, inside=tuple(inside), present=present
+        )
 
 
 def _has_something_to_suspend(config: Configuration) -> bool:

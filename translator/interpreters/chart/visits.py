@@ -27,7 +27,7 @@ class Control(NamedTuple):
         return self.memories.get(region) or (store.remembered.get(region),)
 
 
-MUST, CAN = Control(True, {}), Control(False, {})
+MUST, CAN = Control(sure=True, memories={}), Control(sure=False, memories={})
 
 
 def as_possible(control: Control) -> Control:
@@ -50,7 +50,7 @@ def either(first: Control | None, second: Control | None, store: ChartMemory) ->
         known = first.recall(region, store)
         if more := [state for state in second.recall(region, store) if state not in known]:
             grown[region] = (*known, *more)
-    return Control(False, {**first.memories, **grown}) if grown else first
+    return Control(sure=False, memories={**first.memories, **grown}) if grown else first
 
 
 def after_all(before: Control, parts: Sequence[Control]) -> Control:
@@ -61,7 +61,7 @@ def after_all(before: Control, parts: Sequence[Control]) -> Control:
     memories = dict(before.memories)
     for part in unsure:
         memories.update([pair for pair in part.memories.items() if pair[1] is not before.memories.get(pair[0])])
-    return Control(False, memories)
+    return Control(sure=False, memories=memories)
 
 
 class Visit:
