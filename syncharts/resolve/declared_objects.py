@@ -15,8 +15,8 @@ from syncharts.translator.data.objects import Constant, Interface, Signal, Varia
 from syncharts.translator.data.operators import COMBINERS
 from syncharts.translator.esterel import syntax
 from syncharts.translator.esterel.declarations import declare_interface, make_signal, make_variable
-from syncharts.translator.esterel.fragments import is_chart_identifier, parse_literal, parse_relation
-from syncharts.translator.esterel.name_spaces import TYPE_SYNONYMS, UNKNOWN, NameSpace, suggestion
+from syncharts.translator.esterel.fragments import is_chart_identifier, parse_relation, parse_value
+from syncharts.translator.esterel.name_spaces import UNKNOWN, NameSpace, suggestion, type_meant
 from syncharts.translator.support.diagnostics import Report
 from syncharts.translator.support.names import ascii_identifier
 
@@ -114,10 +114,10 @@ def _type_name(element: _Declaring, env: NameSpace, report: Report) -> str | Non
     if folded in ("pure", "none") and isinstance(element, SignalElement):
         report.error(element.place.of_value("type"), f"unknown type '{written}'", "leave 'type' out for a pure signal")
         return None
-    hint = suggestion(TYPE_SYNONYMS.get(folded, written), env.names("type"), report)
+    hint = suggestion((type_meant(folded) or written), env.names("type"), report)
     hint = hint or f"it may be {', '.join(BASE_TYPES)}, or a type declared in 'host'"
     report.error(element.place.of_value("type"), f"unknown type '{written}'", hint)
-    return TYPE_SYNONYMS.get(folded, UNKNOWN)
+    return type_meant(folded) or UNKNOWN
 
 
 def _literal(
@@ -144,7 +144,7 @@ def _literal(
         hint = suggestion(text, ["true", "false", *constants], report) or "compute other values in an entry action"
         report.error(location, f"{shown(text)} is neither a literal nor a constant", hint)
         return None
-    literal = parse_field(parse_literal, element, key, "", report)
-    if literal and type_name in REALS and literal.type in (INTEGER, DOUBLE):
+    literal = parse_field(parse_value, element, key, "", report)
+    if isinstance(literal, syntax.Value) and type_name in REALS and literal.type in (INTEGER, DOUBLE):
         return syntax.Value(float(str(literal.value)), type_name, location=literal.location)
     return literal

@@ -46,7 +46,17 @@ class ExactConditions(RoughConditions):
                 return reduce(or_, [self.holds(operand) for operand in trigger.operands][::-1])
             case Literal():
                 return self.always if trigger.value else self.never
-            case e.Named() | e.Read() | e.Value() | e.PreValue() | e.Negate() | e.Binary() | e.Apply():
+            case (
+                e.Named()
+                | e.Read()
+                | e.Value()
+                | e.PreValue()
+                | e.Unary()
+                | e.Convert()
+                | e.Conditional()
+                | e.Binary()
+                | e.Apply()
+            ):
                 return self.always  # data, which a well-typed trigger does not hold
             case _:
                 assert_never(trigger)

@@ -6,9 +6,9 @@ from collections.abc import Collection, Iterable
 
 from syncharts.translator.circuit.circuit import Circuit, Group, Latch
 from syncharts.translator.circuit.netlist import Kind
-from syncharts.translator.data.data_types import BOOLEAN
+from syncharts.translator.data.data_types import BOOLEAN, is_host_type
 from syncharts.translator.data.objects import Variable
-from syncharts.translator.data.values import ZEROS
+from syncharts.translator.data.values import user_zero
 
 Trace = list[dict[str, object]]
 
@@ -33,6 +33,8 @@ def trace_of(circuit: Circuit, instants: Iterable[Collection[int]]) -> Trace:
                 if signal.type == BOOLEAN and value is not None:
                     given[signal.name] = value >> 1 in true
                 else:
-                    given[signal.name] = ZEROS.get(signal.type, 0) if signal.type else True
+                    given[signal.name] = (
+                        True if signal.type is None else 0 if is_host_type(signal.type) else user_zero(signal.type)
+                    )
         trace.append(given)
     return trace

@@ -21,16 +21,18 @@ from syncharts.translator.data.expressions import (
     And,
     Apply,
     Binary,
+    Conditional,
+    Convert,
     Expr,
     Literal,
     Named,
-    Negate,
     Not,
     Or,
     Pre,
     PreValue,
     Read,
     Status,
+    Unary,
     Value,
 )
 from syncharts.translator.data.objects import Variable
@@ -143,7 +145,19 @@ class _PathConditions:
                 return self._true if condition.value == outcome else self._false
             case Read() if condition.variable not in undecided:
                 return self._status(condition.variable) if outcome else ~self._status(condition.variable)
-            case Read() | Named() | Value() | PreValue() | Status() | Pre() | Negate() | Binary() | Apply():
+            case (
+                Read()
+                | Named()
+                | Value()
+                | PreValue()
+                | Status()
+                | Pre()
+                | Unary()
+                | Convert()
+                | Conditional()
+                | Binary()
+                | Apply()
+            ):
                 return self._true
             case _:
                 assert_never(condition)

@@ -26,7 +26,7 @@ from syncharts.translator.circuit.bit_vectors import (
 )
 from syncharts.translator.circuit.circuit import Failure, ReplacedValue
 from syncharts.translator.circuit.netlist import FALSE, TRUE, Netlist
-from syncharts.translator.data.data_types import BOOLEAN, DOUBLE, FLOAT, INTEGER, STRING
+from syncharts.translator.data.data_types import BOOLEAN, DOUBLE, FLOAT, INTEGER, STRING, zero_of
 from syncharts.translator.data.expressions import (
     And,
     Apply,
@@ -34,18 +34,18 @@ from syncharts.translator.data.expressions import (
     Expr,
     Literal,
     Named,
-    Negate,
     Not,
     Or,
     Pre,
     PreValue,
     Read,
     Status,
+    Unary,
 )
 from syncharts.translator.data.expressions import Value as SignalValue
 from syncharts.translator.data.objects import Variable
 from syncharts.translator.data.operators import COMPARISONS, DIVISIONS
-from syncharts.translator.data.values import DIVISION_BY_ZERO, ZEROS
+from syncharts.translator.data.values import DIVISION_BY_ZERO
 from syncharts.translator.support.diagnostics import Location
 
 Value = int | Bits  # a literal or a word, or an integer's bits
@@ -104,7 +104,7 @@ class Datapath:
         return value if isinstance(value, int) else self._net.pack(value)
 
     def zero(self, type_name: str) -> Value:
-        return self._literal(Literal(ZEROS.get(type_name, 0), type_name))
+        return self._literal(Literal(0 if (zero := zero_of(type_name)) is None else zero, type_name))
 
     def fitted(self, variable: Variable, value: Value) -> Value:
         """The value in the form in which the variable holds it."""
@@ -145,7 +145,7 @@ class Datapath:
                     by_zero = single(self.binary("=", expr.type, right, self.zero(expr.type)))
                     self.fail(self._net.both(runs, by_zero), DIVISION_BY_ZERO, expr.location)
                 return self.binary(expr.operator, expr.left.type, left, right)
-            case Negate():
+            case Unary():
                 return self.binary("-", expr.type, self.zero(expr.type), self.evaluate(expr.operand, runs, read))
             case Named():
                 return self._net.opaque(("constant", expr.constant.name), bit=expr.type == BOOLEAN)

@@ -22,6 +22,7 @@ class Engine(Protocol):
 
         `inputs` is already valid: the present inputs (True if pure) and the sensors that are given; a sensor that is
         not given keeps its value. The result has the present outputs in declared order, and is empty once terminated.
+        Both give the value of an enum by the name of the member, as does Python host code.
         """
 
     def reset(self) -> None:

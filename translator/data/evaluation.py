@@ -12,27 +12,37 @@ from numbers import Integral, Real
 from typing import Any, Protocol, assert_never
 
 from syncharts.translator.data.actions import Call
-from syncharts.translator.data.data_types import TYPES, TypeFamily, zero_of
+from syncharts.translator.data.data_types import TypeFamily, row_of, zero_of
 from syncharts.translator.data.engine_protocol import Host
 from syncharts.translator.data.expressions import (
     And,
     Apply,
     Binary,
+    Conditional,
+    Convert,
     Expr,
     Literal,
     Named,
-    Negate,
     Not,
     Or,
     Pre,
     PreValue,
     Read,
     Status,
+    Unary,
     Value,
     walk,
 )
 from syncharts.translator.data.objects import Constant, Function, Interface, Procedure, Signal, Variable
-from syncharts.translator.data.values import DIVISION_BY_ZERO, emitted_twice, fit, operate
+from syncharts.translator.data.values import (
+    DIVISION_BY_ZERO,
+    convert,
+    emitted_twice,
+    fit,
+    operate,
+    operate_unary,
+    to_user,
+)
 from syncharts.translator.support.diagnostics import Location, ReactionError, Report, did_you_mean
 
 HostObject = Constant | Function | Procedure
@@ -55,6 +65,8 @@ class Valuation(Protocol):
     def value(self, signal: Signal, /) -> Any: ...
 
     def previous_value(self, signal: Signal, /) -> Any: ...
+
+    def was_present(self, signal: Signal, /) -> bool: ...
 
 
 def judge(expr: Expr, statuses: Statuses) -> bool | None:
@@ -79,7 +91,7 @@ def judge(expr: Expr, statuses: Statuses) -> bool | None:
             return bool(expr.value)
         case Pre():
             return statuses.was_present(expr.signal)
-        case Named() | Read() | Value() | PreValue() | Negate() | Binary() | Apply():
+        case Named() | Read() | Value() | PreValue() | Unary() | Binary() | Convert() | Conditional() | Apply():
             raise AssertionError("a signal expression does not read data")
         case _:
             assert_never(expr)
@@ -124,11 +136,17 @@ class Evaluator:
             case Named():
                 constant = expr.constant
                 return self.host_constant(constant) if constant.value is None else self.evaluate(constant.value, store)
-            case Negate():
-                return fit(-self.evaluate(expr.operand, store), expr.type)
+            case Convert():
+                return convert(self.evaluate(expr.operand, store), expr.type)
+            case Unary():
+                return operate_unary(expr.operator, self.evaluate(expr.operand, store), expr.type)
+            case Conditional():
+                return self.evaluate(expr.then if self.evaluate(expr.condition, store) else expr.otherwise, store)
             case Apply():
                 return self.apply(expr.function, [self.evaluate(part, store) for part in expr.arguments], expr.location)
-            case Status() | Pre():
+            case Pre():  # a chart's `in(State)`
+                return store.was_present(expr.signal)
+            case Status():
                 raise AssertionError("a data expression does not read statuses")
             case _:
                 assert_never(expr)
@@ -180,8 +198,9 @@ class Evaluator:
 
     def _run(self, needed: Function | Procedure, arguments: Sequence[Any], location: Location) -> Any:
         code: Callable[..., Any] = self._provided(needed, location)
+        types = needed.parameters if isinstance(needed, Function) else (*needed.references, *needed.parameters)
         try:
-            return code(*arguments)
+            return code(*map(to_user, arguments, types))
         except Exception as error:
             message = f"the host's '{needed.name}' raised {type(error).__name__}: {error}"
             raise ReactionError(location, message.removesuffix(": ")) from error
@@ -189,9 +208,10 @@ class Evaluator:
 
 def _checked(value: Any, type_name: str, origin: HostObject, location: Location) -> Any:
     """A value from host code as its declared type holds it. A value of a host type may be anything."""
-    if type_name not in TYPES:
+    row = row_of(type_name)
+    if row is None:
         return value
-    match family := TYPES[type_name].family:
+    match row.family:
         case TypeFamily.INTEGER:
             if isinstance(value, Integral) and not isinstance(value, bool):
                 return fit(int(value), type_name)
@@ -204,8 +224,11 @@ def _checked(value: Any, type_name: str, origin: HostObject, location: Location)
         case TypeFamily.STRING:
             if isinstance(value, str):
                 return value
+        case TypeFamily.ENUM:
+            if isinstance(value, str) and value in row.members:
+                return row.members.index(value)
         case _:
-            assert_never(family)
+            assert_never(row.family)
     message = f"the host's '{origin.name}' gave {reprlib.repr(value)}, which is not of type {type_name}"
     raise ReactionError(location, message)
 

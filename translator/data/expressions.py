@@ -2,7 +2,7 @@
 
 A signal expression is made of Status, Pre, Not, And, Or and the literal TRUE, which stands for `tick`. Its logic has
 three values, so `A or B` holds as soon as either does. A data expression waits for every signal value that it names,
-and then evaluates left to right, And and Or stopping early.
+and then evaluates left to right, And, Or and Conditional stopping early.
 """
 
 from __future__ import annotations
@@ -19,10 +19,14 @@ from syncharts.translator.support.diagnostics import NOWHERE, Location
 
 @dataclass(unsafe_hash=True, slots=True)
 class Literal:
-    """A value of a base type. A `float` is already rounded to single precision."""
+    """A value of a predefined type or an enum. A `float` is already rounded to single precision.
+
+    `written` is the user's text for a hexadecimal or binary number.
+    """
 
     value: bool | int | float | str
     type: str
+    written: str = field(default="", compare=False, repr=False)
 
 
 @dataclass(unsafe_hash=True, slots=True)
@@ -104,16 +108,42 @@ class Or:
 
 
 @dataclass(unsafe_hash=True, slots=True)
-class Negate:
-    """Arithmetic negation."""
+class Unary:
+    """An operation on one number. `operator` is a key of UNARY_OPERATORS, other than `not`."""
 
+    operator: str
     operand: Expr
     type: str
 
 
 @dataclass(unsafe_hash=True, slots=True)
+class Convert:
+    """A value as another type, by `values.convert`. It is `implicit` if the type checker has added it.
+
+    From the kernel on, it takes a boolean, an enum or a number to an integer, or a number to a real.
+    """
+
+    operand: Expr
+    type: str
+    implicit: bool = field(default=False, compare=False)
+
+
+@dataclass(unsafe_hash=True, slots=True)
+class Conditional:
+    """`condition ? then : otherwise`. Only the chosen side is evaluated."""
+
+    condition: Expr
+    then: Expr
+    otherwise: Expr
+    type: str
+
+
+@dataclass(unsafe_hash=True, slots=True)
 class Binary:
-    """An operation on two operands of one type. `operator` is a key of OPERATORS, other than `and` and `or`."""
+    """An operation on two operands of one type. `operator` is a key of OPERATORS, other than `and` and `or`.
+
+    In what a user writes, integer operands have been converted to one of ARITHMETIC_INTEGERS, as have those of Unary.
+    """
 
     operator: str
     left: Expr
@@ -135,10 +165,13 @@ class Apply:
         return self.function.result
 
 
-Expr = Literal | Named | Read | Value | PreValue | Status | Pre | Not | And | Or | Negate | Binary | Apply
+Expr = (
+    Literal | Named | Read | Value | PreValue | Status | Pre | Not | And | Or | Unary | Binary | Convert | Conditional
+    | Apply
+)  # fmt: skip
 
-TRUE = Literal(True, BOOLEAN)
-FALSE = Literal(False, BOOLEAN)
+TRUE = Literal(value=True, type=BOOLEAN)
+FALSE = Literal(value=False, type=BOOLEAN)
 
 
 def operands(expr: Expr) -> tuple[Expr, ...]:
@@ -150,12 +183,14 @@ def operands(expr: Expr) -> tuple[Expr, ...]:
             return (expr.left, expr.right)
         case And() | Or():
             return expr.operands
-        case Not() | Negate():
+        case Not() | Unary() | Convert():
             return (expr.operand,)
         case Apply():
             return expr.arguments
         case Value() | PreValue() | Pre() | Named():
             return ()
+        case Conditional():
+            return (expr.condition, expr.then, expr.otherwise)
         case _:
             assert_never(expr)
 
@@ -185,8 +220,11 @@ def substitute(expr: Expr, leaf: Callable[[Expr], Expr]) -> Expr:
             return disjunction(*[substitute(part, leaf) for part in expr.operands])
         case Value() | PreValue() | Pre() | Named():
             return leaf(expr)
-        case Negate():
-            return Negate(substitute(expr.operand, leaf), expr.type)
+        case Unary() | Convert():
+            return replace(expr, operand=substitute(expr.operand, leaf))
+        case Conditional():
+            condition, then, otherwise = [substitute(part, leaf) for part in operands(expr)]
+            return Conditional(condition, then, otherwise, expr.type)
         case Apply():
             return replace(expr, arguments=tuple([substitute(part, leaf) for part in expr.arguments]))
         case _:

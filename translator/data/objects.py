@@ -51,6 +51,15 @@ class Constant:
 
 
 @dataclass(eq=False, slots=True)
+class Enumeration:
+    """The declaration of an enum. `data_types.members_of` gives the members of its `type`."""
+
+    type: str
+    location: Location = NOWHERE
+    description: str = ""
+
+
+@dataclass(eq=False, slots=True)
 class Signal:
     """A signal or a sensor. It is pure if `type` is None. `combine` is one of COMBINERS, or a host function.
 
@@ -81,6 +90,8 @@ class Variable:
 
     `bounds`, where range analysis finds them, are the least and greatest value that it can ever hold. A variable that
     the compiler adds may have a `role`, which says for messages what it means when a test of the variable holds.
+
+    Parallel branches may use a `shared` variable. Within an instant, its accesses happen in the written order.
     """
 
     name: str
@@ -90,6 +101,7 @@ class Variable:
     description: str = ""
     bounds: tuple[int, int] | None = None
     role: str | None = field(default=None, kw_only=True)
+    shared: bool = field(default=False, kw_only=True)
 
 
 @dataclass(eq=False, slots=True)
@@ -106,7 +118,10 @@ class Relation:
 
 @dataclass(eq=False, slots=True)
 class Interface:
-    """What a model shows to its environment and needs from its host, in declared order."""
+    """What a model shows to its environment and needs from its host, in declared order.
+
+    `types` are the host's. `period` is the time between two instants in nanoseconds, if the model states one.
+    """
 
     name: str
     location: Location = NOWHERE
@@ -118,6 +133,8 @@ class Interface:
     procedures: list[Procedure] = field(default_factory=list)
     tasks: list[Procedure] = field(default_factory=list)
     description: str = ""
+    enums: list[Enumeration] = field(default_factory=list)
+    period: int | None = None
 
     @property
     def inputs(self) -> list[Signal]:

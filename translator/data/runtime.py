@@ -32,3 +32,18 @@ def remainder(left: int, right: int) -> int:
     """What `quotient` leaves over, with the sign of the left operand."""
     size = abs(left) % abs(right)
     return -size if left < 0 else size
+
+
+def shift_left(number: int, count: int) -> int:
+    """A count outside 0 to 31 shifts everything out. The caller wraps the result."""
+    return number << count if 0 <= count < 32 else 0
+
+
+def shift_right(number: int, count: int) -> int:
+    """Keeps the sign. A count outside 0 to 31 shifts everything out."""
+    return number >> (count if 0 <= count < 32 else 32)
+
+
+def saturate(number: float, least: int, greatest: int) -> int:
+    """A real number as an integer within the limits: truncated toward zero, and 0 for NaN."""
+    return 0 if math.isnan(number) else int(min(max(number, least), greatest))

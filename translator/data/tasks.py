@@ -17,7 +17,7 @@ class Task:
     def __init__(self, signal: str, code: Callable[[Sequence[Any]], tuple[Any, ...]] | None) -> None:
         self.signal = signal
         self._code = code
-        self.restore(False, None)
+        self.restore(running=False, results=None)
 
     def restore(self, running: bool, results: tuple[Any, ...] | None) -> None:
         """Goes to a state between two instants."""

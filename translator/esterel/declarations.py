@@ -8,11 +8,12 @@ from __future__ import annotations
 from typing import assert_never
 
 from syncharts.translator.data import expressions as data
-from syncharts.translator.data.data_types import NUMBERS
+from syncharts.translator.data.data_types import NUMBERS, enum_type, host_type
 from syncharts.translator.data.expressions import Expr
 from syncharts.translator.data.objects import (
     Constant,
     Direction,
+    Enumeration,
     Function,
     Interface,
     Procedure,
@@ -53,8 +54,13 @@ def _declare_object(
     kind: syntax.DeclarationKind, item: syntax.Declaration, interface: Interface, env: NameSpace, report: Report
 ) -> None:
     if kind == "type":
-        if env.bind("type", item.name, item.name, item.location, report):
-            interface.types.append(item.name)
+        declared = make_type(item, report)
+        if not env.bind("type", item.name, declared, item.location, report):
+            return
+        if item.members:
+            interface.enums.append(Enumeration(declared, item.location, item.description))
+        else:
+            interface.types.append(declared)
     elif kind == "constant":
         if env.declare(constant := make_constant(item, env, report), report):
             interface.constants.append(constant)
@@ -79,6 +85,16 @@ def _declare_routine(
             interface.tasks.append(routine)
     elif env.declare(routine, report):
         interface.procedures.append(routine)
+
+
+def make_type(item: syntax.Declaration, report: Report) -> str:
+    """An enum or a host type."""
+    members: dict[str, None] = {}
+    for member in item.members:
+        if member.text in members:
+            report.error(member.location, f"'{member.text}' is in the enum '{item.name}' twice")
+        members[member.text] = None
+    return enum_type(item.name, list(members)) if members else host_type(item.name)
 
 
 def make_routine(item: syntax.Signature, env: NameSpace, report: Report) -> Function | Procedure:
@@ -117,7 +133,8 @@ def make_variable(item: syntax.Declaration, env: NameSpace, report: Report) -> V
     if item.combine is not None:
         report.error(item.location, f"variable '{item.name}' cannot have a combine function")
     initial = _initial(item, type_name, env, report, fixed=False)
-    return Variable(item.written or item.name, type_name, initial, item.location, item.description, role=item.role)
+    name = item.written or item.name
+    return Variable(name, type_name, initial, item.location, item.description, role=item.role, shared=item.shared)
 
 
 def make_constant(item: syntax.Declaration, env: NameSpace, report: Report) -> Constant:

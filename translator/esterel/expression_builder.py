@@ -16,14 +16,18 @@ from syncharts.translator.data.data_types import (
     INTEGER,
     LEAST_INTEGER,
     STRING,
+    TYPES,
+    UINT32,
 )
 from syncharts.translator.data.runtime import single
 from syncharts.translator.esterel.lexer import Tokens
-from syncharts.translator.esterel.syntax import Apply, Expression, Name, Operation, Probe, Value
+from syncharts.translator.esterel.syntax import CONDITIONAL, Apply, Expression, Name, Operation, Probe, Value
 from syncharts.translator.support import limits
 from syncharts.translator.support.diagnostics import Diagnostic, Location, refusal
 
 T = TypeVar("T")
+
+_GREATEST_UNSIGNED = TYPES[UINT32].values[-1]
 
 
 class ExpressionBuilder:
@@ -35,6 +39,7 @@ class ExpressionBuilder:
     def __init__(self, tokens: Tokens) -> None:
         self.tokens = tokens
         self.texts = tokens.texts
+        self.kinds = tokens.kinds
         self.place = tokens.place
         self.faults: dict[int, tuple[Value, Diagnostic]] = {}
         self._depths: dict[int, int] = {}
@@ -65,6 +70,9 @@ class ExpressionBuilder:
     def name(self, token: int) -> Name:
         return Name(self.texts[token], location=self.place(token))
 
+    def member(self, enum: int, member: int) -> Name:
+        return Name(self.texts[member], self.texts[enum], location=self.place(enum))
+
     def boolean(self, token: int) -> Value:
         return Value(self.texts[token] == "true", BOOLEAN, location=self.place(token))
 
@@ -72,11 +80,14 @@ class ExpressionBuilder:
         return Value(self.texts[token][1:-1].replace('""', '"'), STRING, location=self.place(token))
 
     def integer(self, token: int) -> Value:
-        digits = self.texts[token].lstrip("0")[:11]  # enough to tell that it is too large
-        number = int(digits or "0")
-        literal = Value(number, INTEGER, location=self.place(token))
-        if number > GREATEST_INTEGER:
-            self._out_of_range(literal, token, f"integers go from {LEAST_INTEGER} to {GREATEST_INTEGER}")
+        text = self.texts[token]
+        written = "" if text.isdigit() else text
+        # Eleven digits are enough to tell that it is too large.
+        number = int(written, 0) if written else int(text.lstrip("0")[:11] or "0")
+        literal = Value(number, INTEGER if number <= GREATEST_INTEGER else UINT32, written, location=self.place(token))
+        if number > _GREATEST_UNSIGNED:
+            hint = f"integers go from {LEAST_INTEGER} to {GREATEST_INTEGER}, and a uint32 up to {_GREATEST_UNSIGNED}"
+            self._out_of_range(literal, token, hint)
         return literal
 
     def real(self, token: int) -> Value:
@@ -91,12 +102,13 @@ class ExpressionBuilder:
         return literal
 
     def _out_of_range(self, literal: Value, token: int, hint: str) -> None:
-        message = f"the number {shortened(self.texts[token])} is out of range for type {literal.type}"
+        type_name = INTEGER if literal.type == UINT32 else literal.type
+        message = f"the number {shortened(self.texts[token])} is out of range for type {type_name}"
         self.faults[id(literal)] = literal, Diagnostic("error", literal.location, message, hint)
 
     def negative(self, minus: int, number: Value) -> Value:
-        if _is_least_integer_unsigned(number):
-            del self.faults[id(number)]
+        if number.type == UINT32 and not _is_least_integer_unsigned(number):
+            self._out_of_range(number, minus + 1, f"integers go from {LEAST_INTEGER} to {GREATEST_INTEGER}")
         return negated(number, self.place(minus))
 
     def probe(self, operator: int, name: int) -> Probe:
@@ -111,13 +123,20 @@ class ExpressionBuilder:
             arguments, Apply(self.texts[function], arguments, location=self.place(function))
         )
 
+    def duration(self, function: int, amount: Expression, unit: int) -> Expression:
+        term = Apply(self.texts[function], [amount], self.texts[unit], location=self.place(function))
+        return self._within_nesting_limit([amount], term)
+
+    def conditional(self, condition: Expression, then: Expression, otherwise: Expression) -> Expression:
+        return self._operation(CONDITIONAL, [condition, then, otherwise], condition.location)
+
     def unary(self, operator: int, operand: Expression) -> Expression:
         if self.texts[operator] == "-" and isinstance(operand, Value) and _is_least_integer_unsigned(operand):
             return self.negative(operator, operand)
-        return self._operation(self.texts[operator], [operand], self.place(operator))
+        return self._operation(self.texts[operator].replace("!", "not"), [operand], self.place(operator))
 
     def binary(self, left: Expression, operator: int, right: Expression) -> Expression:
-        return self._operation(self.texts[operator], [left, right], self.place(operator))
+        return self._operation(self.kinds[operator], [left, right], self.place(operator))
 
     def conjunction(self, operands: list[Expression]) -> Expression:
         return self._operation("and", operands, operands[0].location)
@@ -145,12 +164,13 @@ class ExpressionBuilder:
 
 
 def _is_least_integer_unsigned(number: Value) -> bool:
-    """Whether it is 2147483648, which is in range only after a minus sign."""
-    return number.type == INTEGER and number.value == -LEAST_INTEGER
+    """Whether it is 2147483648, which is an integer only after a minus sign."""
+    return number.type == UINT32 and number.value == -LEAST_INTEGER
 
 
 def negated(number: Value, location: Location) -> Value:
-    return Value(-cast(float, number.value), number.type, location=location)
+    type_name = INTEGER if number.type == UINT32 else number.type
+    return Value(-cast(float, number.value), type_name, number.written and f"-{number.written}", location=location)
 
 
 def shortened(text: str) -> str:

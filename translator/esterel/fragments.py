@@ -1,8 +1,8 @@
-"""Parsers for the attributes of a chart: triggers, expressions, literals, effects, relations and bindings.
+"""Parsers for the attributes of a chart: triggers, expressions, values, effects, relations and bindings.
 
 Each function gives a syntax tree or raises ModelError; `at` is where the text starts in its file. Only the keywords of
 expressions are reserved, so a signal may be called `loop`. Most attributes are a single name, which is recognised
-without loading the parser.
+without loading the parser. With `remainder`, `%` is the operator `mod`; otherwise it starts a comment.
 """
 
 from __future__ import annotations
@@ -10,11 +10,11 @@ from __future__ import annotations
 from typing import Any
 
 from syncharts.translator.esterel import syntax
-from syncharts.translator.esterel.lexer import EXPRESSION_KEYWORDS, FRAGMENT_KINDS, NAME, Tokens
+from syncharts.translator.esterel.lexer import EXPRESSION_KEYWORDS, FRAGMENT_KINDS, NAME, REMAINDER_KINDS, Tokens
 from syncharts.translator.support.diagnostics import Location
 from syncharts.translator.support.names import composed
 
-_STARTS = ("expression", "signed_literal", "effects", "relation", "renamings")
+_STARTS = ("expression", "effects", "relation", "renamings")
 _RENAMING_KINDS = ("type", "constant", "function", "procedure", "task", "signal")
 
 
@@ -23,29 +23,28 @@ def is_chart_identifier(name: str) -> bool:
     return _is_name(name) and name != "tick"
 
 
-def parse_trigger(text: str, at: Location) -> syntax.Expression:
-    return _expression(text, at, "trigger")
+def parse_trigger(text: str, at: Location, *, remainder: bool = False) -> syntax.Expression:
+    return _expression(text, at, "trigger", remainder=remainder)
 
 
-def parse_expression(text: str, at: Location) -> syntax.Expression:
-    return _expression(text, at, "expression")
+def parse_expression(text: str, at: Location, *, remainder: bool = False) -> syntax.Expression:
+    return _expression(text, at, "expression", remainder=remainder)
 
 
-def parse_literal(text: str, at: Location) -> syntax.Value:
-    """A signed literal. `true` and `false` may be in any case, as everywhere in a chart's attributes."""
-    if text.strip().lower() in ("true", "false"):
-        text = text.lower()
-    literal: syntax.Value = _parse("signed_literal", Tokens(text, at, FRAGMENT_KINDS), "value")
-    return literal
+def parse_value(text: str, at: Location, *, remainder: bool = False) -> syntax.Expression:
+    """The expression of an `init`, a `value` or a `count`."""
+    return _expression(text, at, "value", remainder=remainder)
 
 
-def parse_effects(text: str, at: Location) -> list[syntax.Emit | syntax.Assign | syntax.Call]:
+def parse_effects(
+    text: str, at: Location, *, remainder: bool = False
+) -> list[syntax.Emit | syntax.Assign | syntax.Call]:
     """A list of emissions, assignments and calls. A blank text is the empty list."""
     if _is_name(text):
         return [syntax.Emit(composed(text), location=at)]
     if not text.strip():
         return []
-    tokens = Tokens(text, at, FRAGMENT_KINDS)
+    tokens = Tokens(text, at, REMAINDER_KINDS if remainder else FRAGMENT_KINDS)
     for token in tokens.indices("call"):
         if tokens.kinds[token + 1] == NAME:
             tokens.kinds[token] = "call"
@@ -77,10 +76,11 @@ def _is_name(text: str) -> bool:
     return text.isidentifier() and text not in EXPRESSION_KEYWORDS
 
 
-def _expression(text: str, at: Location, subject: str) -> syntax.Expression:
+def _expression(text: str, at: Location, subject: str, *, remainder: bool) -> syntax.Expression:
     if _is_name(text):
         return syntax.Name(composed(text), location=at)
-    expression: syntax.Expression = _parse("expression", Tokens(text, at, FRAGMENT_KINDS), subject)
+    tokens = Tokens(text, at, REMAINDER_KINDS if remainder else FRAGMENT_KINDS)
+    expression: syntax.Expression = _parse("expression", tokens, subject)
     return expression
 
 

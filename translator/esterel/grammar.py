@@ -16,6 +16,7 @@ from syncharts.translator.data.operators import (
     COMPARISONS,
     INFIX_PRECEDENCE,
     OPERATOR_SPELLINGS,
+    UPDATES,
     Precedence,
     is_operator,
 )
@@ -26,6 +27,7 @@ def grammar_text() -> str:
     rules = [
         f"operator: {_one_of(OPERATOR_SPELLINGS)}",
         f"combining_operator: {_one_of(filter(is_operator, COMBINERS))}",
+        f"updating_operator: {_one_of(UPDATES)}",
         f"comparator: {_one_of(COMPARISONS)}",
         *_arithmetic_rules(),
     ]

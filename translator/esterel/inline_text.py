@@ -66,7 +66,7 @@ class Phrases:
         """The text, in parentheses if it binds more loosely than the Precedence `level`."""
         match expr:
             case s.Name():
-                return self.names[expr.text]
+                return self._qualified(expr) if expr.qualifier else self.names[expr.text]
             case s.Operation():
                 text, binds = self._operation(expr)
             case s.Value():
@@ -75,21 +75,31 @@ class Phrases:
                 name = self.names[expr.name]
                 return f"pre({expr.kind[3:]}{name})" if expr.kind.startswith("pre") else expr.kind + name
             case s.Apply():
-                return f"{self.names[expr.function]}({self._expressions(expr.arguments)})"
+                unit = expr.unit and f" {expr.unit}"
+                return f"{self.names[expr.function]}({self._expressions(expr.arguments)}{unit})"
             case _:
                 assert_never(expr)
         return text if binds >= level else f"({text})"
 
+    def _qualified(self, member: s.Name) -> str:
+        return f"{self.names[member.qualifier]}.{self.names[member.text]}"
+
     def _value(self, value: s.Value) -> tuple[str, Precedence]:
         if self.v5 and value.type == INTEGER and value.value == LEAST_INTEGER:
             return f"{LEAST_INTEGER + 1} - 1", INFIX_PRECEDENCE["-"]
-        text = literal(value)
+        text = self._literal(value)
         return text, Precedence.SIGN if text[0] == "-" else Precedence.ATOM
+
+    def _literal(self, value: s.Value) -> str:
+        return value.written if value.written and not self.v5 else literal(value)
 
     def _operation(self, operation: s.Operation) -> tuple[str, Precedence]:
         operator, operands = operation.operator, operation.operands
         if operator == "not":
             return f"not {self.expression(operands[0], Precedence.SIGN)}", Precedence.NOT
+        if operator == s.CONDITIONAL:
+            condition, then = (self.expression(part, Precedence.OR) for part in operands[:2])
+            return f"{condition} ? {then} : {self.expression(operands[2])}", Precedence.CONDITIONAL
         if len(operands) == 1:
             return f"{operator}{self.expression(operands[0], Precedence.ATOM)}", Precedence.SIGN
         level = INFIX_PRECEDENCE[operator]
@@ -140,10 +150,13 @@ class Phrases:
 
     def _object(self, item: s.Declaration, is_constant: bool) -> str:
         text = self.names[item.name]
+        if item.members:
+            return f"{text} = enum {{{self._names(member.text for member in item.members)}}}"
+        text = "shared " * item.shared + text
         if is_constant and isinstance(item.value, s.Value):
-            text += f" = {literal(item.value)}"
+            text += f" = {self._literal(item.value)}"
         elif item.value is not None:
-            text += f" {'=' if is_constant else ':='} {self.expression(item.value)}"
+            text += f" {'=' if is_constant else ':='} {self.expression(item.value, Precedence.OR)}"
         if item.type is None:
             return text
         if item.combine is None:

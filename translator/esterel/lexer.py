@@ -8,14 +8,15 @@ from __future__ import annotations
 
 import re
 from bisect import bisect_right
+from functools import cache
 from itertools import accumulate, chain
 
-from syncharts.translator.data.operators import OPERATOR_SPELLINGS
+from syncharts.translator.data.operators import OPERATOR_SPELLINGS, SYNONYMS, UPDATES
 from syncharts.translator.support.diagnostics import Location
 from syncharts.translator.support.names import composed
 
 NAME, INTEGER, REAL, STRING, WRONG, END = "NAME", "INTEGER", "REAL", "STRING", "WRONG", "$END"
-CLOSING_MODULE = "_CLOSING_MODULE"
+CLOSING_MODULE, QUALIFIER = "_CLOSING_MODULE", "_QUALIFIER"
 
 EXPRESSION_KEYWORDS = frozenset([*filter(str.isidentifier, OPERATOR_SPELLINGS), "pre", "true", "false"])
 KEYWORDS = EXPRESSION_KEYWORDS | {
@@ -27,27 +28,32 @@ KEYWORDS = EXPRESSION_KEYWORDS | {
 }  # fmt: skip
 UNRESERVED_KEYWORDS = frozenset(["catch", "gotopause", "next"])
 
-_PUNCTUATION = [*".,:;#=/()[]?", "||", ":=", "??", "=>"]
+_PUNCTUATION = [*".,:;#=/()[]{}?!", "||", ":=", "??", "=>", *UPDATES]
 _SYMBOLS = _PUNCTUATION + [spelling for spelling in OPERATOR_SPELLINGS if not spelling.isidentifier()]
-_SYMBOL_KINDS = {symbol: symbol for symbol in _SYMBOLS} | {"->": "=>", "": END}
+_SYMBOL_KINDS = {symbol: symbol for symbol in _SYMBOLS} | SYNONYMS | {"->": "=>", "": END}
 # The kinds of the tokens with a fixed spelling: in a program, and in a chart's attribute, where fewer are reserved.
 PROGRAM_KINDS = _SYMBOL_KINDS | {word: word for word in KEYWORDS | UNRESERVED_KEYWORDS}
-FRAGMENT_KINDS = _SYMBOL_KINDS | {word: word for word in EXPRESSION_KEYWORDS}
+FRAGMENT_KINDS = _SYMBOL_KINDS | {word: word for word in EXPRESSION_KEYWORDS} | {"||": "or"}
+# With these, `%` is an operator, and there are no comments.
+REMAINDER_KINDS = FRAGMENT_KINDS | {"%": "mod"}
 
-# C's operators are single tokens too, so that a message can quote them whole.
-_LONG_SYMBOLS = sorted({"==", "!=", "&&", *(s for s in _SYMBOL_KINDS if len(s) > 1)}, key=lambda s: (-len(s), s))
-_GAP_AND_TOKEN = re.compile(
-    r"""
-    ( (?: [\s\ufeff\u200b\x1a]+ | %\{.*?\}% | %(?!\{)[^\n]* )*+ )
+_LONG_SYMBOLS = sorted((s for s in _SYMBOL_KINDS if len(s) > 1), key=lambda s: (-len(s), s))
+_COMMENT = r"| %\{.*?\}% | %(?!\{)[^\n]*"
+_GAP_AND_TOKEN = r"""
+    ( (?: [\s\ufeff\u200b\x1a]+ COMMENT )*+ )
     ( [A-Za-z_]\w*+ (?![^\x00-\x7f\s]) | [;,()\[\]]
+    | 0[xX][0-9A-Fa-f]+\b | 0[bB][01]+\b
     | (?: [0-9]+\.?[0-9]* | \.[0-9]+ ) (?:[eE][-+]?[0-9]+)? (?:[fF]\b)?
     | (?: \w | [^\x00-\x7f\s\ufeff\u200b] )+
     | "(?:[^"\n]|"")*+"? | %\{.*
     | LONG_SYMBOLS | . | \Z )
-    """.replace("LONG_SYMBOLS", "|".join(map(re.escape, _LONG_SYMBOLS))),
-    re.VERBOSE | re.DOTALL,
-)
+    """.replace("LONG_SYMBOLS", "|".join(map(re.escape, _LONG_SYMBOLS)))
 _STRING = re.compile(r'"(?:[^"\x00-\x08\n-\x1f]|"")*+"')
+
+
+@cache
+def _token_pattern(*, comments: bool) -> re.Pattern[str]:
+    return re.compile(_GAP_AND_TOKEN.replace("COMMENT", _COMMENT * comments), re.VERBOSE | re.DOTALL)
 
 
 class Tokens:
@@ -56,7 +62,7 @@ class Tokens:
     __slots__ = ("_at", "_line_starts", "_offsets", "kinds", "texts")
 
     def __init__(self, text: str, at: Location, fixed_kinds: dict[str, str]) -> None:
-        pieces = list(chain.from_iterable(_GAP_AND_TOKEN.findall(text)))
+        pieces = list(chain.from_iterable(_token_pattern(comments="%" not in fixed_kinds).findall(text)))
         del pieces[2 * pieces[1::2].index("") + 1 :]
         pieces[-1:] = ["", ""]  # the end is placed right after the last token
         self.texts: list[str] = pieces[1::2]
@@ -67,6 +73,13 @@ class Tokens:
         self._offsets = list(accumulate(map(len, pieces)))[::2]
         self._at = at
         self._line_starts = _line_starts(text, at)
+        # A full stop also ends a module, but then no name follows.
+        for token in self.indices(".") if "." in kind_of else ():
+            if self.is_name(token + 1):
+                self.kinds[token] = QUALIFIER
+
+    def is_name(self, token: int) -> bool:
+        return self.kinds[token] == NAME or self.kinds[token] in UNRESERVED_KEYWORDS
 
     def place(self, token: int) -> Location:
         source, line, column, context = self._at
@@ -86,7 +99,7 @@ def _open_kind(word: str) -> str:
     if word.isidentifier():
         return NAME
     if word[0] in ".0123456789":
-        return INTEGER if word.isdigit() else REAL
+        return INTEGER if word.isdigit() or word[1:2] in ("x", "X", "b", "B") else REAL
     return STRING if _STRING.fullmatch(word) else WRONG
 
 

@@ -11,7 +11,7 @@ from typing import Any
 
 from syncharts.translator.esterel import syntax
 from syncharts.translator.esterel.lalr import RejectedError, tables_for
-from syncharts.translator.esterel.lexer import CLOSING_MODULE, PROGRAM_KINDS, Tokens
+from syncharts.translator.esterel.lexer import CLOSING_MODULE, INTEGER, PROGRAM_KINDS, REAL, Tokens
 from syncharts.translator.esterel.statement_builder import StatementBuilder
 from syncharts.translator.esterel.syntax_errors import syntax_errors
 from syncharts.translator.esterel.trees import substatements
@@ -65,7 +65,7 @@ def _parse(start: str, text: str, at: Location, subject: str) -> Any:
 
 
 def program_tokens(text: str, at: Location) -> Tokens:
-    """The tokens of Esterel text, with the `module` of each `end module` given a kind of its own.
+    """The tokens of Esterel text, with a kind of their own for the words that are keywords only in one place.
 
     A module may also close with a bare `end`. A `module` after that opens the next one, as its colon shows.
     """
@@ -73,6 +73,16 @@ def program_tokens(text: str, at: Location) -> Tokens:
     for token in tokens.indices("module"):
         if tokens.kinds[token - 1] == "end" and tokens.kinds[token + 2 : token + 3] != [":"]:
             tokens.kinds[token] = CLOSING_MODULE
+    kinds = tokens.kinds
+    for token in tokens.indices("enum"):
+        if kinds[token + 1] == "{":
+            kinds[token] = "enum"
+    for token in tokens.indices("shared"):
+        if kinds[token - 1] in ("var", ",") and tokens.is_name(token + 1):
+            kinds[token] = "shared"
+    for token in tokens.indices("period"):
+        if kinds[token - 3 : token : 2] == ["module", ":"] and kinds[token + 1] in (INTEGER, REAL):
+            kinds[token] = "period"
     return tokens
 
 

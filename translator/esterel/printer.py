@@ -10,6 +10,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import assert_never
 
+from syncharts.translator.data.durations import duration_text
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.inline_text import Phrases, Spellings, Verbatim
 from syncharts.translator.esterel.shapes import Compound, Part, Shapes, Simple
@@ -79,6 +80,8 @@ class _EsterelPrinter:
         for module in modules:
             self._comment(module.description, 0)
             self._line(f"module {self.names[module.name]}:", 0)
+            if module.period:
+                self._line(f"{'% ' * self.shapes.v5}period {duration_text(module.period)};", 0)
             for declarations in module.declarations:
                 self._list(declarations.kind, declarations.items, ";", 0)
             self.lines += [""] * bool(module.declarations)
@@ -117,7 +120,7 @@ class _EsterelPrinter:
         for index, item in enumerate(items):
             text = self.shapes.declaration(item, keyword == "constant") + ("," if index < len(items) - 1 else end)
             description = one_line(item.description) if isinstance(item, s.Declaration) else ""
-            is_plain = isinstance(item, s.Declaration) and not description
+            is_plain = isinstance(item, s.Declaration) and not (description or item.members)
             if is_plain and line_is_shared and len(self.lines[-1].lstrip()) + len(text) < WIDTH:
                 self.lines[-1] += f" {text}"
             else:

@@ -6,8 +6,11 @@ from collections.abc import Callable
 from typing import assert_never
 
 from syncharts.translator.data import expressions as e
+from syncharts.translator.data.data_types import GREATEST_INTEGER, INTEGER, INTEGERS, UINT32, members_of
 from syncharts.translator.data.objects import Constant, Function, Signal, Variable
+from syncharts.translator.data.operators import FUNCTIONS
 from syncharts.translator.esterel import syntax as s
+from syncharts.translator.support.diagnostics import NOWHERE, Location
 
 NameOf = Callable[[Signal | Variable | Constant | Function], str]
 
@@ -18,11 +21,11 @@ def spell(expr: e.Expr, name_of: NameOf) -> s.Expression:
         case e.Status():
             return s.Name(name_of(expr.signal))
         case e.Literal():
-            return s.Value(expr.value, expr.type)
+            return _literal(expr)
         case e.Read():
             return s.Name(name_of(expr.variable))
         case e.Binary():
-            return s.Operation(expr.operator, _operands(expr, name_of), location=expr.location)
+            return _operation(expr.operator, _operands(expr, name_of), expr.location)
         case e.Value():
             return s.Probe("?", name_of(expr.signal))
         case e.Not():
@@ -31,8 +34,13 @@ def spell(expr: e.Expr, name_of: NameOf) -> s.Expression:
             return s.Operation("and", _operands(expr, name_of))
         case e.Or():
             return s.Operation("or", _operands(expr, name_of))
-        case e.Negate():
-            return s.Operation("-", _operands(expr, name_of))
+        case e.Unary():
+            return _operation(expr.operator, _operands(expr, name_of), NOWHERE)
+        case e.Convert():
+            operand = spell(expr.operand, name_of)
+            return operand if expr.implicit else s.Apply(expr.type, [operand], predefined=True)
+        case e.Conditional():
+            return s.Operation(s.CONDITIONAL, _operands(expr, name_of))
         case e.Named():
             return s.Name(name_of(expr.constant))
         case e.PreValue():
@@ -44,6 +52,23 @@ def spell(expr: e.Expr, name_of: NameOf) -> s.Expression:
             return s.Apply(name_of(expr.function), arguments, location=expr.location)
         case _:
             assert_never(expr)
+
+
+def _literal(literal: e.Literal) -> s.Expression:
+    """A number of a narrow type means the same as an integer. A small uint32 does not, and keeps its type."""
+    value, type_name = literal.value, literal.type
+    if members := members_of(type_name):
+        return s.Name(members[int(value)], str(type_name))
+    if type_name not in INTEGERS or int(value) > GREATEST_INTEGER:
+        return s.Value(value, type_name, literal.written)
+    number = s.Value(value, INTEGER, literal.written)
+    return s.Apply(UINT32, [number], predefined=True) if type_name == UINT32 else number
+
+
+def _operation(operator: str, operands: list[s.Expression], at: Location) -> s.Expression:
+    if operator in FUNCTIONS:
+        return s.Apply(operator, operands, predefined=True, location=at)
+    return s.Operation(operator, operands, location=at)
 
 
 def _operands(expr: e.Expr, name_of: NameOf) -> list[s.Expression]:
@@ -62,7 +87,17 @@ def spell_event(expr: e.Expr, name_of: NameOf) -> s.Expression:
         case e.And() | e.Or():
             operator = "and" if isinstance(expr, e.And) else "or"
             return s.Operation(operator, [spell_event(operand, name_of) for operand in expr.operands])
-        case e.Named() | e.Read() | e.Value() | e.PreValue() | e.Negate() | e.Binary() | e.Apply():
+        case (
+            e.Named()
+            | e.Read()
+            | e.Value()
+            | e.PreValue()
+            | e.Unary()
+            | e.Convert()
+            | e.Conditional()
+            | e.Binary()
+            | e.Apply()
+        ):
             return spell(expr, name_of)
         case _:
             assert_never(expr)

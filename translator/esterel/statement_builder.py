@@ -5,13 +5,17 @@ lalr.py calls one method for each reduction. A parameter typed `int` is the inde
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, cast
 
-from syncharts.translator.data.data_types import NUMBERS
+from syncharts.translator.data.data_types import INTEGER, REALS
+from syncharts.translator.data.durations import UNITS_HINT, parse_duration
+from syncharts.translator.data.operators import UPDATES
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.expression_builder import ExpressionBuilder, negated
 from syncharts.translator.esterel.trees import sequence
+from syncharts.translator.support.diagnostics import Diagnostic
 
 _Channel = tuple[str, str | None]  # a type, and what combines its values
 _Item = s.Declaration | s.Signature | s.Relation
@@ -29,8 +33,23 @@ class StatementBuilder(ExpressionBuilder):
 
     # Declarations
 
-    def module(self, keyword: int, name: int, interface: list[s.Declarations], body: s.Statement, _: int) -> s.Module:
-        return s.Module(self.texts[name], interface, body, location=self.place(keyword))
+    def module(
+        self, keyword: int, name: int, period: int | None, interface: list[s.Declarations], body: s.Statement, _: int
+    ) -> s.Module:
+        return s.Module(self.texts[name], interface, body, period=period, location=self.place(keyword))
+
+    def period(self, keyword: int, number: s.Value, unit: int) -> int | None:
+        period = parse_duration(self.texts[keyword + 1] + self.texts[unit])
+        if period is None:
+            message = "a period is a whole number of nanoseconds above zero, as in 'period 10 ms;'"
+            self.faults[id(number)] = number, Diagnostic("error", number.location, message, UNITS_HINT)
+        return period
+
+    def enumeration(self, name: int, members: list[int]) -> s.Declaration:
+        return s.Declaration(self.texts[name], members=tuple(map(self.name, members)), location=self.place(name))
+
+    def shared(self, _: int, name: int, value: s.Expression | None) -> s.Declaration:
+        return replace(self.untyped(name, value), shared=True)
 
     def declarations(self, keyword: int, items: list[_Item]) -> s.Declarations:
         return s.Declarations(self._word(keyword), items, location=self.place(keyword))
@@ -115,6 +134,17 @@ class StatementBuilder(ExpressionBuilder):
 
     def assign(self, variable: int, value: s.Expression) -> s.Assign:
         return s.Assign(self.texts[variable], value, location=self.place(variable))
+
+    def update(self, variable: int, operator: int, operand: s.Expression) -> s.Assign:
+        """`x += e` is `x := x + e`."""
+        value = self._operation(UPDATES[self.texts[operator]], [self.name(variable), operand], self.place(operator))
+        return self.assign(variable, value)
+
+    def step(self, variable: int, operator: int) -> s.Assign:
+        """`x++` is `x := x + 1`."""
+        at = self.place(operator)
+        value = self._operation(self.texts[operator], [self.name(variable), s.Value(1, INTEGER, location=at)], at)
+        return self.assign(variable, value)
 
     def call(self, name: int, references: list[int], arguments: list[s.Expression]) -> s.Call:
         return s.Call(self.texts[name], [self.name(r) for r in references], arguments, location=self.place(name))
@@ -216,6 +246,6 @@ def _signed(value: s.Expression | None) -> s.Expression | None:
     """In a declaration, a minus and a number are one literal."""
     if isinstance(value, s.Operation) and value.operator == "-" and len(value.operands) == 1:
         number = value.operands[0]
-        if isinstance(number, s.Value) and number.type in NUMBERS and cast(float, number.value) > 0:
+        if isinstance(number, s.Value) and number.type in (INTEGER, *REALS) and cast(float, number.value) > 0:
             return negated(number, value.location)
     return value

@@ -24,17 +24,22 @@ class SyntaxNode:
 
 @dataclass(slots=True)
 class Name(SyntaxNode):
-    """An identifier, `tick` included."""
+    """An identifier, `tick` included. In `Mode.ECO`, the `qualifier` is the enum."""
 
     text: str
+    qualifier: str = ""
 
 
 @dataclass(slots=True)
 class Value(SyntaxNode):
-    """A literal of a base type. The parser makes a negative one only in a declaration or a renaming, or of -2**31."""
+    """A literal of a base type. The parser makes a negative one only in a declaration or a renaming, or of -2**31.
+
+    A number has one of Esterel's types, or is a uint32 above 2**31 - 1. `written` is its text if that is not decimal.
+    """
 
     value: bool | int | float | str
     type: str
+    written: str = field(default="", compare=False)
 
 
 @dataclass(slots=True)
@@ -47,7 +52,7 @@ class Probe(SyntaxNode):
 
 @dataclass(slots=True)
 class Operation(SyntaxNode):
-    """An operator as spelled: `not` and `-` may have one operand, `and` and `or` have two or more, the rest two."""
+    """An operator of the table, or CONDITIONAL with its three operands. `and` and `or` have two or more."""
 
     operator: str
     operands: list[Expression]
@@ -55,10 +60,18 @@ class Operation(SyntaxNode):
 
 @dataclass(slots=True)
 class Apply(SyntaxNode):
-    """A function call."""
+    """A function call, a conversion, or a term of a chart. In `after(500 ms)`, the argument has a `unit`.
+
+    `predefined` marks a generated one that means an operator or a conversion, whatever the model declares.
+    """
 
     function: str
     arguments: list[Expression]
+    unit: str = ""
+    predefined: bool = field(default=False, compare=False)
+
+
+CONDITIONAL = "?:"
 
 
 Expression = Name | Value | Probe | Operation | Apply
@@ -81,7 +94,7 @@ class Declaration(SyntaxNode):
     """A signal, sensor, trap, variable or constant. `combine` is an operator or the name of a function.
 
     In a translated chart, a generated helper has a `role` (see Signal), and `written` is the user's name for a local
-    that had to be renamed.
+    that had to be renamed. Only a variable can be `shared`, and only a type has `members`, which make it an enum.
     """
 
     name: str
@@ -91,6 +104,8 @@ class Declaration(SyntaxNode):
     description: str = field(default="", compare=False)
     role: str | None = field(default=None, compare=False)
     written: str = field(default="", compare=False)
+    shared: bool = False
+    members: tuple[Name, ...] = ()
 
 
 @dataclass(slots=True)
@@ -128,7 +143,7 @@ DeclarationKind = Literal[
 
 @dataclass(slots=True)
 class Declarations(SyntaxNode):
-    """One keyword and its list. A type is a Declaration with only a name."""
+    """One keyword and its list. A host type is a Declaration with only a name."""
 
     kind: DeclarationKind
     items: list[Declaration | Signature | Relation]
@@ -372,9 +387,10 @@ Statement = (
 
 @dataclass(slots=True)
 class Module(SyntaxNode):
-    """A named statement with its interface."""
+    """A named statement with its interface. `period` is the time between two instants, in nanoseconds."""
 
     name: str
     declarations: list[Declarations]
     body: Statement
     description: str = field(default="", compare=False)
+    period: int | None = None

@@ -13,7 +13,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from syncharts.translator.data.operators import INFIX_PRECEDENCE
+from syncharts.translator.data.operators import INFIX_PRECEDENCE, UPDATES
 from syncharts.translator.esterel.expression_builder import shortened
 from syncharts.translator.esterel.lalr import ParseTables
 from syncharts.translator.esterel.lexer import (
@@ -22,6 +22,7 @@ from syncharts.translator.esterel.lexer import (
     INTEGER,
     KEYWORDS,
     NAME,
+    QUALIFIER,
     REAL,
     STRING,
     UNRESERVED_KEYWORDS,
@@ -35,8 +36,8 @@ _LOOKAHEAD = 4
 _WORD_LOOKAHEAD = 2  # a wrong word is good evidence by itself
 
 _OTHER_LANGUAGES = {
-    "&&": "and", "&": "and", "∧": "and", "||": "or", "|": "or", "∨": "or", "!": "not", "~": "not", "¬": "not",
-    "==": "=", "!=": "<>", "≠": "<>", "≤": "<=", "≥": ">=", "=": ":=", ":=": "=", "{": "[", "}": "]", ",": ";",
+    "∧": "and", "||": "or", "∨": "or", "¬": "not",
+    "≠": "<>", "≤": "<=", "≥": ">=", "=": ":=", ":=": "=", "{": "[", "}": "]", ",": ";",
     "elif": "elsif", "elseif": "elsif", "do": "then", "then": "do",
     "–": "-", "—": "-", "−": "-", "×": "*", "÷": "/", "；": ";", "，": ",", "：": ":", "（": "(", "）": ")",
 }  # fmt: skip
@@ -50,8 +51,8 @@ _OPERATORS = frozenset(INFIX_PRECEDENCE)
 _DESCRIPTIONS = {NAME: "a name", INTEGER: "a number", REAL: "a number", STRING: "a string", CLOSING_MODULE: "'module'"}
 _SUBJECT_HINTS = {
     "effect": "an effect is a list of S, S(value), x := value or call P(x)(value), with no 'emit'",
-    "trigger": "a trigger is made of signals, 'and', 'or', 'not', pre(S) and 'tick'",
-    "value": 'a value is a literal, such as 3, -1.5, 2.5f, true or "text" in double quotes',
+    "trigger": "a trigger is made of signals, 'and', 'or', 'not', pre(S), after(n), every(n), in(State) and 'tick'",
+    "value": 'a value is made of constants and literals, such as 3, 0x1F, -1.5, 2.5f, true or "text" in double quotes',
     "relation": "a relation is A # B or A => B",
     "binding": "a binding is a list of actual/formal",
 }
@@ -61,7 +62,10 @@ _HABITS = (
     ("trigger", r"^1 (N|\[|\()$", 'a count has an attribute of its own, as in count="3"'),
     ("trigger", r"N \[$", "the [guard] of a diagram has an attribute of its own, 'guard'"),
     ("trigger", r"N ,$", "join signals with 'and' or 'or'"),
-    ("effect", r"N [-+*/]$", "write the assignment out, as in x := x + 1"),
+    ("trigger", r"^N 1$", "time is written in parentheses, as in after(500 ms)"),
+    ("effect", r"^[-+]$", "the step comes after the variable, as in x++"),
+    ("", r"N : :$", "a value of an enum is written with a full stop, as in Mode.ECO"),
+    ("", r"\( N \) [N1(]$", "a conversion is written like a call, as in uint8(x)"),
     ("file", r"^\w+$", "Esterel starts with 'module NAME:'; a chart is XML, JSON or KIELER's .kixs"),
     ("", r"emit N ,$", "each signal has its own 'emit', as in: emit A; emit B"),
     ("", r"(emit|sustain) N :?=$", "a value goes in parentheses, as in: emit S(3)"),
@@ -259,14 +263,17 @@ class _RepairSearch:
             kind for kind in self.tables.moves[stack.state] if not kind[1:-1].islower() or kind[0] != "<"
         )
         kinds = [
-            kind for kind in candidates if self._feed(stack, [kind], 0) and kind not in {".", *UNRESERVED_KEYWORDS}
+            kind
+            for kind in candidates
+            if self._feed(stack, [kind], 0) and kind not in {".", QUALIFIER, *UNRESERVED_KEYWORDS}
         ]
         wholes = []
         for sign, whole, parts in (
             ("constant", "a declaration", {"type", "function", "procedure", "task", "sensor", "relation", "return"}),
             ("nothing", "a statement", {NAME, INTEGER, "[", *(KEYWORDS - _STRUCTURE), *(_BLOCKS - {"module"})}),
-            ("??", "an expression", {NAME, INTEGER, REAL, STRING, "(", "[", "-", "?", "not", "pre", "true", "false"}),
-            ("mod", "an operator", _OPERATORS),
+            ("??", "an expression", {NAME, INTEGER, REAL, STRING, *"([-?~!", "not", "pre", "true", "false"}),
+            ("mod", "an operator", {*_OPERATORS, "?"}),
+            ("+=", "':='", {*UPDATES, "+", "-", ":="}),
         ):
             if sign in kinds:
                 wholes.append(whole)

@@ -1,8 +1,8 @@
 """Name resolution and type checking of expressions and instantaneous actions.
 
 Input: syntax, and the NameSpace in which it stands. Output: the typed expressions and actions of the package `data`.
-No type converts to another by itself. While a program is expanded (`env.compiling`), constants are replaced by their
-values, and operations on integer and boolean literals are folded.
+Only integers convert to each other by themselves (operator_typing.py). While a program is expanded (`env.compiling`),
+constants are replaced by their values, and operations on literals are folded.
 
 Every function reports what is wrong and goes on. A wrong expression has the type UNKNOWN, which fits everywhere, so
 that one mistake gives one message.
@@ -11,29 +11,39 @@ that one mistake gives one message.
 from __future__ import annotations
 
 import math
-from functools import reduce
+from itertools import chain
 from typing import assert_never, cast
 
 from syncharts.translator.data import expressions as data
 from syncharts.translator.data.actions import Assign, Call, Effect, Emit
 from syncharts.translator.data.data_types import (
     BOOLEAN,
-    FLOAT,
-    GREATEST_INTEGER,
     INTEGER,
     INTEGERS,
     LEAST_INTEGER,
     NUMBERS,
+    UINT32,
+    is_host_type,
+    members_of,
+    predefined_type,
 )
 from syncharts.translator.data.expressions import Expr
 from syncharts.translator.data.objects import Constant, Function, Procedure, Signal, Variable
-from syncharts.translator.data.operators import DIVISIONS, UNARY_OPERATORS, is_operator, result_type
-from syncharts.translator.data.values import fit, operate
+from syncharts.translator.data.operators import FUNCTIONS, is_operator
+from syncharts.translator.data.values import fit
 from syncharts.translator.esterel import syntax
-from syncharts.translator.esterel.name_spaces import UNKNOWN, NameSpace, Space
+from syncharts.translator.esterel.name_spaces import UNKNOWN, NameSpace, Space, suggestion
+from syncharts.translator.esterel.operator_typing import (
+    WRONG,
+    conditional,
+    conversion,
+    mismatch_hint,
+    operation,
+    stored,
+)
 from syncharts.translator.support.diagnostics import Location, Report
 
-WRONG = data.Literal(0, UNKNOWN)
+TIME_TERMS = ("after", "every")
 
 
 def fits(actual: str | None, expected: str | None) -> bool:
@@ -46,14 +56,17 @@ def signal_expression(expression: syntax.Expression, env: NameSpace, report: Rep
     hint = "values are tested by a guard in a chart, and by 'if' in Esterel"
     match expression:
         case syntax.Name():
-            return _status(expression.text, expression.location, env, report)
+            if not expression.qualifier:
+                return _status(expression.text, expression.location, env, report)
         case syntax.Operation():
             if expression.operator in ("not", "and", "or"):
                 parts = [signal_expression(operand, env, report) for operand in expression.operands]
                 if expression.operator == "not":
                     return data.negation(parts[0])
                 return data.conjunction(*parts) if expression.operator == "and" else data.disjunction(*parts)
-            if expression.operator == "/":
+            if logical := {"&": "and", "|": "or", "~": "not"}.get(expression.operator):
+                hint = f"write '{logical}'"
+            elif expression.operator == "/":
                 hint = "what follows the / in a diagram has an attribute of its own, 'effect'"
         case syntax.Probe():
             if expression.kind == "pre":
@@ -62,7 +75,10 @@ def signal_expression(expression: syntax.Expression, env: NameSpace, report: Rep
             if expression.type == BOOLEAN:
                 return data.TRUE if expression.value else data.FALSE
         case syntax.Apply():
-            pass
+            if env.terms and expression.function in (*TIME_TERMS, "in"):
+                return env.terms(expression)
+            if env.terms:
+                hint = suggestion(expression.function, (*TIME_TERMS, "in"), report) or hint
         case _:
             assert_never(expression)
     message = "only the presence of signals can be tested here, with 'and', 'or', 'not' and 'pre'"
@@ -106,33 +122,21 @@ def data_expression(
     result = _data(expression, env, report)
     if expected is None or fits(result.type, expected):
         return result
+    if expected in INTEGERS and result.type in INTEGERS:
+        return stored(result, expected, role, expression.location, env, report)
     message = f"{role or 'this expression'} must be of type {expected}, not {result.type}"
-    report.error(expression.location, message, _literal_hint(result, expected))
+    report.error(expression.location, message, mismatch_hint(result, expected))
     return WRONG
-
-
-def _literal_hint(found: Expr, expected: str) -> str:
-    if found.type not in NUMBERS or expected not in NUMBERS:
-        return ""
-    if isinstance(found, data.Literal) and expected not in INTEGERS:
-        digits = f"{found.value:.7g}" if found.type == FLOAT else found.value
-        return f"write {float(digits)}{'f' if expected == FLOAT else ''}"
-    return "numbers never change their type by themselves: 1 is an integer, 1.0f a float and 1.0 a double"
 
 
 def _data(expression: syntax.Expression, env: NameSpace, report: Report) -> Expr:
     match expression:
         case syntax.Name():
-            return _named(expression, env, report)
+            return _member(expression, env, report) if expression.qualifier else _named(expression, env, report)
         case syntax.Value():
-            return _literal(expression.value, expression.type, expression.location, report)
+            return _literal(expression, report)
         case syntax.Operation():
-            first = expression.operands[0]
-            is_minus = expression.operator == "-" and len(expression.operands) == 1
-            if is_minus and isinstance(first, syntax.Value) and first.type in NUMBERS:
-                return _literal(-cast(float, first.value), first.type, expression.location, report)
-            parts = [_data(operand, env, report) for operand in expression.operands]
-            return _operation(expression.operator, parts, expression.location, env, report)
+            return _operation(expression, env, report)
         case syntax.Probe():
             return _signal_value(expression, env, report)
         case syntax.Apply():
@@ -141,29 +145,76 @@ def _data(expression: syntax.Expression, env: NameSpace, report: Report) -> Expr
             assert_never(expression)
 
 
-def _literal(value: bool | int | float | str, type_name: str, location: Location, report: Report) -> Expr:
-    if type_name == INTEGER and not LEAST_INTEGER <= int(value) <= GREATEST_INTEGER:
-        hint = f"integers go from {LEAST_INTEGER} to {GREATEST_INTEGER}"
-        report.error(location, "this number does not fit in an integer", hint)
+def _operation(written: syntax.Operation, env: NameSpace, report: Report) -> Expr:
+    operator, (first, *others), at = written.operator, written.operands, written.location
+    if operator == syntax.CONDITIONAL:
+        condition = data_expression(first, env, report, BOOLEAN, "the condition of '?:'")
+        return conditional(condition, [_data(side, env, report) for side in others], at, env, report)
+    if operator == "-" and not others and isinstance(first, syntax.Value) and first.type in NUMBERS:
+        if first.type == UINT32:
+            message = f"{first.value} is a uint32, so its negation wraps to {fit(-int(first.value), UINT32)}"
+            report.warning(at, message, f"the least integer is {LEAST_INTEGER}")
+        elif first.value != LEAST_INTEGER or first.type != INTEGER:
+            text = "" if first.written.startswith("-") else first.written and f"-{first.written}"
+            return _literal(syntax.Value(-cast(float, first.value), first.type, text, location=at), report)
+    return operation(operator, [_data(operand, env, report) for operand in written.operands], at, env, report)
+
+
+def _literal(literal: syntax.Value, report: Report) -> Expr:
+    held = fit(literal.value, literal.type)
+    if (literal.type in INTEGERS and held != literal.value) or (isinstance(held, float) and not math.isfinite(held)):
+        report.error(literal.location, f"this number does not fit in the type {literal.type}")
         return WRONG
-    held = fit(value, type_name)
-    if isinstance(held, float) and not math.isfinite(held):
-        report.error(location, f"this number does not fit in a {type_name}")
-        return WRONG
-    return data.Literal(held, type_name)
+    return data.Literal(held, literal.type, literal.written)
 
 
 def _named(name: syntax.Name, env: NameSpace, report: Report) -> Expr:
-    found = env.variable(name.text)
+    """A variable or a constant; else the value of a signal; else a member of an enum."""
+    text = name.text
+    found = env.variable(text)
     if isinstance(found, Variable):
         return data.Read(found)
     if found is not None:
         return found.value if env.compiling and found.value is not None else data.Named(found)
-    if (signal := env.signal(name.text)) is not None:
-        hint = f"its value is ?{name.text}" if signal.type else "presence is tested by a trigger, or by 'present'"
-        report.error(name.location, f"'{name.text}' is a signal, but a value is needed here", hint)
+    signal = env.signal(text)
+    if signal is not None and signal.type is not None:
+        return data.Value(signal, signal.type)
+    owners = [enum for enum in env.enums() if text in members_of(enum)]
+    qualified = " or ".join(f"{enum}.{text}" for enum in owners)
+    if signal is not None:
+        hint = f"write {qualified}" if owners else "presence is tested by a trigger, or by 'present'"
+        report.error(name.location, f"'{text}' is a signal, but a value is needed here", hint)
+    elif len(owners) == 1:
+        return data.Literal(members_of(owners[0]).index(text), owners[0])
+    elif owners:
+        report.error(name.location, f"'{text}' is a value of more than one enum", f"write {qualified}")
     else:
-        env.require("variable", name.text, name.location, report)
+        _report_unknown_value(name, env, report)
+    return WRONG
+
+
+def _report_unknown_value(name: syntax.Name, env: NameSpace, report: Report) -> None:
+    members = [member for enum in env.enums() for member in members_of(enum)]
+    valued = (other for other in env.names("signal") if (signal := env.signal(other)) and signal.type)
+    hint = suggestion(name.text, chain(env.names("variable"), members, valued), report)
+    if any(f"'{member}'" in hint for member in members):
+        report.error(name.location, f"unknown name '{name.text}'", hint)
+    else:
+        env.require("variable", name.text, name.location, report, hint)
+
+
+def _member(name: syntax.Name, env: NameSpace, report: Report) -> Expr:
+    """`Mode.ECO`."""
+    enum: str | None = env.find("type", name.qualifier)
+    members = members_of(enum)
+    if enum is None or not members:
+        hint = suggestion(name.qualifier, env.enums(), report) or "only a value of an enum is written with a full stop"
+        report.error(name.location, f"unknown enum '{name.qualifier}'", hint)
+    elif name.text not in members:
+        hint = suggestion(name.text, members, report) or mismatch_hint(WRONG, enum)
+        report.error(name.location, f"the enum {name.qualifier} has no value '{name.text}'", hint)
+    else:
+        return data.Literal(members.index(name.text), enum)
     return WRONG
 
 
@@ -189,49 +240,44 @@ def _signal_value(probe: syntax.Probe, env: NameSpace, report: Report) -> Expr:
     return WRONG
 
 
-def _operation(operator: str, parts: list[Expr], location: Location, env: NameSpace, report: Report) -> Expr:
-    types = [part.type for part in parts]
-    if UNKNOWN in types:
-        return WRONG
-    result = result_type(operator, types)
-    if result is None:
-        hint = ""
-        if len(parts) == 2 and types[0] != types[1] and operator not in ("and", "or"):
-            literal, other = parts if isinstance(parts[0], data.Literal) else parts[::-1]
-            hint = _literal_hint(literal, other.type)
-        report.error(location, f"'{operator}' cannot be applied to {' and '.join(dict.fromkeys(types))}", hint)
-        return WRONG
-    if env.compiling and (folded := _folded(operator, parts, result)) is not None:
-        return folded
-    if operator == "not":
-        return data.Not(parts[0])
-    if operator in ("and", "or"):
-        return data.And(tuple(parts)) if operator == "and" else data.Or(tuple(parts))
-    return data.Binary(operator, parts[0], parts[1], result, location) if parts[1:] else data.Negate(parts[0], result)
-
-
-def _folded(operator: str, parts: list[Expr], result: str) -> Expr | None:
-    """Constant folding: the value of an operation on literals, or None if it is left to run time.
-
-    Left are operations on floats, which could overflow, and a division by zero, which is an error only if it is run.
-    """
-    values = [part.value for part in parts if isinstance(part, data.Literal)]
-    if len(values) < len(parts) or result not in (*INTEGERS, BOOLEAN) or (operator in DIVISIONS and not values[1]):
-        return None
-    if len(values) == 1:
-        return data.Literal(fit(UNARY_OPERATORS[operator].compute(values[0]), result), result)
-    return data.Literal(reduce(lambda left, right: operate(operator, left, right, result), values), result)
-
-
 def _application(call: syntax.Apply, env: NameSpace, report: Report) -> Expr:
-    function: Function | None = env.require("function", call.function, call.location, report)
-    parameters = function.parameters if function else None
-    arguments = _arguments(call.function, call.arguments, parameters, call.location, env, report)
+    """A call of a host function, or else of a predefined one, a conversion, or a chart's `in`."""
+    name, at = call.function, call.location
+    function: Function | None = None if call.predefined else env.find("function", name)
+    if function is None and name == "in" and env.terms:
+        return env.terms(call)
+    if function is None and name in TIME_TERMS and env.terms:
+        report.error(at, f"{name}(...) is a term of a trigger, not a value", "move it to the attribute 'trigger'")
+        return WRONG
+    if call.unit:
+        report.error(
+            at, f"unexpected '{call.unit}' after the argument of '{name}'", "is a comma or an operator missing?"
+        )
+        return WRONG
+    if function is None and (predefined := _predefined(call, env, report)):
+        return predefined
+    function = function or env.require("function", name, at, report)
+    arguments = _arguments(name, call.arguments, function.parameters if function else None, at, env, report)
     if function is None or len(arguments) != len(function.parameters):
         return WRONG
     if is_operator(function.name):
-        return _operation(function.name, list(arguments), call.location, env, report)
-    return data.Apply(function, arguments, call.location)
+        return conversion(operation(function.name, list(arguments), at, env, report), function.result, at, env, report)
+    return data.Apply(function, arguments, at)
+
+
+def _predefined(call: syntax.Apply, env: NameSpace, report: Report) -> Expr | None:
+    """`min`, `max`, `abs` or a conversion; None if the call is none of these."""
+    name, at = call.function, call.location
+    target: str | None = predefined_type(name) if call.predefined else env.find("type", name)
+    if name not in FUNCTIONS and (target is None or is_host_type(target)):
+        return None
+    arguments = [_data(argument, env, report) for argument in call.arguments]
+    if len(arguments) != (wanted := FUNCTIONS.get(name, 1)):
+        report.error(at, f"'{name}' takes {_counted(wanted, 'value')}, but is given {len(arguments)}")
+        return WRONG
+    if name in FUNCTIONS or target is None:
+        return operation(name, arguments, at, env, report)
+    return conversion(arguments[0], target, at, env, report)
 
 
 def _arguments(

@@ -29,13 +29,13 @@ from syncharts.translator.data.expressions import (
     Expr,
     Literal,
     Named,
-    Negate,
     Not,
     Or,
     Pre,
     PreValue,
     Read,
     Status,
+    Unary,
     Value,
 )
 from syncharts.translator.data.objects import Signal, Variable
@@ -211,7 +211,7 @@ class NodePrinter:
                 return " and ".join(map(self._operand, expr.operands))
             case Or():
                 return " or ".join(map(self._operand, expr.operands))
-            case Negate():
+            case Unary():
                 return f"-{self._operand(expr.operand)}"
             case Binary():
                 return f"{self._operand(expr.left)} {expr.operator} {self._operand(expr.right)}"

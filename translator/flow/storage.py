@@ -11,27 +11,28 @@ from collections.abc import Callable
 from typing import assert_never
 
 from syncharts.translator.data.actions import Assign, Call, Effect, Emit
-from syncharts.translator.data.data_types import BOOLEAN
+from syncharts.translator.data.data_types import BOOLEAN, zero_of
 from syncharts.translator.data.expressions import (
     FALSE,
     And,
     Apply,
     Binary,
+    Conditional,
+    Convert,
     Expr,
     Literal,
     Named,
-    Negate,
     Not,
     Or,
     Pre,
     PreValue,
     Read,
     Status,
+    Unary,
     Value,
     substitute,
 )
 from syncharts.translator.data.objects import Signal, Variable
-from syncharts.translator.data.values import ZEROS
 from syncharts.translator.flow.flow_graph import Action, Do, Raise, Selector, Store, Wire
 from syncharts.translator.flow.thread_layout import ThreadLayout
 from syncharts.translator.kernel.statements import Scope
@@ -82,7 +83,7 @@ class Storage:
                     return Read(self._last_value[part.signal])
                 case Named():
                     return part if part.constant.value is None else substitute(part.constant.value, leaf)
-                case Not() | And() | Or() | Negate() | Binary() | Apply():
+                case Not() | And() | Or() | Unary() | Convert() | Conditional() | Binary() | Apply():
                     raise AssertionError("not a leaf")
                 case _:
                     assert_never(part)
@@ -135,6 +136,6 @@ def _initialise(variable: Variable, declared: Variable | Signal) -> list[Assign]
     """A host type has no zero, so without an initial value its variable is left as it is."""
     if declared.initial is not None:
         return [Assign(variable, declared.initial, declared.location)]
-    if variable.type in ZEROS:
-        return [Assign(variable, Literal(ZEROS[variable.type], variable.type), declared.location)]
+    if (zero := zero_of(variable.type)) is not None:
+        return [Assign(variable, Literal(zero, variable.type), declared.location)]
     return []

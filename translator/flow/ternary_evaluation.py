@@ -32,16 +32,18 @@ from syncharts.translator.data.expressions import (
     And,
     Apply,
     Binary,
+    Conditional,
+    Convert,
     Expr,
     Literal,
     Named,
-    Negate,
     Not,
     Or,
     Pre,
     PreValue,
     Read,
     Status,
+    Unary,
     Value,
     conjunction,
     disjunction,
@@ -284,7 +286,19 @@ class _Unrolling:
                 parts = [self._evaluate(part) for part in condition.operands]
                 combine = conjunction if isinstance(condition, And) else disjunction
                 return Rails(combine(*[part.must for part in parts]), combine(*[part.can for part in parts]))
-            case Literal() | Named() | Negate() | Binary() | Apply() | Value() | PreValue() | Status() | Pre():
+            case (
+                Literal()
+                | Named()
+                | Unary()
+                | Convert()
+                | Conditional()
+                | Binary()
+                | Apply()
+                | Value()
+                | PreValue()
+                | Status()
+                | Pre()
+            ):
                 return Rails(condition, condition)
             case _:
                 assert_never(condition)

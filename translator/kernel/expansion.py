@@ -36,7 +36,7 @@ _Local = TypeVar("_Local", Signal, Variable)
 
 def expand(main: syntax.Module, find_module: FindModule, report: Report, *, probes: bool = False) -> Program:
     """The kernel program of a main module. With `probes`, it gets `Program.probes`. Raises ModelError."""
-    interface = Interface(main.name, main.location, description=main.description)
+    interface = Interface(main.name, main.location, description=main.description, period=main.period)
     compiling = Compiling()
     env = NameSpace(compiling=compiling)
     declare_interface(main.declarations, interface, env, report)

@@ -10,10 +10,11 @@ from __future__ import annotations
 from typing import Any, assert_never
 
 from syncharts.translator.data import expressions as data
-from syncharts.translator.data.objects import Constant, Function, Interface, Procedure, Signal, Variable
+from syncharts.translator.data.data_types import members_of
+from syncharts.translator.data.objects import Constant, Enumeration, Function, Interface, Procedure, Signal, Variable
 from syncharts.translator.data.operators import is_operator, result_type
 from syncharts.translator.esterel import syntax
-from syncharts.translator.esterel.declarations import direction_of, make_constant, make_routine, make_signal
+from syncharts.translator.esterel.declarations import direction_of, make_constant, make_routine, make_signal, make_type
 from syncharts.translator.esterel.name_spaces import UNKNOWN, NameSpace, Space, suggestion
 from syncharts.translator.esterel.type_checking import data_expression, fits
 from syncharts.translator.support.diagnostics import Location, Report
@@ -32,6 +33,7 @@ class HostObjects:
 
     def __init__(self, interface: Interface) -> None:
         self._types = interface.types
+        self._enums = interface.enums
         self._lists: dict[str, list[Any]] = {
             "constant": interface.constants,
             "function": interface.functions,
@@ -42,10 +44,16 @@ class HostObjects:
             (kind, item.name): item for kind, items in self._lists.items() for item in items
         }
 
-    def add_type(self, name: str) -> str:
-        if name not in self._types:
-            self._types.append(name)
-        return name
+    def add_type(self, declared: str, item: syntax.Declaration) -> str:
+        """The type of that name, which is `declared` if there was none."""
+        for known in [*self._types, *[enum.type for enum in self._enums]]:
+            if known == declared:
+                return known
+        if item.members:
+            self._enums.append(Enumeration(declared, item.location, item.description))
+        else:
+            self._types.append(declared)
+        return declared
 
     def add(self, kind: str, item: _HostObject) -> _HostObject:
         """The object of that kind and name, which is `item` if there was none."""
@@ -107,10 +115,21 @@ class ModuleInstance:
         return self._env
 
     def _bind_type(self, item: syntax.Declaration) -> None:
+        formal = make_type(item, self._report)
         if renaming := self._renamings.pop(("type", item.name), None):
             actual = self._actual(renaming) or UNKNOWN
+        elif item.name in self._outer.names("type"):
+            actual = self._outer.find("type", item.name)
         else:
-            actual = self._outer.find("type", item.name) or self._host.add_type(item.name)
+            actual = self._host.add_type(formal, item)
+        if item.members and actual != UNKNOWN and members_of(actual) != members_of(formal):
+            message = (
+                f"the enum '{item.name}' of {self._noun} '{self._run.module}' has the values "
+                f"{', '.join(members_of(formal))}, unlike the type '{actual}' here"
+            )
+            hint = "give both the same values in the same order, or give one another name"
+            self._report.error(self._place(renaming), message, hint, [(item.location, "it is declared here")])
+            actual = formal
         self._env.bind("type", item.name, actual, item.location, self._report)
 
     def _bind_host(self, kind: str, formal: _HostObject) -> None:

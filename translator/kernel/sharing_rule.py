@@ -1,5 +1,7 @@
 """Esterel's shared-variable rule: a variable that one parallel branch writes is not used in another.
 
+A variable that is declared `shared` is exempt.
+
 The accesses are visited in the order of the text, and numbered by a counter, `time`. Being in sequence is transitive,
 so it is enough to compare each access with the last write, and each write with the reads since then.
 """
@@ -93,7 +95,7 @@ class _Accesses:
                 self._access(part.variable, at, writes=False)
 
     def _access(self, variable: Variable, at: Location, *, writes: bool) -> None:
-        if not self._forks:
+        if not self._forks or variable.shared:
             return
         access = _Access(self._time, at, writes)
         self._time += 1
@@ -115,6 +117,6 @@ class _Accesses:
         self._report.error(
             later.location,
             f"variable '{variable.name}' is shared: it is {here} here and {there} in a parallel branch",
-            "parallel branches share values through signals",
+            f"pass the value in a signal, or declare it as 'var shared {variable.name}'",
             [(earlier.location, f"it is {there} here")],
         )

@@ -15,8 +15,8 @@ from typing import Literal, assert_never
 
 from syncharts.translator.data import expressions as e
 from syncharts.translator.data.actions import Assign, Call, Emit
-from syncharts.translator.data.data_types import INTEGER
-from syncharts.translator.data.objects import Constant, Function, Interface, Procedure, Signal, Variable
+from syncharts.translator.data.data_types import INTEGER, members_of
+from syncharts.translator.data.objects import Constant, Enumeration, Function, Interface, Procedure, Signal, Variable
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.declarations import V5_COMBINER_PREFIXES
 from syncharts.translator.esterel.spelling import spell, spell_event
@@ -32,7 +32,9 @@ def unparse(program: k.Program) -> s.Module:
     unparser = _Unparser(interface, body)
     statement = unparser.statement(body)  # first, since it may need a function that the interface then declares
     declarations = unparser.interface(interface)
-    return s.Module(interface.name, declarations, statement, interface.description, location=interface.location)
+    return s.Module(
+        interface.name, declarations, statement, interface.description, interface.period, location=interface.location
+    )
 
 
 def unparse_interface(interface: Interface) -> list[s.Declarations]:
@@ -110,7 +112,7 @@ class _Unparser:
             assert direction != "local"
             ports.append(s.Declarations(direction, [self._declaration(signal, signal.initial) for signal in signals]))
         groups = [
-            s.Declarations("type", [s.Declaration(name) for name in interface.types]),
+            s.Declarations("type", [*map(_enum, interface.enums), *[s.Declaration(str(t)) for t in interface.types]]),
             s.Declarations("function", [*self.functions.values()]),
             s.Declarations("constant", [self._constant(constant) for constant in interface.constants]),
             s.Declarations("procedure", [_signature(procedure) for procedure in interface.procedures]),
@@ -135,7 +137,13 @@ class _Unparser:
             combiner = V5_COMBINER_PREFIXES[combine] + item.type
             self.functions.setdefault(combiner, s.Signature(combiner, [item.type, item.type], result=item.type))
         return s.Declaration(
-            self._name(item), item.type, self._data(initial), combiner, item.description, location=item.location
+            self._name(item),
+            item.type,
+            self._data(initial),
+            combiner,
+            item.description,
+            shared=isinstance(item, Variable) and item.shared,
+            location=item.location,
         )
 
     # Statements
@@ -322,6 +330,11 @@ class _Unparser:
 def _trap(case: k.Statement) -> k.TrapName:
     """The trap that a case of an abortion exits."""
     return next(part.trap for part in k.walk(case) if isinstance(part, k.Exit))
+
+
+def _enum(enum: Enumeration) -> s.Declaration:
+    members = tuple([s.Name(member, location=enum.location) for member in members_of(enum.type)])
+    return s.Declaration(str(enum.type), description=enum.description, members=members, location=enum.location)
 
 
 def _signature(procedure: Procedure) -> s.Signature:

@@ -21,8 +21,8 @@ from typing import assert_never
 
 from syncharts.translator.data import expressions as e
 from syncharts.translator.data.actions import Assign, Call, Emit
+from syncharts.translator.data.data_types import zero_of
 from syncharts.translator.data.objects import Signal, Variable
-from syncharts.translator.data.values import ZEROS
 from syncharts.translator.kernel import statements as k
 from syncharts.translator.kernel.building import nothing, sequence
 from syncharts.translator.kernel.crossings import entered_by_catch
@@ -53,7 +53,8 @@ def _immovable_scopes(body: k.Statement) -> set[k.Statement]:
 
 def _first_value(variable: Variable) -> e.Expr | None:
     """The value with which a variable starts. None for one of a host type without an initial value."""
-    return variable.initial or (e.Literal(ZEROS[variable.type], variable.type) if variable.type in ZEROS else None)
+    zero = zero_of(variable.type)
+    return variable.initial or (None if zero is None else e.Literal(zero, variable.type))
 
 
 def _without_variables_in_loops(

@@ -18,13 +18,13 @@ from syncharts.translator.data.expressions import (
     Expr,
     Literal,
     Named,
-    Negate,
     Not,
     Or,
     Pre,
     PreValue,
     Read,
     Status,
+    Unary,
     Value,
     conjunction,
     disjunction,
@@ -102,8 +102,8 @@ class Fields:
                 return conjunction(*[self.fold(part, known) for part in expr.operands])
             case Or():
                 return disjunction(*[self.fold(part, known) for part in expr.operands])
-            case Negate():
-                return Negate(self.fold(expr.operand, known), expr.type)
+            case Unary():
+                return Unary(expr.operator, self.fold(expr.operand, known), expr.type)
             case Apply():
                 return Apply(expr.function, tuple([self.fold(part, known) for part in expr.arguments]), expr.location)
             case Named() | Value() | PreValue() | Status() | Pre():

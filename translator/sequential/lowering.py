@@ -26,16 +26,18 @@ from syncharts.translator.data.expressions import (
     And,
     Apply,
     Binary,
+    Conditional,
+    Convert,
     Expr,
     Literal,
     Named,
-    Negate,
     Not,
     Or,
     Pre,
     PreValue,
     Read,
     Status,
+    Unary,
     Value,
     conjunction,
     disjunction,
@@ -307,7 +309,7 @@ def branch_on(condition: Expr, yes: Node, no: Node) -> Node:
             for part in reversed(condition.operands):
                 no = branch_on(part, yes, no)
             return no
-        case Apply() | Named() | Negate() | Value() | PreValue() | Status() | Pre():
+        case Apply() | Named() | Unary() | Convert() | Conditional() | Value() | PreValue() | Status() | Pre():
             return Branch(condition, yes, no)
         case _:
             assert_never(condition)

@@ -31,5 +31,10 @@ def map_chart(chart: Chart) -> s.Module:
     root, interface = chart.root, chart.interface
     body = s.Section(sequence(with_variables(memories, mapper.root(root))), state=root.index, location=root.location)
     return s.Module(
-        interface.name, unparse_interface(interface), body, interface.description, location=interface.location
+        interface.name,
+        unparse_interface(interface),
+        body,
+        interface.description,
+        interface.period,
+        location=interface.location,
     )

@@ -84,6 +84,7 @@ def declaration(item: Signal | Variable, name_of: NameOf) -> s.Declaration:
         combine.name if isinstance(combine, Function) else combine,
         item.description,
         written=item.name,
+        shared=isinstance(item, Variable) and item.shared,
         location=item.location,
     )
 

@@ -38,7 +38,17 @@ class Uses:
                     self.objects.append(part.variable)
                 case e.Named():
                     self.objects.append(part.constant)
-                case e.Literal() | e.Not() | e.And() | e.Or() | e.Negate() | e.Binary() | e.Apply():
+                case (
+                    e.Literal()
+                    | e.Not()
+                    | e.And()
+                    | e.Or()
+                    | e.Unary()
+                    | e.Convert()
+                    | e.Conditional()
+                    | e.Binary()
+                    | e.Apply()
+                ):
                     pass
                 case _:
                     assert_never(part)

@@ -10,8 +10,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import assert_never
 
-from syncharts.translator.data.data_types import INTEGER
-from syncharts.translator.data.values import ZEROS
+from syncharts.translator.data.data_types import INTEGER, RESERVED_TYPES, TYPES
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.declarations import V5_COMBINER_PREFIXES
 from syncharts.translator.esterel.trees import sequence, substatements, with_parts
@@ -62,8 +61,13 @@ class _Repairs:
         if kind == "constant" and not isinstance(item.value, (s.Value, s.Name, type(None))):
             message = f"in Esterel v5 the value of constant '{item.name}' must be a literal or another constant"
             self._report.error(item.location, message, "write out the result")
-        elif self._zeros and kind in ("input", "output", "signal", "var") and item.value is None and item.type in ZEROS:
-            item = replace(item, value=s.Value(ZEROS[item.type], item.type))
+        elif (
+            self._zeros
+            and kind in ("input", "output", "signal", "var")
+            and item.value is None
+            and item.type in RESERVED_TYPES
+        ):
+            item = replace(item, value=s.Value(TYPES[item.type].zero, item.type))
         if item.type is None or item.combine not in V5_COMBINER_PREFIXES or item.combine in self._functions:
             return item
         function = V5_COMBINER_PREFIXES[item.combine] + item.type

@@ -29,7 +29,7 @@ from syncharts.translator.checking.safety.recorded_host import RecordedHost, val
 from syncharts.translator.data.data_types import BOOLEAN, STRING, TYPES, TypeFamily
 from syncharts.translator.data.evaluation import Evaluator
 from syncharts.translator.data.objects import Constant, Function, Interface, Procedure
-from syncharts.translator.data.values import ZEROS
+from syncharts.translator.data.values import user_zero
 from syncharts.translator.kernel.statements import Exec, ExecCase, walk
 from syncharts.translator.support.diagnostics import ReactionError
 from syncharts.verification.legs.transition_function import (
@@ -162,7 +162,7 @@ class DrivenCode:
         self._handles: dict[Hashable, int] = {value_key(None): 0}
 
     def react(self, state: Any, inputs: Inputs) -> Successor:
-        saved, sensed = state or ("-", [self._encode(s.type or "", ZEROS.get(s.type or "")) for s in self._sensors])
+        saved, sensed = state or ("-", [self._encode(s.type or "", user_zero(s.type or "")) for s in self._sensors])
         words = [saved]
         for signal in self._inputs:
             words.append("1" if signal.name in inputs else "0")
@@ -209,7 +209,7 @@ class DrivenCode:
             results = self._call(entry.item, arguments)
         except ReactionError as error:
             errors.append(error.message)
-            results = [ZEROS.get(type_name) for type_name in entry.results]
+            results = [user_zero(type_name) for type_name in entry.results]
         return [self._encode(type_name, value) for type_name, value in zip(entry.results, results, strict=True)]
 
     def _call(self, item: Constant | Function | Procedure | str, arguments: list[Any]) -> Sequence[Any]:

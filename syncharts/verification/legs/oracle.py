@@ -12,11 +12,12 @@ from typing import Any, NamedTuple
 from syncharts.driver.loading import Loaded
 from syncharts.translator.checking.safety.monitors import see
 from syncharts.translator.checking.safety.recorded_host import RecordedHost, value_key
+from syncharts.translator.data.data_types import zero_of
 from syncharts.translator.data.evaluation import Evaluator, Valuation
 from syncharts.translator.data.expressions import Binary, Expr, Literal
 from syncharts.translator.data.objects import Signal
 from syncharts.translator.data.operators import DIVISIONS
-from syncharts.translator.data.values import DIVISION_BY_ZERO, ZEROS, emitted_twice
+from syncharts.translator.data.values import DIVISION_BY_ZERO, emitted_twice
 from syncharts.translator.interpreters.chart.chart_engine import ChartEngine
 from syncharts.translator.interpreters.constructive.reference_engine import ReferenceEngine
 from syncharts.translator.support.diagnostics import Location
@@ -59,7 +60,7 @@ class _TolerantEvaluator(Evaluator):
         if right.value:
             return super().evaluate(Binary(expr.operator, left, right, expr.type), store)
         self.errors.append(DIVISION_BY_ZERO)
-        return ZEROS[expr.type]
+        return zero_of(expr.type)
 
     def combine(self, signal: Signal, earlier: Any, later: Any, location: Location) -> Any:
         if signal.combine is not None:

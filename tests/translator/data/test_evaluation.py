@@ -10,10 +10,10 @@ from syncharts.translator.data.expressions import (
     Binary,
     Literal,
     Named,
-    Negate,
     Not,
     Or,
     Status,
+    Unary,
 )
 from syncharts.translator.data.objects import Constant, Function, Interface, Procedure, Signal
 from syncharts.translator.support.diagnostics import NOWHERE, Location, ModelError, ReactionError, Source
@@ -42,7 +42,7 @@ def result_of(kind, code):
         (binary("/", -7, 2), -3),
         (binary("mod", -7, 2), -1),
         (binary("/", LEAST, -1), LEAST),
-        (Negate(Literal(LEAST, "integer"), "integer"), LEAST),
+        (Unary("-", Literal(LEAST, "integer"), "integer"), LEAST),
         (binary("+", 16777216.0, 1.0, "float"), 16777216.0),
         (binary("+", 16777216.0, 1.0, "double"), 16777217.0),
     ],

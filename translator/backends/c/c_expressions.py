@@ -33,13 +33,13 @@ from syncharts.translator.data.expressions import (
     Expr,
     Literal,
     Named,
-    Negate,
     Not,
     Or,
     Pre,
     PreValue,
     Read,
     Status,
+    Unary,
     Value,
     may_divide_by_zero,
 )
@@ -132,7 +132,7 @@ class CSpeller:
                 return self.place(expr.variable), _ATOM
             case Literal():
                 return self._literal(expr), _UNARY
-            case Binary() | Negate() if _wraps(expr):
+            case Binary() | Unary() if _wraps(expr):
                 return f"({self._dialect.integer})({self._unsigned(expr)[0]})", _UNARY
             case Binary():
                 return self._binary(expr)
@@ -145,7 +145,7 @@ class CSpeller:
             case And() | Or():
                 word = " && " if isinstance(expr, And) else " || "
                 return word.join([self._operand(part, _COMPARISON) for part in expr.operands]), _JUNCTION
-            case Negate():
+            case Unary():
                 return "-" + self._operand(expr.operand, _ATOM), _SUM
             case Apply():
                 call = self._dialect.host_call(expr.function, [self.spell(part) for part in expr.arguments])
@@ -182,7 +182,7 @@ class CSpeller:
         """An integer expression as a `uint32_t`, in which arithmetic wraps."""
         if isinstance(expr, Literal) and int(expr.value) >= 0:
             return f"{expr.value}u", _ATOM
-        if isinstance(expr, Negate):
+        if isinstance(expr, Unary):
             return "0u - " + _bracketed(self._unsigned(expr.operand), _PRODUCT), _SUM
         if isinstance(expr, Binary) and _wraps(expr):
             row = C_OPERATORS[expr.operator]
@@ -293,7 +293,7 @@ def _wraps(expr: Expr) -> bool:
     """Whether it is an operation on integers that may overflow."""
     if isinstance(expr, Binary):
         return expr.type == INTEGER and C_OPERATORS[expr.operator].scheme is _Scheme.MODULAR
-    return isinstance(expr, Negate) and expr.type == INTEGER
+    return isinstance(expr, Unary) and expr.type == INTEGER
 
 
 def _masks(expr: Expr, bits: int) -> bool:

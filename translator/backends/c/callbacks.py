@@ -23,13 +23,13 @@ from syncharts.translator.data.expressions import (
     Binary,
     Expr,
     Named,
-    Negate,
     Not,
     Or,
     Pre,
     PreValue,
     Read,
     Status,
+    Unary,
     Value,
 )
 from syncharts.translator.data.objects import Constant, Function, Procedure
@@ -243,7 +243,7 @@ def _located(expr: Expr) -> Expr:
     match expr:
         case Apply(called, arguments, location):
             return Apply(replace(called, location=location), tuple(map(_located, arguments)), location)
-        case Not() | Negate():
+        case Not() | Unary():
             return replace(expr, operand=_located(expr.operand))
         case And() | Or():
             return replace(expr, operands=tuple(map(_located, expr.operands)))

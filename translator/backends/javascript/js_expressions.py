@@ -26,13 +26,13 @@ from syncharts.translator.data.expressions import (
     Expr,
     Literal,
     Named,
-    Negate,
     Not,
     Or,
     Pre,
     PreValue,
     Read,
     Status,
+    Unary,
     Value,
     may_divide_by_zero,
 )
@@ -122,7 +122,7 @@ class JsSpeller:
             case And() | Or():
                 word = " && " if isinstance(expr, And) else " || "
                 return word.join([self._operand(part) for part in expr.operands])
-            case Negate():
+            case Unary():
                 return JS_TYPES[expr.type].format("-" + self._operand(expr.operand))
             case Apply():
                 return self.host_call(expr.function, expr.location, [self.spell(part) for part in expr.arguments])

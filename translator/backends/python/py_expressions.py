@@ -18,13 +18,13 @@ from syncharts.translator.data.expressions import (
     Expr,
     Literal,
     Named,
-    Negate,
     Not,
     Or,
     Pre,
     PreValue,
     Read,
     Status,
+    Unary,
     Value,
     may_divide_by_zero,
 )
@@ -153,7 +153,7 @@ class PythonSpeller:
             case And() | Or():
                 word, level = (" and ", _AND) if isinstance(expr, And) else (" or ", _OR)
                 return word.join([self._operand(part, level + 1, depth) for part in expr.operands]), level
-            case Negate():
+            case Unary():
                 return "-" + self._operand(expr.operand, _ATOM, depth, unwrapped=True), _SIGN
             case Apply():
                 arguments = [self._operand(part, _OR, depth) for part in expr.arguments]

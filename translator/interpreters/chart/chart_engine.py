@@ -13,6 +13,7 @@ from syncharts.translator.chart.elements import Chart, Region, State
 from syncharts.translator.data.engine_protocol import Host, TaskEvent
 from syncharts.translator.data.evaluation import Evaluator, check_host
 from syncharts.translator.data.objects import Signal, Variable
+from syncharts.translator.data.values import from_user, to_user
 from syncharts.translator.interpreters.chart.configuration import ChartMemory, Configuration, SignalScope
 from syncharts.translator.interpreters.chart.reaction import Instant
 
@@ -57,7 +58,7 @@ class ChartEngine:
         self._consulted = interface.known
         for name, value in inputs.items():
             signal = self._inputs[name]
-            interface.find(signal).emit(value, store.evaluator, signal.location)
+            interface.find(signal).emit(from_user(value, signal.type), store.evaluator, signal.location)
         instant = Instant(store)
         try:
             self._root = instant.run(self._root, interface)
@@ -69,7 +70,7 @@ class ChartEngine:
         if self._bodies:
             self._end_bodies(present)
         outputs = sorted(filter(self._output_ranks.__contains__, present), key=self._output_ranks.__getitem__)
-        return {signal.name: present[signal].value if signal.type else True for signal in outputs}
+        return {signal.name: to_user(present[signal].value, signal.type) if signal.type else True for signal in outputs}
 
     def _end_bodies(self, present: Mapping[Signal, object]) -> None:
         """Ends the instant for each body that was active in it, and aborts those whose states have been left."""

@@ -11,16 +11,18 @@ from syncharts.translator.data.expressions import (
     And,
     Apply,
     Binary,
+    Conditional,
+    Convert,
     Expr,
     Literal,
     Named,
-    Negate,
     Not,
     Or,
     Pre,
     PreValue,
     Read,
     Status,
+    Unary,
     Value,
     walk,
 )
@@ -127,7 +129,20 @@ def _is_worth_telling(part: Expr) -> bool:
             return part.variable.role != ""
         case Status():
             return part.signal.role != ""
-        case Literal() | Named() | Value() | PreValue() | Not() | And() | Or() | Negate() | Binary() | Apply():
+        case (
+            Literal()
+            | Named()
+            | Value()
+            | PreValue()
+            | Not()
+            | And()
+            | Or()
+            | Unary()
+            | Convert()
+            | Conditional()
+            | Binary()
+            | Apply()
+        ):
             return True
         case _:
             assert_never(part)

@@ -12,6 +12,7 @@ from typing import Any
 
 from syncharts.translator.data.engine_protocol import Host, TaskEvent
 from syncharts.translator.data.evaluation import Evaluator, check_host
+from syncharts.translator.data.values import from_user, to_user
 from syncharts.translator.interpreters.constructive.effect_order import CallGate
 from syncharts.translator.interpreters.constructive.environment import Environment, Incarnation
 from syncharts.translator.interpreters.constructive.machine import Machine, Reaction
@@ -43,7 +44,7 @@ class Interpreter:
             env.initialise(self._evaluator)
         for name, value in inputs.items():
             signal = self._inputs[name]
-            env.find(signal).emit(value, self._evaluator, signal.location)
+            env.find(signal).emit(from_user(value, signal.type), self._evaluator, signal.location)
         return self.machine.react(env.find, self._started), env
 
     def finish(self, env: Environment) -> dict[str, Any]:
@@ -53,7 +54,7 @@ class Interpreter:
         present = {found.signal: found for found in env.own if found.status}
         self.events = self.machine.end_instant(present.__contains__)
         outputs = sorted(filter(self._output_ranks.__contains__, present), key=self._output_ranks.__getitem__)
-        return {signal.name: present[signal].value if signal.type else True for signal in outputs}
+        return {signal.name: to_user(present[signal].value, signal.type) if signal.type else True for signal in outputs}
 
     def snapshot(self) -> Hashable:
         interface = self.machine.memory.save(self._scope) if self.machine.resting else None

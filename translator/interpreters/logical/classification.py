@@ -17,7 +17,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from syncharts.translator.data.objects import Relation, Signal
-from syncharts.translator.data.values import ZEROS
+from syncharts.translator.data.values import user_zero
 from syncharts.translator.interpreters.constructive.environment import Incarnation
 from syncharts.translator.interpreters.constructive.machine import Reaction
 from syncharts.translator.interpreters.constructive.reference_engine import Interpreter
@@ -98,7 +98,7 @@ class _ReactionSearch:
             present = _least_inputs(cube, self._interface.relations)
             if present is None:
                 continue
-            inputs = {s.name: ZEROS.get(s.type) if s.type else True for s in self._inputs if s in present}
+            inputs = {s.name: user_zero(s.type) if s.type else True for s in self._inputs if s in present}
             attempts = list(self._attempts(state, inputs, cube))
             consulted = [*self._under_pre, *(variable for attempt in attempts for variable in attempt.consulted)]
             # The attempts cover one value of each open variable; each other value is a cube of its own.

@@ -14,16 +14,18 @@ from syncharts.translator.data.expressions import (
     And,
     Apply,
     Binary,
+    Conditional,
+    Convert,
     Expr,
     Literal,
     Named,
-    Negate,
     Not,
     Or,
     Pre,
     PreValue,
     Read,
     Status,
+    Unary,
     Value,
     may_fail,
     walk,
@@ -83,7 +85,7 @@ def _is_known(part: Expr, store: Valuation) -> bool:
             return part.constant.value is not None and _is_exact(part.constant.value, store)
         case Value() | PreValue() | Apply():
             return False
-        case Literal() | Status() | Pre() | Not() | And() | Or() | Negate() | Binary():
+        case Literal() | Status() | Pre() | Not() | And() | Or() | Unary() | Convert() | Conditional() | Binary():
             return True
         case _:
             assert_never(part)

@@ -18,16 +18,18 @@ from syncharts.translator.data.expressions import (
     And,
     Apply,
     Binary,
+    Conditional,
+    Convert,
     Expr,
     Literal,
     Named,
-    Negate,
     Not,
     Or,
     Pre,
     PreValue,
     Read,
     Status,
+    Unary,
     Value,
 )
 from syncharts.translator.data.objects import Variable
@@ -206,7 +208,19 @@ class _Shape:
                 return Not, self._of_condition(condition.operand)
             case And() | Or():
                 return isinstance(condition, And), *map(self._of_condition, condition.operands)
-            case Literal() | Named() | Negate() | Binary() | Apply() | Value() | PreValue() | Status() | Pre():
+            case (
+                Literal()
+                | Named()
+                | Unary()
+                | Convert()
+                | Conditional()
+                | Binary()
+                | Apply()
+                | Value()
+                | PreValue()
+                | Status()
+                | Pre()
+            ):
                 raise _NotSliceableError
             case _:
                 assert_never(condition)

@@ -15,16 +15,18 @@ from syncharts.translator.data.expressions import (
     And,
     Apply,
     Binary,
+    Conditional,
+    Convert,
     Expr,
     Literal,
     Named,
-    Negate,
     Not,
     Or,
     Pre,
     PreValue,
     Read,
     Status,
+    Unary,
     Value,
 )
 from syncharts.translator.data.objects import Variable
@@ -158,7 +160,19 @@ class Template:
                 return reduce(int.__and__, map(self._condition, condition.operands))
             case Or():
                 return reduce(int.__or__, map(self._condition, condition.operands))
-            case Literal() | Named() | Negate() | Binary() | Apply() | Value() | PreValue() | Status() | Pre():
+            case (
+                Literal()
+                | Named()
+                | Unary()
+                | Convert()
+                | Conditional()
+                | Binary()
+                | Apply()
+                | Value()
+                | PreValue()
+                | Status()
+                | Pre()
+            ):
                 raise AssertionError("a copy with this test has no shape")
             case _:
                 assert_never(condition)
