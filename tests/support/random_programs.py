@@ -2,12 +2,17 @@
 
 Every program has the pure inputs A, B, C and the pure outputs O, P, Q. With `data` it also has the integer input I,
 the boolean input F, the integer outputs V (single) and W (combined), and the boolean output G (combined).
+With `sized` it also has the enums of random_data.py, SIZED_INPUTS, SIZED_SENSORS, and outputs X1 to X3 of random types.
 """
 
 import itertools
 import re
 from dataclasses import dataclass, replace
 
+from tests.support.random_data import RandomData, enum_declarations, random_value
+
+SIZED_INPUTS = {"Byte": "uint8", "Small": "int5", "Word": "uint32", "Wide": "integer", "Choice": "Mode"}
+SIZED_SENSORS = {"Level": "uint12"}
 HOST = {
     "limit": 3,
     "mix": lambda a, b: (a % 100) * 3 + b % 7 if a >= 0 and b >= 0 else 1,
@@ -20,24 +25,33 @@ static inline void bump(int *x, int by) { *x = *x >= 0 && by >= 0 ? *x % 100 + 1
 """
 
 
-def random_program(rng, *, size=12, data=False, jumps=True, cyclic=False, host=False, v5=False):
+def random_program(
+    rng, *, size=12, data=False, jumps=True, cyclic=False, host=False, v5=False, sized=False, reals=False
+):
     """The text of one module, Main, of about `size` statements.
 
     `jumps` allows gotopause and catch; `v5` leaves out all that Esterel v5 lacks; `cyclic` makes signal cycles likely;
-    `host` implies `data`, and uses the objects of HOST.
+    `host` implies `data`, and uses the objects of HOST. `sized` implies `data` too, and uses sized integers, enums and
+    all operators; `reals` adds float and double to it.
     """
-    return _Generator(rng, data or host, jumps and not v5, cyclic, host, v5).module(size)
+    generator = _Generator(rng, data or host or sized, jumps and not v5, cyclic, host, v5)
+    if sized:
+        generator.use_sized_data(reals=reals)
+    return generator.module(size)
 
 
-def random_inputs(rng, instants, *, data=False):
+def random_inputs(rng, instants, *, data=False, sized=False):
     """One dictionary of present inputs per instant."""
-    trace = []
+    trace, data = [], data or sized
     for _ in range(instants):
         given = {name: True for name in "ABC" if rng.random() < 0.4}
         if data and rng.random() < 0.5:
             given["I"] = rng.randint(-3, 5)
         if data and rng.random() < 0.3:
             given["F"] = rng.random() < 0.5
+        for name, type_name in (SIZED_INPUTS | SIZED_SENSORS).items() if sized else ():
+            if rng.random() < 0.5:
+                given[name] = random_value(rng, type_name)
         trace.append(given)
     return trace
 
@@ -72,6 +86,8 @@ class _Generator:
         self.tested = set()
         self.labels = []
         self.gotos = []
+        self.sized = None
+        self.types = {}  # of the variables and valued signals that need not be integers
 
     def module(self, size):
         lines = ["module Main:", "input A, B, C;", "output O, P, Q;"]
@@ -83,6 +99,9 @@ class _Generator:
             lines.append("function mix(integer, integer) : integer;")
             lines.append("procedure bump(integer)(integer);")
         context = _Context(valued=("V", "W", "W") if self.data else ())
+        if self.sized:
+            lines += self.sized_interface()
+            context = replace(context, valued=("V", "W", "X1", "X2", "X3"))
         body = self.loop(size, context) if self.chance(0.5) else self.statement(size, context)
         body = re.sub(r"@(\d+)", lambda match: self.gotopause(self.gotos[int(match[1])]), body)
         return "\n".join([*lines, body, "end module", ""])
@@ -99,6 +118,47 @@ class _Generator:
     def split(self, size, count):
         cuts = sorted(self.rng.randint(0, size) for _ in range(count - 1))
         return [max(1, high - low) for low, high in zip([0, *cuts], [*cuts, size], strict=True)]
+
+    # Sized data
+
+    def use_sized_data(self, *, reals):
+        functions = {"mix": (("integer", "integer"), "integer")} if self.host else {}
+        self.sized = RandomData(self.rng, reals=reals, functions=functions)
+
+    def sized_interface(self):
+        lines = enum_declarations()
+        for name in ("K1", "K2"):
+            type_name = self.sized.type()
+            lines.append(f"constant {name} = {self.sized.constant(type_name)} : {type_name};")
+            self.sized.constants[name] = type_name
+        lines += [f"input {name} : {type_name};" for name, type_name in SIZED_INPUTS.items()]
+        lines += [f"sensor {name} : {type_name};" for name, type_name in SIZED_SENSORS.items()]
+        return lines + [f"output {self.sized_signal(name)};" for name in ("X1", "X2", "X3")]
+
+    def sized_signal(self, name):
+        """The declaration of a valued signal, which is combined if its type can be."""
+        type_name = self.types[name] = self.sized.type()
+        combiner = self.sized.combiner(type_name)
+        initial = f" := {self.sized.constant(type_name)}" * self.chance(0.4)
+        return f"{name}{initial} : {f'combine {type_name} with {combiner}' if combiner else type_name}"
+
+    def type_of(self, name):
+        return self.types.get(name, "integer")
+
+    def operands(self, context):
+        """The type of each thing that an expression may read here, by its text."""
+        operands = {f"?{name}": of for name, of in (SIZED_INPUTS | SIZED_SENSORS | {"F": "boolean"}).items()}
+        operands |= {name: self.type_of(name) for name in (*context.readable, *context.trap_values)}
+        name = self.rng.choice(context.valued)
+        if self.chance(0.3 if self.cyclic else 0.1):
+            return operands | {f"?{self.observed([name])}": self.type_of(name)}
+        return operands | {f"pre(?{name})": self.type_of(name)}
+
+    def value(self, name, context, depth=2):
+        """An expression for a variable or a valued signal."""
+        if self.sized:
+            return self.sized.expression(self.type_of(name), self.operands(context), depth)
+        return self.integer(context, depth)
 
     # Expressions
 
@@ -136,6 +196,8 @@ class _Generator:
         return f"({self.integer(context, 0)} mod 3)" if self.data and self.chance(0.3) else self.rng.choice("1223")
 
     def integer(self, context, depth=2):
+        if self.sized:
+            return f"integer({self.sized.expression('integer', self.operands(context), depth)})"
         if depth and self.chance(0.4):
             left, right = self.integer(context, depth - 1), self.integer(context, depth - 1)
             forms = [f"({left} + {right})", f"({left} - {right})", f"({left} * {right})", f"({left} mod 5)"]
@@ -146,6 +208,8 @@ class _Generator:
         return self.rng.choice([*leaves, *context.readable * 3, *context.trap_values * 3, *["limit"] * self.host])
 
     def boolean(self, context):
+        if self.sized:
+            return self.sized.expression("boolean", self.operands(context))
         operator = self.rng.choice(["=", "<>", "<", "<=", ">", ">="])
         comparison = f"{self.integer(context, 1)} {operator} {self.integer(context, 0)}"
         return self.rng.choice([comparison] * 4 + ["?F", f"not ?F and {comparison}", f"{comparison} or ?F"])
@@ -170,7 +234,7 @@ class _Generator:
         name = self.rng.choice(names)
         if name in context.pure:
             return name
-        return f"{name}({self.boolean(context) if name == 'G' else self.integer(context)})"
+        return f"{name}({self.boolean(context) if name == 'G' else self.value(name, context)})"
 
     def emit(self, context):
         return f"emit {self.emission(context)}"
@@ -209,8 +273,10 @@ class _Generator:
 
     def assign(self, context):
         variable = self.rng.choice(context.writable)
-        if self.host and self.chance(0.3):
+        if self.host and self.type_of(variable) == "integer" and self.chance(0.3):
             return f"call bump({variable})({self.integer(context)})"
+        if self.sized:
+            return self.sized.assignment(variable, self.type_of(variable), self.operands(context))
         return f"{variable} := {self.integer(context)}"
 
     # Compound statements
@@ -341,6 +407,7 @@ class _Generator:
         name = declared = self.fresh("S")
         if self.data and self.chance(0.4):
             declared += f" := {self.rng.randint(0, 3)}" * self.chance(0.6) + " : combine integer with +"
+            declared = self.sized_signal(name) if self.sized else declared
             inside = replace(self.sealed(context), valued=(*context.valued, name, name))
         elif self.chance(0.3):
             inside = replace(self.sealed(context), pure=(*context.pure, name), with_pre=(*context.with_pre, name))
@@ -350,6 +417,8 @@ class _Generator:
 
     def variable(self, size, context):
         name = self.fresh("x")
-        initial = f" := {self.integer(context, 1)}" * self.chance(0.8)
+        if self.sized:
+            self.types[name] = self.sized.type()
+        initial = f" := {self.value(name, context, 1)}" * self.chance(0.8)
         inside = replace(self.sealed(context), readable=(*context.readable, name), writable=(*context.writable, name))
-        return f"var {name}{initial} : integer in\n{self.sequence(size, inside)}\nend var"
+        return f"var {name}{initial} : {self.type_of(name)} in\n{self.sequence(size, inside)}\nend var"
