@@ -22,6 +22,8 @@ from syncharts.simulator import Simulator
 from syncharts.traces.replay import Mismatch, replay
 from syncharts.translator.backends.targets import Api, Encoding, Strategy, Target
 from syncharts.translator.checking.symbolic.effort import Effort
+from syncharts.translator.data.data_types import members_of
+from syncharts.translator.data.durations import seconds
 from syncharts.translator.data.objects import Signal
 from syncharts.translator.support.diagnostics import Diagnostic, SyncChartsError
 from syncharts.translator.support.names import ascii_identifier
@@ -65,6 +67,17 @@ class Model:
     @property
     def sensors(self) -> list[Port]:
         return _ports(self._loaded.interface.sensors)
+
+    @property
+    def enums(self) -> dict[str, list[str]]:
+        """The names of each enum's values, in declared order."""
+        return {str(enum.type): list(members_of(enum.type)) for enum in self._loaded.interface.enums}
+
+    @property
+    def period(self) -> float | None:
+        """The time between two instants in seconds, if the model states one."""
+        period = self._loaded.interface.period
+        return None if period is None else seconds(period)
 
     @property
     def warnings(self) -> list[Diagnostic]:
@@ -204,7 +217,7 @@ def _effort(budget: int | None) -> Effort:
 
 
 def _ports(signals: Iterable[Signal]) -> list[Port]:
-    return [Port(signal.name, signal.type) for signal in signals]
+    return [Port(signal.name, signal.type and str(signal.type)) for signal in signals]
 
 
 @with_large_stack

@@ -29,6 +29,7 @@ class Simulator:
     """One run of a model, made by `Model.simulator`.
 
     Inputs and outputs are mappings from the names of the present signals to their values, or to True if they are pure.
+    The value of an enum is its name.
     """
 
     def __init__(self, loaded: Loaded, engine: Engine, engine_name: EngineName, host: Host | None = None) -> None:

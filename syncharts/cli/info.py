@@ -10,6 +10,8 @@ import click
 from syncharts.cli.options import files_read, load, model_argument, module_options, output_option, text_or_json_option
 from syncharts.cli.output import counted, json_text, write_text
 from syncharts.driver.loading import Loaded
+from syncharts.translator.data.data_types import members_of
+from syncharts.translator.data.durations import duration_text, seconds
 from syncharts.translator.data.objects import Interface, Signal
 from syncharts.translator.kernel.statements import Exec, Pause, walk
 from syncharts.translator.support.names import one_line
@@ -29,7 +31,8 @@ def command(model: str, format_name: str, output: str | None, main: str | None, 
     """
     loaded = load(model, main, with_files)
     summary = _summary(loaded)
-    write_text(json_text(summary) if format_name == "json" else _text(summary), output, files_read(loaded, [model]))
+    text = json_text(summary) if format_name == "json" else _text(summary, loaded.interface.period)
+    write_text(text, output, files_read(loaded, [model]))
 
 
 def _summary(loaded: Loaded) -> dict[str, Any]:
@@ -39,6 +42,8 @@ def _summary(loaded: Loaded) -> dict[str, Any]:
         "name": interface.name,
         "kind": "chart" if loaded.chart else "esterel",
         "description": interface.description,
+        "period": None if interface.period is None else seconds(interface.period),
+        "enums": {str(enum.type): list(members_of(enum.type)) for enum in interface.enums},
         "inputs": _ports(interface.inputs),
         "outputs": _ports(interface.outputs),
         "sensors": _ports(interface.sensors),
@@ -71,8 +76,10 @@ def _size(loaded: Loaded) -> dict[str, int]:
     return {"modules": len(loaded.modules), "statements": len(statements), "pauses": pauses}
 
 
-def _text(summary: dict[str, Any]) -> str:
+def _text(summary: dict[str, Any], period: int | None) -> str:
     rows = {summary["kind"]: [summary["name"]], "description": [summary["description"]]}
+    rows["period"] = [duration_text(period)] if period else []
+    rows["enums"] = [f"{name} {{{', '.join(members)}}}" for name, members in summary["enums"].items()]
     for side in ("inputs", "outputs", "sensors"):
         rows[side] = [f"{port['name']} : {port['type']}" if port["type"] else port["name"] for port in summary[side]]
     rows["relations"] = summary["relations"]

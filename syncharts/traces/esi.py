@@ -22,9 +22,9 @@ from typing import Any, TextIO
 
 from syncharts.traces.ports import Ports
 from syncharts.traces.remarks import Remarks
-from syncharts.traces.signal_values import JSON_PREFIX, RespelledNumber, printable
+from syncharts.traces.signal_values import JSON_PREFIX, RespelledNumber, listed_names, printable
 from syncharts.traces.steps import ANY_VALUE, Signals, Step, TraceInstant, line_location
-from syncharts.translator.data.data_types import BASE_TYPES, BOOLEAN, REALS, STRING
+from syncharts.translator.data.data_types import BOOLEAN, INTEGERS, REALS, STRING, is_host_type, members_of
 from syncharts.translator.support.diagnostics import Location, ModelError, Report, refusal
 from syncharts.translator.support.names import composed
 
@@ -50,6 +50,7 @@ _ESCAPED = re.compile(JSON_PREFIX + r'(?=["\[{])')
 _BARE = {"(": re.compile(r'[^()";]*'), "=": re.compile(r'[^\s()";%]*?(?=,?(?:[\s()";%]|$))')}
 _CLOSING = re.compile(r"\s*\)")
 _INTEGER = re.compile(r"[-+]?[0-9]{1,400}")
+_HEX_OR_BINARY = re.compile(r"-?0(?:x[0-9a-f]{1,64}|b[01]{1,64})", re.I | re.A)
 _NUMBER = re.compile(r"([-+]?(?:(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[-+]?[0-9]+)?|inf(?:inity)?|nan))f?", re.I | re.A)
 _TRUTH = {"true": True, "false": False}
 # They only change what csimul prints.
@@ -182,7 +183,9 @@ class _EsiReader:
             raise self._fault(start, f"input '{printable(name)}' is given twice, with different values")
         if value is ANY_VALUE and name in self.ports.inputs:
             message = f"input '{name}' needs a value of type {self.ports.inputs[name]}"
-            raise self._fault(start, message, f"write {name}(VALUE)")
+            members = members_of(self.ports.inputs[name])
+            choice = f", with one of {listed_names(members)}" if members else ""
+            raise self._fault(start, message, f"write {name}(VALUE){choice}")
         if not self.ports.accepts({name: value}):
             report = Report()
             self.ports.converted({name: value}, self._here(start), report)
@@ -201,7 +204,7 @@ class _EsiReader:
         value: Any
         if quoted := _QUOTED.match(text, start):
             value, end = quoted[1].replace('""', '"'), quoted.end()
-            if type_name in BASE_TYPES and type_name != STRING:
+            if type_name and not is_host_type(type_name) and type_name != STRING:
                 value = _bare_value(value.strip(), type_name)
         elif text.startswith('"', start):
             raise self._fault(start, "the string has no closing quote")
@@ -266,15 +269,18 @@ class _EsiReader:
 
 def _bare_value(word: str, type_name: str | None) -> Any:
     """The value of an unquoted word, read by the signal's type. A word that fits no type stays a string."""
-    if type_name == STRING:
+    if type_name == STRING or members_of(type_name):
         return word
+    is_predefined = type_name is not None and not is_host_type(type_name)
     if type_name == BOOLEAN and word in ("0", "1"):
         return word == "1"
     if _INTEGER.fullmatch(word) and type_name not in REALS:
-        return int(word) if type_name in BASE_TYPES or word == str(int(word)) else RespelledNumber(word)
+        return int(word) if is_predefined or word == str(int(word)) else RespelledNumber(word)
+    if type_name in INTEGERS and _HEX_OR_BINARY.fullmatch(word):
+        return int(word, 0)
     if number := _NUMBER.fullmatch(word):
         return float(number[1])
-    if word == "null" and type_name not in BASE_TYPES:
+    if word == "null" and not is_predefined:
         return None
     return _TRUTH.get(word.lower(), word)
 

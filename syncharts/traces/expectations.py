@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from syncharts.traces.ports import Ports
-from syncharts.traces.signal_values import json_text, literal, printable
+from syncharts.traces.signal_values import WrongValueError, convert, json_text, literal, printable
 from syncharts.traces.steps import ANY_VALUE, Signals
-from syncharts.translator.data.data_types import BASE_TYPES, REALS
+from syncharts.translator.data.data_types import REALS, is_host_type
 from syncharts.translator.support.diagnostics import did_you_mean
 
 RELATIVE_TOLERANCE = 1e-5
@@ -31,7 +31,7 @@ def differences(expected: Signals | None, actual: Signals, ports: Ports) -> list
             found.append(f"'{name}' is missing")
         elif not _same(value, actual[name], ports.outputs[name]):
             have, want = (literal(v, ports.outputs[name]) for v in (actual[name], value))
-            found.append(f"'{name}' is {have}, not {want}")
+            found.append(f"'{name}' is {have}, not {want}{_misspelling(value, ports.outputs[name])}")
     return found + [f"'{name}' is not expected" for name in actual if name not in expected]
 
 
@@ -49,6 +49,15 @@ def state_differences(expected: Sequence[str], actual: Sequence[str]) -> list[st
     return [f"{_states_are(extra)} active, which is not expected"] if extra else []
 
 
+def _misspelling(expected: Any, type_name: str | None) -> str:
+    """The hint in parentheses, if there is one, for an expected value that the output can never have."""
+    try:
+        convert(expected, type_name)
+    except WrongValueError as error:
+        return f" ({error.hint})" if error.hint else ""
+    return ""
+
+
 def _states_are(paths: Sequence[str]) -> str:
     return f"state {_listed(paths)} is" if len(paths) == 1 else f"states {_listed(paths)} are"
 
@@ -62,7 +71,7 @@ def _same(expected: Any, actual: Any, type_name: str | None) -> bool:
     """Whether a value is as expected. Floating-point values need only be within the tolerances."""
     if expected is actual or expected is ANY_VALUE:
         return True
-    if type_name is not None and type_name not in BASE_TYPES:
+    if type_name is not None and is_host_type(type_name):
         # A trace holds a host value as it was written: a tuple as a list, an object as its repr.
         return bool(expected == actual or expected == json.loads(json_text(actual)))
     if isinstance(expected, float) and isinstance(actual, int | float):

@@ -18,7 +18,7 @@ from syncharts.traces.ports import Ports
 from syncharts.traces.remarks import Remarks
 from syncharts.traces.signal_values import abridged, json_text, printable, shortest_single
 from syncharts.traces.steps import Signals, Step, TraceInstant, line_location
-from syncharts.translator.data.data_types import BASE_TYPES, FLOAT, REALS
+from syncharts.translator.data.data_types import FLOAT, REALS, is_host_type
 from syncharts.translator.support.diagnostics import Location, did_you_mean, refusal
 
 _FORM = 'write each instant on a line of its own, as {"in": {"A": true, "V": 3}}'
@@ -40,7 +40,7 @@ _decode_prefix = json.JSONDecoder().raw_decode
 def read_jsonl(lines: Iterable[str], file: str, ports: Ports, remarks: Remarks) -> Iterator[Step]:
     """Yields the steps, with `repeat` expanded. Raises ModelError on reaching a faulty line."""
     # The host may change a value of its own type in place, so steps must not share one.
-    shareable = all(type_name in (None, *BASE_TYPES) for type_name in ports.inputs.values())
+    shareable = not any(type_name and is_host_type(type_name) for type_name in ports.inputs.values())
     cache: dict[str, _Content] = {}
     for number, text in enumerate(lines, 1):
         content = cache.get(text)

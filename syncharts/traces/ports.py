@@ -9,16 +9,15 @@ from syncharts.traces.signal_values import (
     WrongValueError,
     abridged,
     convert,
+    listed_names,
     literal,
     printable,
 )
 from syncharts.traces.steps import ANY_VALUE, Signals
-from syncharts.translator.data.data_types import BOOLEAN, DOUBLE, GREATEST_INTEGER, INTEGER, LEAST_INTEGER
+from syncharts.translator.data.data_types import BOOLEAN, DOUBLE, INTEGERS, TYPES, members_of
 from syncharts.translator.data.objects import Interface, Relation
 from syncharts.translator.support.diagnostics import NOWHERE, Location, Report, did_you_mean
 from syncharts.translator.support.names import composed
-
-_LISTED_NAMES = 12
 
 
 class Ports:
@@ -34,6 +33,8 @@ class Ports:
         self.outputs = {s.name: s.type for s in interface.outputs}
         self.types = self.inputs | self.outputs
         self._pure = frozenset(name for name, type_name in self.inputs.items() if type_name is None)
+        self._ranges = {name: TYPES[kind].values for name, kind in self.inputs.items() if kind and kind in INTEGERS}
+        self._members = {name: frozenset(members_of(kind)) for name, kind in self.inputs.items() if members_of(kind)}
         self._pure_spellings = {name: printable(name) for name, type_name in self.types.items() if type_name is None}
         # Under each input, the relations that its presence can break.
         self._relations: dict[str, list[tuple[Relation, frozenset[str]]]] = {}
@@ -70,7 +71,7 @@ class Ports:
                 if value is not False or name not in self._pure:
                     inputs[name] = convert(value, self.inputs[name])
             except WrongValueError as error:
-                report.error(at, f"input '{name}' {error}, but is given {abridged(value)}")
+                report.error(at, f"input '{name}' {error}, but is given {abridged(value)}", error.hint)
         return inputs
 
     def accepts(self, given: Signals) -> bool:
@@ -82,7 +83,10 @@ class Ports:
                 continue
             kind, type_name = type(value), self.inputs.get(name)
             if kind is int:
-                if type_name != INTEGER or not LEAST_INTEGER <= value <= GREATEST_INTEGER:
+                if value not in self._ranges.get(name, ()):
+                    return False
+            elif kind is str:
+                if value not in self._members.get(name, ()):
                     return False
             elif not (kind is bool and type_name == BOOLEAN) and not (kind is float and type_name == DOUBLE):
                 return False
@@ -136,5 +140,4 @@ class Ports:
             return f"'{name}' is an output of {self.model}"
         if not self.inputs:
             return f"{self.model} has no inputs"
-        listed = ", ".join(list(self.inputs)[:_LISTED_NAMES]) + (", ..." if len(self.inputs) > _LISTED_NAMES else "")
-        return did_you_mean(name, self.inputs) or f"the inputs of {self.model} are {listed}"
+        return did_you_mean(name, self.inputs) or f"the inputs of {self.model} are {listed_names(list(self.inputs))}"

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from numbers import Integral, Real
 from typing import Any, assert_never
 
-from syncharts.translator.data.data_types import FLOAT, INTEGERS, TYPES, TypeFamily
+from syncharts.translator.data.data_types import FLOAT, INTEGER, INTEGERS, TYPES, TypeFamily, members_of, row_of
 from syncharts.translator.data.runtime import single
+from syncharts.translator.support.diagnostics import did_you_mean
+from syncharts.translator.support.names import composed
 
 # In .esi and .eso, this word before JSON text spells what an Esterel literal cannot.
 JSON_PREFIX = "json"
 
 _SHOWN_LENGTH = 40
+_LISTED_NAMES = 12
 _RANGES = {name: TYPES[name].values for name in INTEGERS}
 _NOT_FINITE = ("nan", "inf", "infinity")
 
@@ -29,6 +32,10 @@ class RespelledNumber(int):
 class WrongValueError(Exception):
     """A value does not fit its type. The message follows the signal's name, as in "takes an integer"."""
 
+    def __init__(self, message: str, hint: str = "") -> None:
+        super().__init__(message)
+        self.hint = hint
+
 
 def convert(value: Any, type_name: str | None) -> Any:
     """The value as a signal of the type holds it. Raises WrongValueError. A value of a host type is not checked."""
@@ -36,7 +43,8 @@ def convert(value: Any, type_name: str | None) -> Any:
         if not isinstance(value, bool):
             raise WrongValueError("is pure and takes no value")
         return value
-    return _CONVERTERS[type_name](value, type_name) if type_name in _CONVERTERS else value
+    row = row_of(type_name)
+    return _CONVERTERS[row.family](value, type_name) if row else value
 
 
 def _boolean(value: Any, _: str) -> bool:
@@ -51,8 +59,19 @@ def _integer(value: Any, type_name: str) -> int:
         raise WrongValueError("takes an integer")
     number, values = int(value), _RANGES[type_name]
     if number not in values:
-        raise WrongValueError(f"takes a {TYPES[type_name].width}-bit integer ({values[0]} to {values[-1]})")
+        kind = "32-bit integer" if type_name == INTEGER else f"value of type {type_name}"
+        raise WrongValueError(f"takes a {kind} ({values[0]} to {values[-1]})")
     return number
+
+
+def _member(value: Any, type_name: str) -> str:
+    """The name of a member, which may be given after that of its enum, as in Mode.ECO."""
+    members = members_of(type_name)
+    name = composed(value).removeprefix(f"{type_name}.") if isinstance(value, str) else ""
+    if name not in members:
+        hint = did_you_mean(name, members) or f"the values of {type_name} are {listed_names(members)}"
+        raise WrongValueError(f"takes the name of a value of {type_name}", hint)
+    return name
 
 
 def _floating(value: Any, type_name: str) -> float:
@@ -91,12 +110,14 @@ def _converter(family: TypeFamily) -> Callable[[Any, str], Any]:
             return _floating
         case TypeFamily.STRING:
             return _string
+        case TypeFamily.ENUM:
+            return _member
         case _:
             assert_never(family)
 
 
 # Chosen once, since a long trace converts a value in every instant.
-_CONVERTERS = {name: _converter(row.family) for name, row in TYPES.items()}
+_CONVERTERS = {family: _converter(family) for family in TypeFamily}
 
 
 def shortest_single(number: float) -> float:
@@ -132,9 +153,16 @@ def literal(value: Any, type_name: str | None) -> str:
         return repr(shortest_single(value))
     if isinstance(value, int | float):
         return repr(value)
+    if isinstance(value, str) and value in members_of(type_name):
+        return value
     if isinstance(value, str) and value.isprintable():
         return '"' + value.replace('"', '""') + '"'
     return JSON_PREFIX + json_text(value) if value is not None else "null"
+
+
+def listed_names(names: Sequence[str]) -> str:
+    """The names, shortened for a message."""
+    return ", ".join(names[:_LISTED_NAMES]) + (", ..." if len(names) > _LISTED_NAMES else "")
 
 
 def abridged(value: Any) -> str:

@@ -7,16 +7,23 @@ from typing import TextIO
 from syncharts.traces.ports import Ports
 from syncharts.traces.signal_values import printable
 from syncharts.traces.steps import TraceInstant
+from syncharts.translator.data.data_types import members_of
+from syncharts.translator.data.durations import elapsed_text
 
 _WIDEST_COLUMN = 28
 _VALUE_WIDTH = len("(1000)")
+_TIME_WIDTH = len("10000 ms")
 _NOTHING = "-"
 
 
 class TableWriter:
-    """Writes each row at once, so the column widths are estimated from the interface. Cells have their labels."""
+    """Writes each row at once, so the column widths are estimated from the interface. Cells have their labels.
 
-    def __init__(self, out: TextIO, ports: Ports) -> None:
+    With a `period`, a row has the time since the first instant.
+    """
+
+    def __init__(self, out: TextIO, ports: Ports, period: int | None = None) -> None:
+        self._period = period
         self._out = out
         self._ports = ports
         self._input_width = _column_width(ports.inputs)
@@ -24,8 +31,9 @@ class TableWriter:
         self._instant = 0
 
     def instant(self, instant: TraceInstant) -> None:
+        time = f"  {elapsed_text(self._instant, self._period):>{_TIME_WIDTH}}" if self._period else ""
         self._instant += 1
-        row = f"{self._instant:>4}  in: {self._ports.spell(instant.inputs) or _NOTHING:<{self._input_width}}"
+        row = f"{self._instant:>4}{time}  in: {self._ports.spell(instant.inputs) or _NOTHING:<{self._input_width}}"
         if instant.outputs is not None:
             row += f"  out: {self._ports.spell(instant.outputs) or _NOTHING:<{self._output_width}}"
         if instant.states is not None:
@@ -40,6 +48,12 @@ class TableWriter:
         self._out.flush()
 
 
+def _value_width(type_name: str | None) -> int:
+    if type_name is None:
+        return 0
+    return max((len(f"({member})") for member in members_of(type_name)), default=_VALUE_WIDTH)
+
+
 def _column_width(types: dict[str, str | None]) -> int:
-    all_present = sum(len(name) + 1 + (_VALUE_WIDTH if type_name else 0) for name, type_name in types.items()) - 1
+    all_present = sum(len(name) + 1 + _value_width(type_name) for name, type_name in types.items()) - 1
     return max(len(_NOTHING), min(all_present, _WIDEST_COLUMN))

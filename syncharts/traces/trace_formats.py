@@ -61,7 +61,7 @@ def _read_esi(text: TraceText) -> Iterator[Step]:
 
 
 TRACE_FORMATS = (
-    TraceFormat("text", (), lambda out, interface, _: TableWriter(out, Ports(interface))),
+    TraceFormat("text", (), lambda out, interface, _: TableWriter(out, Ports(interface), interface.period)),
     TraceFormat(
         "jsonl", (".jsonl",), lambda out, interface, _: JsonlWriter(out, Ports(interface)), _read_jsonl, ("{", "[")
     ),

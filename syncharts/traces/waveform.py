@@ -1,8 +1,8 @@
-"""A run as a value change dump (IEEE 1364, clause 18), one unit of time for each instant.
+"""A run as a value change dump (IEEE 1364, clause 18). An instant lasts the model's period, or else a second.
 
-The standard has no type for text, so states and strings use the `string` variables that GTKWave introduced. The file is
-a list of words between white space. A variable's name is therefore made an identifier, and a text stays one word that
-starts with `s`, whatever it holds.
+The standard has no type for text, so states, enums and strings use the `string` variables that GTKWave introduced. The
+file is a list of words between white space. A variable's name is therefore made an identifier, and a text stays one
+word that starts with `s`, whatever it holds.
 """
 
 from __future__ import annotations
@@ -14,11 +14,20 @@ from vcd import VCDWriter
 from syncharts.traces.signal_values import json_text, printable, shortest_single
 from syncharts.traces.steps import TraceInstant
 from syncharts.translator.chart.elements import Chart, Region
-from syncharts.translator.data.data_types import BOOLEAN, DOUBLE, FLOAT, INTEGER
+from syncharts.translator.data.data_types import BOOLEAN, DOUBLE, FLOAT, INTEGERS, TYPES
+from syncharts.translator.data.durations import UNITS
 from syncharts.translator.data.objects import Interface, Signal
 from syncharts.translator.support.names import Namer, ascii_identifier
 
-_VARIABLE_KINDS = {BOOLEAN: ("wire", 1), INTEGER: ("integer", 32), FLOAT: ("real", 64), DOUBLE: ("real", 64)}
+_VARIABLE_KINDS = {
+    BOOLEAN: ("wire", 1),
+    FLOAT: ("real", 64),
+    DOUBLE: ("real", 64),
+    # Viewers show an `integer` with its sign, and a `reg` without.
+    **{name: ("integer" if row.signed else "reg", row.width or 0) for name, row in TYPES.items() if name in INTEGERS},
+}
+# The time scales that the standard allows, in nanoseconds, from the largest down.
+_TIME_SCALES = {f"{count} {unit}": count * UNITS[unit] for unit in ("s", "ms", "us", "ns") for count in (100, 10, 1)}
 _TEXT = ("string", 1)
 
 
@@ -29,7 +38,10 @@ class WaveformWriter:
     """
 
     def __init__(self, out: TextIO, interface: Interface, chart: Chart | None) -> None:
-        self._vcd = VCDWriter(out, timescale="1 s", date="", version="syncharts")
+        period = interface.period or UNITS["s"]
+        scale = next(scale for scale, duration in _TIME_SCALES.items() if period % duration == 0)
+        self._instant_length = period // _TIME_SCALES[scale]
+        self._vcd = VCDWriter(out, timescale=scale, date="", version="syncharts")
         self._top = ascii_identifier(interface.name)
         self._namers: dict[tuple[str, ...], Namer] = {}
         self._time = 0
@@ -62,7 +74,7 @@ class WaveformWriter:
             self._vcd.flush()  # even if nothing changed, the initial values belong to time 0
         self._shown = shown
         self._after_reset = False
-        self._time += 1
+        self._time += self._instant_length
 
     def reset(self) -> None:
         self._after_reset = True

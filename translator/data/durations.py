@@ -26,5 +26,11 @@ def duration_text(duration: int) -> str:
     return f"{duration // UNITS[unit]} {unit}"
 
 
+def elapsed_text(instants: int, period: int) -> str:
+    """The time that so many instants take, in the unit in which `duration_text` gives the period."""
+    count, unit = duration_text(period).split()
+    return f"{instants * int(count)} {unit}"
+
+
 def seconds(duration: int) -> float:
     return duration / UNITS["s"]
