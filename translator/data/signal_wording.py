@@ -17,7 +17,12 @@ def listed(signals: Iterable[Signal]) -> str:
     given = list(signals)
     own = [f"'{signal.name}'" for signal in given if signal.role is None]
     helpers = [f"whether {signal.role}" for signal in given if signal.role]
-    *others, last = dict.fromkeys(own or helpers or ["whether control gets this far"])
+    return in_words(own or helpers or ["whether control gets this far"])
+
+
+def in_words(phrases: Iterable[str]) -> str:
+    """One or more phrases, each once, as in "a, b and c"."""
+    *others, last = dict.fromkeys(phrases)
     return f"{', '.join(others)} and {last}" if others else last
 
 

@@ -26,7 +26,7 @@ class _Access(NamedTuple):
 
 
 def check_sharing(body: Statement, report: Report) -> None:
-    """Reports each shared variable once."""
+    """Reports each variable that breaks the rule once."""
     _Accesses(report).visit(body)
 
 
@@ -39,6 +39,7 @@ class _Accesses:
         self._branches: list[int] = []
         self._recent: dict[Variable, list[_Access]] = {}  # the last write, if any, and the reads since
         self._reported: set[Variable] = set()
+        self._declared: set[Variable] = set()  # any other belongs to the chart whose state has this body
 
     def visit(self, statement: Statement) -> None:
         match statement:
@@ -62,6 +63,7 @@ class _Accesses:
                 self._visit_parallel([k.Sequence([statement.first, statement.later]), statement.body])
                 return
             case k.Scope():
+                self._declared.update(statement.variables)
                 declared: list[Variable | Signal] = [*statement.variables, *statement.signals]
                 for item in declared:
                     self._read(item.initial, item.location)
@@ -114,9 +116,10 @@ class _Accesses:
     def _refuse(self, variable: Variable, earlier: _Access, later: _Access) -> None:
         self._reported.add(variable)
         here, there = ("written" if access.writes else "read" for access in (later, earlier))
+        declaration = f"'var shared {variable.name}'" if variable in self._declared else 'shared="true"'
         self._report.error(
             later.location,
-            f"variable '{variable.name}' is shared: it is {here} here and {there} in a parallel branch",
-            f"pass the value in a signal, or declare it as 'var shared {variable.name}'",
+            f"variable '{variable.name}' is not declared shared, but is {here} here and {there} in a parallel branch",
+            f"pass the value in a signal, or declare it with {declaration} to have the branches take turns",
             [(earlier.location, f"it is {there} here")],
         )

@@ -23,7 +23,7 @@ def test_the_first_case_that_returns_stores_its_result():
         ("exec Sub(x)(1) return R", "unknown task 'Sub'"),
         ("call Add(x)(1)", "unknown procedure 'Add'"),
         ("emit R", "'R' is a return signal and cannot be emitted"),
-        ("exec Add(x)(1) return R || emit V(x)", "variable 'x' is shared"),
+        ("exec Add(x)(1) return R || emit V(x)", "variable 'x' is not declared shared"),
     ],
 )
 def test_errors(statement, message):

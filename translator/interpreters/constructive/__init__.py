@@ -6,5 +6,6 @@
 - residual.py: what is left of a statement in the middle of an instant.
 - environment.py, statement_index.py: what is known of the signals, and of the statement.
 - effect_order.py: the order of host calls and of combined values.
+- access_order.py: the order of accesses to shared variables.
 - waits.py, explanation.py: the error for an instant that is not constructive, and the microsteps as text.
 """

@@ -1,7 +1,8 @@
 """The Can analysis of the constructive semantics (Berry, 1999): which signals may still be emitted in this instant.
 
-Input: the residual at which Must has stopped. Output: the emissions that can still run, and the possible completion
-codes. Both are over-approximations, so a signal without such an emission is absent, or has its final value.
+Input: the residual at which Must has stopped. Output: the emissions and the accesses to shared variables that can still
+run, and the possible completion codes. All are over-approximations, so a signal without such an emission is absent, or
+has its final value.
 
 The rules mirror those of must.py, but run nothing. A test on an unknown signal and every data test may go either way. A
 scope that is not sure to run has incarnations of its own, which can be found absent but never present, since only Must
@@ -35,6 +36,7 @@ from syncharts.translator.interpreters.constructive.statement_index import (
     StatementIndex,
 )
 from syncharts.translator.interpreters.constructive.waits import awaited_values
+from syncharts.translator.kernel.accesses import Access, Step
 from syncharts.translator.kernel.statements import (
     Catch,
     Choice,
@@ -62,13 +64,14 @@ class Can:
     """The analysis of one residual, which the constructor carries out.
 
     `codes` are its possible completion codes, and `emitters` the emissions that can still run. `asked` has each
-    incarnation that a test found unknown, or whose value control waits for.
+    incarnation that a test found unknown, or whose value control waits for. `accesses` are those to shared variables.
     """
 
     def __init__(self, index: StatementIndex, rest: Outcome) -> None:
         self.index = index
         self.emitters: dict[Incarnation, list[Emit]] = {}
         self.asked: dict[Incarnation, None] = {}
+        self.accesses: list[Access] = []
         self._entered: dict[tuple[Catch, Environment], Codes] = {}
         self.codes = self._residual(rest)
 
@@ -125,10 +128,16 @@ class Can:
                 return self._parallel(statement, at, env)
             case Emit():
                 self.emitters.setdefault(env.find(statement.signal), []).append(statement)
+                self._access(statement)
                 return _TERMINATES
-            case Assign() | Call() | Catch():
+            case Assign() | Call():
+                self._access(statement)
+                return _TERMINATES
+            case Catch():
                 return _TERMINATES
             case Scope():
+                if not (at and at.resumed):
+                    self._access(statement)
                 return self._body(statement.body, at, env.possible_inner(statement, at) if statement.signals else env)
             case WeakWatch():
                 return self._weak_watch(statement, at, env)
@@ -138,6 +147,9 @@ class Can:
                 return self._exec(statement, at, env)
             case _:
                 assert_never(statement)
+
+    def _access(self, step: Step) -> None:
+        self.accesses += self.index.accesses.get(step, ())
 
     def _follow(self, at: Path, env: Environment) -> Codes:
         inner = at.inside[0]
@@ -170,6 +182,7 @@ class Can:
     def _choose(self, choice: Choice, first: int, env: Environment) -> Codes:
         codes: set[int] = set()
         for test in choice.tests[first:]:
+            self._access(test)
             verdict = None if test.on_data else self._judge(test.condition, env)
             if verdict is not False:
                 codes |= self._run(test.body, None, env)
@@ -232,6 +245,7 @@ class Can:
 
     def _exec(self, exec: Exec, at: Path | None, env: Environment) -> Codes:
         if at is None:
+            self._access(exec)
             return _PAUSES
         if at.inside:
             return self._follow(at, env)
@@ -239,6 +253,7 @@ class Can:
         for case in exec.cases:
             returned = self._judge(Status(case.signal), env)
             if returned is not False:
+                self._access(case)
                 codes |= self._run(case.body, None, env)
             if returned:
                 return frozenset(codes)

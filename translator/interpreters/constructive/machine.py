@@ -9,7 +9,8 @@ the owner of the Machine
 3. when nothing moves, asks `reaction.can()`, also of reactions that are not sure to run, and closes each incarnation
    that is asked for and has no emitter anywhere. Keep such a reaction for the whole instant: its local signals are
    among those asked for. Each round of 2 and 3 is a sweep of the CallGate, which the owner shares with the machine.
-   `reaction.complete()` does 2 and 3 for a statement that has no neighbours;
+   `reaction.complete()` does 2 and 3 for a statement that has no neighbours. For shared variables, `advance` is
+   told what can still be accessed before the statement, and `can().accesses` has what must precede all after it;
 4. calls `machine.abort()` if control is taken away, and may then make another reaction;
 5. calls `machine.end_instant(...)`, also in an instant in which the statement was suspended or aborted.
 """
@@ -24,6 +25,7 @@ from syncharts.translator.data.engine_protocol import TaskEvent
 from syncharts.translator.data.evaluation import Evaluator
 from syncharts.translator.data.objects import Signal, Variable
 from syncharts.translator.data.tasks import Task
+from syncharts.translator.interpreters.constructive.access_order import PendingAccesses
 from syncharts.translator.interpreters.constructive.can import Can
 from syncharts.translator.interpreters.constructive.effect_order import CallGate, Position
 from syncharts.translator.interpreters.constructive.environment import Environment, Memory, SignalLookup
@@ -112,10 +114,13 @@ class Reaction:
         self._rest = rest
         self.code: int | None = None
 
-    def advance(self, at: Position = ()) -> None:
-        """Runs all that must run, given what is known now. `at` is the statement's place in the owner's order."""
+    def advance(self, at: Position = (), earlier: PendingAccesses | None = None) -> None:
+        """Runs all that must run, given what is known now.
+
+        `at` is the statement's place in the owner's order, and `earlier` has the accesses that can still precede that.
+        """
         machine, must = self._machine, self._machine.must
-        must.origin = at
+        must.origin, must.earlier = at, earlier
         before = must.gate.behind, must.gate.holding
         while self.code is None:
             must.released = False

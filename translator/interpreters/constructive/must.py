@@ -3,18 +3,22 @@
 Input: a kernel statement, or a residual, with an Environment. Output: a Completion if control got through, or else a
 residual whose leaves wait for signals that are still unknown. `advance` goes on from there once more is known.
 
-Nothing is ever run twice or undone, so each action happens once. effect_order.py has their order between threads. Each
-`_after_*` method is the part of a statement's rule that follows its body, and is shared by `run` and `advance`.
+Nothing is ever run twice or undone, so each action happens once. effect_order.py has their order between threads, and
+access_order.py that of accesses to shared variables. Each `_after_*` method is the part of a statement's rule that
+follows its body, and is shared by `run` and `advance`.
 """
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any, Protocol, assert_never
 
 from syncharts.translator.data.actions import Assign, Call, Effect, Emit
 from syncharts.translator.data.evaluation import Evaluator, judge
 from syncharts.translator.data.expressions import Expr, Status
 from syncharts.translator.data.tasks import Task
+from syncharts.translator.interpreters.constructive.access_order import Conflict, PendingAccesses
+from syncharts.translator.interpreters.constructive.can import Can
 from syncharts.translator.interpreters.constructive.effect_order import CallGate, Position, Positions
 from syncharts.translator.interpreters.constructive.environment import Environment, Incarnation
 from syncharts.translator.interpreters.constructive.residual import (
@@ -36,6 +40,7 @@ from syncharts.translator.interpreters.constructive.statement_index import (
     Path,
     StatementIndex,
 )
+from syncharts.translator.kernel.accesses import Step
 from syncharts.translator.kernel.statements import (
     Catch,
     Choice,
@@ -76,6 +81,7 @@ class Must:
 
     `scopes_run` collects an Environment for each run of a scope in this instant. `released` is set when an emission may
     let a waiting test go on. `origin` is the position of the whole statement in its owner's written order.
+    `earlier` has the accesses that can still happen before the thread that is running.
     """
 
     def __init__(
@@ -94,6 +100,7 @@ class Must:
         self.released = False
         self.gate = gate
         self.origin: Position = ()
+        self.earlier: PendingAccesses | None = None
         self._positions = Positions()
 
     def run(self, statement: Statement, at: Path | None, env: Environment) -> Outcome:
@@ -151,7 +158,7 @@ class Must:
             case InLoop():
                 return self._after_iteration(self.advance(rest.part), rest.loop, rest.started, rest.env)
             case InParallel():
-                parts = [self.advance(part) for part in rest.parts]
+                parts = self._in_turn(self.advance(part) for part in rest.parts)
                 self._positions.resume(rest.position)
                 return self._join(parts)
             case InWatcher():
@@ -166,9 +173,27 @@ class Must:
     def _position(self) -> Position:
         return self._positions.next() if self.index.order_shows else ()
 
-    def _wait(self, statement: Statement, at: Path | None, env: Environment, test: int = 0) -> Waiting:
+    def _wait(
+        self, statement: Statement, at: Path | None, env: Environment, test: int = 0, conflict: Conflict | None = None
+    ) -> Waiting:
         self.gate.behind = True
-        return Waiting(statement, at, env, self._position(), test)
+        return Waiting(statement, at, env, self._position(), test, conflict)
+
+    def _in_turn(self, branches: Iterable[Outcome]) -> list[Outcome]:
+        """Runs parallel branches, which `branches` does lazily. Each is told what those before it can still access."""
+        if not self.index.accesses:
+            return list(branches)
+        outer, parts = self.earlier, []
+        pending = self.earlier = PendingAccesses(outer)
+        for part in branches:
+            parts.append(part)
+            if not isinstance(part, Completion):
+                pending.add(Can(self.index, part).accesses)
+        self.earlier = outer
+        return parts
+
+    def _conflict(self, step: Step) -> Conflict | None:
+        return self.earlier and self.earlier.conflict(self.index.accesses.get(step, ()))
 
     def _follow(self, at: Path, env: Environment) -> Outcome:
         """Goes on in the one child that lies on the path."""
@@ -189,8 +214,9 @@ class Must:
         return verdict
 
     def _action(self, action: Effect, at: Path | None, env: Environment) -> Outcome:
-        if self._waits_for_values(action, env) or (isinstance(action, Call) and not self.gate.admits()):
-            return self._wait(action, at, env)
+        conflict = self._conflict(action)
+        if conflict or self._waits_for_values(action, env) or (isinstance(action, Call) and not self.gate.admits()):
+            return self._wait(action, at, env, conflict=conflict)
         evaluator, variables = self.evaluator, env.memory.variables
         match action:
             case Emit():
@@ -221,8 +247,8 @@ class Must:
 
     def _parallel(self, parallel: Parallel, at: Path | None, env: Environment) -> Outcome:
         if at:
-            return self._join([self.run(path.statement, path, env) for path in at.inside])
-        return self._join([self.run(branch, None, env) for branch in parallel.branches])
+            return self._join(self._in_turn(self.run(path.statement, path, env) for path in at.inside))
+        return self._join(self._in_turn(self.run(branch, None, env) for branch in parallel.branches))
 
     def _choose(self, choice: Choice, first: int, env: Environment) -> Outcome:
         """Tries the tests from number `first` on, and starts the body of the first that holds."""
@@ -230,13 +256,14 @@ class Must:
             test = choice.tests[index]
             verdict = self._data_test(test, env) if test.on_data else self._judge(test.condition, test.location, env)
             if verdict is None:
-                return self._wait(choice, None, env, index)
+                return self._wait(choice, None, env, index, self._conflict(test))
             if verdict:
                 return self.run(test.body, None, env)
         return self.run(choice.otherwise, None, env)
 
     def _data_test(self, test: Test, env: Environment) -> bool | None:
-        verdict = None if self._waits_for_values(test, env) else self.evaluator.holds(test.condition, env)
+        waits = self._conflict(test) or self._waits_for_values(test, env)
+        verdict = None if waits else self.evaluator.holds(test.condition, env)
         if self.observer:
             self.observer.tested(test.condition, test.location, verdict, env)
         return verdict
@@ -299,13 +326,13 @@ class Must:
         return part if isinstance(part, Completion) else InWatcher(part, body, env)
 
     def _weak_watch(self, watch: WeakWatch, at: Path | None, env: Environment) -> Outcome:
-        body = self._body(watch.body, at, env)
-        return self._join([body, self.run(watch.later if at and at.resumed else watch.first, None, env)])
+        branches = (watch.body, at and at.inside[0]), (watch.later if at and at.resumed else watch.first, None)
+        return self._join(self._in_turn(self.run(branch, path, env) for branch, path in branches))
 
     def _scope(self, scope: Scope, at: Path | None, env: Environment) -> Outcome:
         anew = not (at and at.resumed)
-        if anew and self._waits_for_values(scope, env):
-            return self._wait(scope, at, env)
+        if anew and ((conflict := self._conflict(scope)) or self._waits_for_values(scope, env)):
+            return self._wait(scope, at, env, conflict=conflict)
         inner = env.inner(scope, at)
         if anew:
             inner.initialise(self.evaluator)
@@ -316,8 +343,8 @@ class Must:
     def _exec(self, exec: Exec, at: Path | None, env: Environment) -> Outcome:
         if at:
             return self._follow(at, env) if at.inside else self._await_return(exec, at, env)
-        if self._waits_for_values(exec, env):
-            return self._wait(exec, at, env)
+        if (conflict := self._conflict(exec)) or self._waits_for_values(exec, env):
+            return self._wait(exec, at, env, conflict=conflict)
         for case in exec.cases:
             self.tasks[case].start(self.evaluator.arguments(case.call, env))
         return Completion(PAUSE, (exec.label,))
@@ -330,6 +357,8 @@ class Must:
             if returned is None:
                 return self._wait(exec, at, env)
             if returned:
+                if conflict := self._conflict(case):
+                    return self._wait(exec, at, env, conflict=conflict)
                 env.memory.variables.update(zip(case.call.references, self._results(case), strict=True))
                 return self.run(case.body, None, env)
         return Completion(PAUSE, (exec.label,))

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from syncharts.translator.interpreters.constructive.access_order import Conflict
 from syncharts.translator.interpreters.constructive.effect_order import Position
 from syncharts.translator.interpreters.constructive.environment import Environment
 from syncharts.translator.interpreters.constructive.statement_index import TERMINATE, Path
@@ -28,13 +29,17 @@ TERMINATED = Completion(TERMINATE)
 
 @dataclass(eq=False, slots=True)
 class Waiting:
-    """The statement cannot begin yet; or, if it is a choice, cannot decide its test number `test`."""
+    """The statement cannot begin yet; or, if it is a choice, cannot decide its test number `test`.
+
+    `conflict` is set if it waits for an earlier access to a shared variable.
+    """
 
     statement: Statement
     at: Path | None
     env: Environment
     position: Position
     test: int = 0
+    conflict: Conflict | None = None
 
 
 @dataclass(eq=False, slots=True)

@@ -15,6 +15,7 @@ from syncharts.translator.data import expressions as data
 from syncharts.translator.data.actions import Assign, Call, Emit
 from syncharts.translator.data.evaluation import values_read
 from syncharts.translator.data.objects import Signal
+from syncharts.translator.kernel.accesses import Access, Step, accesses
 from syncharts.translator.kernel.statements import (
     Catch,
     Choice,
@@ -75,7 +76,8 @@ class StatementIndex:
     """The tables for one statement, built in one walk. A query then costs only the depth of what it is about.
 
     `emitted` has the signals that it emits anywhere, and `under_pre` those whose `pre` it tests. `order_shows` tells
-    whether the order of emissions can change some signal's combined value.
+    whether the order of emissions can change some signal's combined value. `accesses` has the steps that use a shared
+    variable.
     """
 
     def __init__(self, root: Statement) -> None:
@@ -83,6 +85,7 @@ class StatementIndex:
         self.emitted: set[Signal] = set()
         self.under_pre: set[Signal] = set()
         self.execs: list[Exec] = []
+        self.accesses: dict[Step, list[Access]] = {}
         self._parents: dict[Statement, tuple[Statement, int]] = {}
         self._label_owners: dict[Label, Statement] = {}
         self._catches: dict[TrapName, Catch] = {}
@@ -102,24 +105,34 @@ class StatementIndex:
             self._parents[child] = statement, index
         for expr in expressions(statement):
             self.under_pre.update(part.signal for part in data.walk(expr) if isinstance(part, data.Pre))
+        steps: list[Step] = []
         match statement:
-            case Sequence() | Choice() | Parallel() | Loop() | Scope() | Suspend() | Watch() | WeakWatch():
+            case Sequence() | Parallel() | Loop() | Suspend() | Watch() | WeakWatch():
                 pass
+            case Choice():
+                steps += [test for test in statement.tests if test.on_data]
             case Emit():
                 self.emitted.add(statement.signal)
+                steps.append(statement)
+            case Assign() | Call() | Scope():
+                steps.append(statement)
             case Pause():
                 self._label_owners[statement.label] = statement
             case Exec():
                 self._label_owners[statement.label] = statement
                 self.execs.append(statement)
+                steps += [statement, *statement.cases]
             case Trap():
                 self._trap_owners.update(dict.fromkeys(statement.names, statement))
             case Catch():
                 self._catches[statement.trap] = statement
-            case GotoPause() | Exit() | Assign() | Call():
+            case GotoPause() | Exit():
                 pass
             case _:
                 assert_never(statement)
+        for step in steps:
+            if found := accesses(step):
+                self.accesses[step] = found
 
     def in_order(self, labels: Iterable[Label]) -> tuple[Label, ...]:
         """Each label once, in the order of the text."""

@@ -8,7 +8,8 @@ from typing import assert_never
 
 from syncharts.translator.data.actions import Assign, Call, Emit
 from syncharts.translator.data.expressions import Status
-from syncharts.translator.data.signal_wording import listed
+from syncharts.translator.data.signal_wording import in_words, listed
+from syncharts.translator.interpreters.constructive.access_order import Conflict
 from syncharts.translator.interpreters.constructive.environment import Incarnation
 from syncharts.translator.interpreters.constructive.residual import (
     Completion,
@@ -45,11 +46,15 @@ _NOTES_SHOWN = 8
 
 @dataclass(eq=False, slots=True)
 class Wait:
-    """One thread that waits for the statuses of some signals, or for their values if `on_data`."""
+    """One thread that waits for the statuses of some signals, or for their values if `on_data`.
+
+    With a `conflict`, it waits for an earlier access to a shared variable, and perhaps for no signal.
+    """
 
     location: Location
     signals: list[Incarnation]
     on_data: bool = False
+    conflict: Conflict | None = None
 
 
 def awaited_values(index: StatementIndex, waiting: Waiting) -> list[Incarnation]:
@@ -86,6 +91,8 @@ def waits(index: StatementIndex, rest: Outcome) -> list[Wait]:
 def _wait(index: StatementIndex, waiting: Waiting) -> Wait:
     statement, env = waiting.statement, waiting.env
     values = awaited_values(index, waiting)
+    if waiting.conflict:
+        return Wait(waiting.conflict.waiting.location, values, on_data=True, conflict=waiting.conflict)
     match statement:
         case Choice():
             test = statement.tests[waiting.test]
@@ -108,10 +115,10 @@ def _wait(index: StatementIndex, waiting: Waiting) -> Wait:
 
 
 def not_constructive(stuck: list[Wait], emitters: Mapping[Incarnation, list[Emit]]) -> ReactionError:
-    """Names the blocked signals, with a note for each place that waits and each emitter that is held up."""
+    """Names the blocked signals and variables, with a note for each place that waits and each that is held up."""
     waiting: list[Note] = []
     blocked_emitters: list[Note] = []
-    for wait in stuck:
+    for wait in [wait for wait in stuck if wait.signals]:
         what = "this waits for the value of" if wait.on_data else "this test waits for"
         if all(blocked.signal.role is not None for blocked in wait.signals):
             what = "this waits to learn"
@@ -124,9 +131,26 @@ def not_constructive(stuck: list[Wait], emitters: Mapping[Incarnation, list[Emit
                 else f"this could still decide {quoted([blocked])}"
             )
             blocked_emitters += [(emit.location, note) for emit in emitters.get(blocked, ())]
-    notes = [note for kind in (waiting, blocked_emitters) for note in list(dict.fromkeys(kind))[:_NOTES_SHOWN]]
+    conflicts = [wait.conflict for wait in stuck if wait.conflict]
+    accessing = [note for conflict in conflicts for note in _conflict_notes(conflict)]
+    notes = [
+        note for kind in (waiting, accessing, blocked_emitters) for note in list(dict.fromkeys(kind))[:_NOTES_SHOWN]
+    ]
     signals = quoted(blocked for wait in stuck for blocked in wait.signals)
-    return ReactionError(stuck[0].location, f"the instant is not constructive: nothing decides {signals}", notes)
+    message = f"the instant is not constructive: nothing decides {signals}"
+    if conflicts:
+        variables = in_words(f"'{conflict.waiting.variable.name}'" for conflict in conflicts)
+        message += f", while accesses to {variables} wait for earlier ones"
+    return ReactionError(stuck[0].location, message, notes)
+
+
+def _conflict_notes(conflict: Conflict) -> list[Note]:
+    waiting, earlier = conflict
+    name = waiting.variable.name
+    return [
+        (waiting.location, f"this {waiting.kind} of '{name}' waits for an earlier {earlier.kind}"),
+        (earlier.location, f"that {earlier.kind} of '{name}' could still happen here"),
+    ]
 
 
 def quoted(incarnations: Iterable[Incarnation]) -> str:
