@@ -1,6 +1,7 @@
 """Translation from the kernel to the concurrent control-flow graph.
 
-Input: a kernel program. Output: its flow graph, pruned. Jumps and signals may still form cycles in it.
+Input: a kernel program. Output: its flow graph, pruned, with the wires that order accesses to shared variables
+(access_ordering.py). Jumps and wires may still form cycles in it.
 
 A statement has up to three ways in: it is started, resumed from where it rests, or entered at a catch inside it.
 Starting is plain control flow. Resuming is a Select on the thread's selector:
@@ -24,6 +25,7 @@ from typing import assert_never
 from syncharts.translator.data.actions import Assign, Call, Emit
 from syncharts.translator.data.data_types import INTEGER
 from syncharts.translator.data.expressions import TRUE, Expr, Literal, Read, conjunction
+from syncharts.translator.flow.access_ordering import AccessSite, order_accesses
 from syncharts.translator.flow.blocks import Block, Stage
 from syncharts.translator.flow.far_jumps import FarJumps, holds, places_down_to, store_place
 from syncharts.translator.flow.flow_graph import (
@@ -57,6 +59,7 @@ from syncharts.translator.flow.prune import prune
 from syncharts.translator.flow.storage import Storage
 from syncharts.translator.flow.thread_layout import Boundary, Resumable, ThreadLayout, is_boundary
 from syncharts.translator.kernel import statements as kernel
+from syncharts.translator.kernel.accesses import Step, accesses
 from syncharts.translator.kernel.statements import Statement, TrapName
 from syncharts.translator.support import limits
 from syncharts.translator.support.diagnostics import Location, refusal
@@ -88,6 +91,7 @@ class FlowBuilder:
         self._shapes: dict[tuple[int, Statement, Way], int] = {}
         self._stages: Stages = {}
         self._work: list[tuple[Node, Later]] = []
+        self._sites: list[AccessSite] = []
         self._tasks = {
             case: TaskSite(case.call, case.signal, number)
             for number, statement in enumerate(self._layout.execs)
@@ -102,7 +106,7 @@ class FlowBuilder:
 
     def build(self, stages: Stages | None = None) -> FlowGraph:
         """With `stages`, the cycles of jumps are unrolled; checking/jump_cycles.py finds how far."""
-        self._stages = stages or {}
+        self._stages, self._sites = stages or {}, []
         program, main, join = self._program, self._layout.main, Join()
         join.codes, join.next = [PAUSED], [Stop()]
         done, never = Arrive(PAUSED, join), Arrive(NEVER, join)
@@ -127,6 +131,8 @@ class FlowBuilder:
             list(self._tasks.values()),
         )
         prune(graph)
+        if self._sites:
+            order_accesses(graph, self._sites)
         if self._layout.order_shows:
             for rank, node in enumerate(graph.nodes()):
                 if isinstance(node, Do) and isinstance(node.action, Raise):
@@ -161,6 +167,12 @@ class FlowBuilder:
             nodes[index - 1].next.append(nodes[index])
         self._then(nodes[-1], later)
         return nodes[0]
+
+    def _note_accesses(self, step: Step, nodes: Sequence[Node]) -> None:
+        """Notes that a row of nodes makes the step's accesses. It does so in one go, so only its first node waits."""
+        if self._layout.has_shared and nodes and (found := accesses(step)):
+            nodes[0].waits = tuple(dict.fromkeys([wire for node in nodes for wire in node.waits]))
+            self._sites += [AccessSite(nodes[0], nodes[-1], access) for access in found]
 
     # Starting and terminating
 
@@ -238,6 +250,7 @@ class FlowBuilder:
                 node = self._then(Nop(), partial(self._choose, block, statement, 0))
             case Emit() | Assign() | Call():
                 action = self._storage.perform(statement, block.incarnation)
+                self._note_accesses(statement, [action])
                 node = self._then(action, partial(self._after, block, statement))
             case kernel.Pause():
                 node = self._chain([store_place(*self._layout.place_of[statement.label])], block.pause)
@@ -247,6 +260,7 @@ class FlowBuilder:
                 node = self._then(Nop(), partial(self._enter, block, statement, START))
             case kernel.Exec():
                 steps = [self._start_task(block, case) for case in statement.cases]
+                self._note_accesses(statement, steps)
                 node = self._chain([*steps, store_place(*self._layout.place_of[statement.label])], block.pause)
             case _:
                 assert_never(statement)
@@ -258,6 +272,7 @@ class FlowBuilder:
             return self._start(block, choice.otherwise)
         test = choice.tests[index]
         branch = self._test(block, test.condition, test.location, test.on_data)
+        self._note_accesses(test, [branch])
         return self._then(
             branch, partial(self._start, block, test.body), partial(self._choose, block, choice, index + 1)
         )
@@ -339,6 +354,7 @@ class FlowBuilder:
                 leaving = cache(lambda name: recording_pre(partial(self._exit, outer, name)))
                 block.terminate, block.leave = recording_pre(block.terminate), lambda name: leaving(name)()
         opening = [] if way == RESUME else self._storage.open_scope(scope, block.incarnation)
+        self._note_accesses(scope, opening)
         return self._chain(opening, partial(self._run, block, scope.body, way))
 
     def _fork(self, outer: Block, boundary: Statement, location: Location, pause: Later) -> tuple[Fork, _Arrivals]:
@@ -457,7 +473,9 @@ class FlowBuilder:
             return block.pause()
         case = statement.cases[index]
         wire = block.incarnation(case.signal)[0]
-        steps: list[Node | Store] = [Do(TaskStep("return", self._tasks[case]))]
+        storing = Do(TaskStep("return", self._tasks[case]), location=case.call.location)
+        self._note_accesses(case, [storing])
+        steps: list[Node | Store] = [storing]
         if case.signal not in self._ports:
             steps.append(Store(self._returned[case], TRUE))
         returned = self._chain(steps, partial(self._start, block, case.body))

@@ -10,9 +10,10 @@ has no other emission:
 
     must(T) := must(reached) and must(S)          can(T) := can(reached) and can(S)
 
-A data action runs in the first pass in which it must run and its values are settled. Control state is stored after the
-last pass. A host call also waits for the parallel ones that are written before it, until a pass learns nothing; then
-the first that waits is released.
+A data action runs in the first pass in which it must run and its wires are settled: those of the values that it reads,
+and those of earlier accesses to its shared variables. Control state is stored after the last pass. A host call also
+waits for the parallel ones that are written before it, until a pass learns nothing; then the first that waits is
+released.
 
 How many passes are enough is not decided here. `unresolved` tells of an instant that needed more or was not
 constructive, and checking/causality.py proves that none is reachable.
@@ -49,6 +50,7 @@ from syncharts.translator.data.expressions import (
     disjunction,
     negation,
 )
+from syncharts.translator.flow.access_ordering import AccessWire
 from syncharts.translator.flow.flow_graph import (
     NEVER,
     PAUSED,
@@ -185,6 +187,7 @@ class _Unrolling:
         self._passed = dict.fromkeys(solver.edges, Rails(FALSE, TRUE))
         self._reached: dict[Node, Expr] = {}
         self._knowledge: dict[Wire, Rails] = {}
+        self._accessed: dict[Wire, Expr] = {}
         self._done: dict[Node, Temporary] = defaultdict(lambda: flag("done"))
         self._done.update(solver.called.items())
         self._released: dict[Node, Expr] = defaultdict(lambda: FALSE)
@@ -260,8 +263,13 @@ class _Unrolling:
 
     def _settled(self, wire: Wire) -> Expr:
         """The condition that each emission of the wire has either run or cannot run, so that its value is final."""
+        if wire in self._accessed:
+            return self._accessed[wire]
         inside = [self._passed[node] for node in self._solver.raisers.get(wire, ())]
-        return conjunction(*[disjunction(rails.must, negation(rails.can)) for rails in inside])
+        settled = conjunction(*[disjunction(rails.must, negation(rails.can)) for rails in inside])
+        if isinstance(wire, AccessWire):  # many nodes may raise it, and as many wait for it
+            settled = self._accessed[wire] = self._name(settled)
+        return settled
 
     def _all_knowledge(self) -> list[Expr]:
         """A snapshot of what is known of all wires. It copies, since the flags of data actions change as they run."""
@@ -321,6 +329,7 @@ class _Unrolling:
                     self._passed[node] = Rails(self._once(node, rails, node.action), rails.can)
                 if wire := raised(node):
                     self._knowledge.pop(wire, None)
+                    self._accessed.pop(wire, None)
                 return [self._passed[node]]
             case Branch():
                 return self._branch(node, self._reach(node))

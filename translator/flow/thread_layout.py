@@ -48,6 +48,7 @@ class ThreadLayout:
     place_of     for each label, its thread's selector and the value
     codes        for each trap, the completion code of an exit
     order_shows  whether some emitted signal's value depends on the order of its emissions
+    has_shared   whether some variable is shared
     """
 
     def __init__(self, body: Statement) -> None:
@@ -73,6 +74,7 @@ class ThreadLayout:
         for selector in self.selectors:
             selector.bounds = (0, len(selector.places) - 1)
         self.codes = self._number_exits()
+        self.has_shared = any(variable.shared for scope, _ in self.scopes for variable in scope.variables)
 
     def _visit(self, statement: Statement, thread: Selector, block: Statement) -> None:
         first, first_scope = len(thread.places), len(self.scopes)

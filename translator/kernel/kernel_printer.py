@@ -114,7 +114,7 @@ class _KernelPrinter:
             self._unique(variable, variable.name, self._variables)
             initial = None if isinstance(scope, BareScope) else variable.initial
             bounds = f" in {variable.bounds[0]}..{variable.bounds[1]}" if variable.bounds else ""
-            declarations.append(f"var {self._declaration(variable, initial)}{bounds}")
+            declarations.append(f"var {'shared ' * variable.shared}{self._declaration(variable, initial)}{bounds}")
         for signal in scope.signals:
             self._unique(signal, signal.name, self._signals)
             combine = signal.combine.name if isinstance(signal.combine, Function) else signal.combine

@@ -193,7 +193,7 @@ class Must:
         return parts
 
     def _conflict(self, step: Step) -> Conflict | None:
-        return self.earlier and self.earlier.conflict(self.index.accesses.get(step, ()))
+        return self.earlier.conflict(self.index.accesses.get(step, ())) if self.earlier else None
 
     def _follow(self, at: Path, env: Environment) -> Outcome:
         """Goes on in the one child that lies on the path."""
