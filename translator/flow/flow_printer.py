@@ -26,6 +26,8 @@ from syncharts.translator.data.expressions import (
     And,
     Apply,
     Binary,
+    Conditional,
+    Convert,
     Expr,
     Literal,
     Named,
@@ -212,7 +214,11 @@ class NodePrinter:
             case Or():
                 return " or ".join(map(self._operand, expr.operands))
             case Unary():
-                return f"-{self._operand(expr.operand)}"
+                return f"{expr.operator}{' ' * expr.operator.isalpha()}{self._operand(expr.operand)}"
+            case Convert():
+                return f"{expr.type}{self._tuple([expr.operand])}"
+            case Conditional():
+                return "{} ? {} : {}".format(*map(self._operand, (expr.condition, expr.then, expr.otherwise)))
             case Binary():
                 return f"{self._operand(expr.left)} {expr.operator} {self._operand(expr.right)}"
             case Apply():
@@ -225,7 +231,7 @@ class NodePrinter:
     def _operand(self, expr: Expr) -> str:
         """Parentheses stand around every infix operator, so that a reader needs to know no precedence."""
         text = self.expression(expr)
-        return f"({text})" if isinstance(expr, (And, Or, Binary)) else text
+        return f"({text})" if isinstance(expr, (And, Or, Binary, Conditional)) else text
 
     def _value(self, value: Expr | None) -> str:
         return "" if value is None else self._tuple([value])

@@ -4,7 +4,8 @@ Input: a kernel statement. Output: `Variable.bounds`, set in place. Invariant: i
 outside its bounds; where that cannot be shown they are None.
 
 A variable is bounded if each value assigned to it is a constant, a copy of a bounded variable, or a step `x := x + k`
-under a guard that keeps it short of a constant. Its range is the hull of all of these, so no fixpoint is needed:
+under a guard that keeps it short of a constant. The guard may be an `if` or a `?:`. Its range is the hull of all of
+these, so no fixpoint is needed. If the hull does not fit the variable's type, a value may wrap, and it has no bounds:
 
     var x := 0 : integer in loop if x < 9 then x := x + 2 else x := 1 end; pause end end      x is in 0..10
 
@@ -18,9 +19,10 @@ from typing import assert_never
 
 from syncharts.translator.data.actions import Assign, Call, Emit
 from syncharts.translator.data.data_types import INTEGERS, TYPES
-from syncharts.translator.data.expressions import And, Binary, Expr, Literal, Not, Or, Read
+from syncharts.translator.data.expressions import And, Binary, Conditional, Convert, Expr, Literal, Not, Or, Read
 from syncharts.translator.data.objects import Variable
 from syncharts.translator.data.operators import COMPARISONS, OPERATORS
+from syncharts.translator.data.widening import ends, unwidened, whole_values
 from syncharts.translator.kernel.statements import (
     Catch,
     Choice,
@@ -89,8 +91,8 @@ def _hull(group: list[Variable], assigned: dict[Variable, _Assignments]) -> tupl
     high = max(values + [ceiling for noted in given for ceiling in noted.ceilings])
     if any(top < high for s in given for top in s.top) or any(bottom > low for s in given for bottom in s.bottom):
         return None
-    held = TYPES[group[0].type].values
-    return (low, high) if low in held and high in held else None
+    held = [TYPES[variable.type].values for variable in group]
+    return (low, high) if all(low in values and high in values for values in held) else None
 
 
 def _visit(statement: Statement, guards: _Guards, assigned: dict[Variable, _Assignments]) -> _Guards | None:
@@ -143,15 +145,15 @@ def _note_call(call: Call, assigned: dict[Variable, _Assignments]) -> None:
 
 
 def _visit_choice(choice: Choice, guards: _Guards, assigned: dict[Variable, _Assignments]) -> _Guards | None:
-    ends = []
+    outcomes = []
     for test in choice.tests:
         if test.on_data:
-            ends.append(_visit(test.body, _assume(test.condition, holds=True, guards=guards), assigned))
+            outcomes.append(_visit(test.body, _assume(test.condition, holds=True, guards=guards), assigned))
             guards = _assume(test.condition, holds=False, guards=guards)
         else:
-            ends.append(_visit(test.body, guards, assigned))
+            outcomes.append(_visit(test.body, guards, assigned))
     common = _visit(choice.otherwise, guards, assigned)
-    for end in ends:
+    for end in outcomes:
         if end is not None:
             common = end if common is None else tuple([guard for guard in common if guard in end])
     return common
@@ -166,7 +168,7 @@ def _assume(condition: Expr, holds: bool, guards: _Guards) -> _Guards:
             guards = _assume(part, holds, guards)
     elif isinstance(condition, Binary) and condition.operator in COMPARISONS and condition.left.type in INTEGERS:
         operator = condition.operator if holds else OPERATORS[condition.operator].opposite
-        left, right = condition.left, condition.right
+        left, right = unwidened(condition.left), unwidened(condition.right)
         if operator and isinstance(left, Literal):
             left, operator, right = right, OPERATORS[operator].mirrored, left
         if operator and isinstance(left, Read) and isinstance(right, Literal):
@@ -175,10 +177,22 @@ def _assume(condition: Expr, holds: bool, guards: _Guards) -> _Guards:
 
 
 def _note_value(variable: Variable, value: Expr, guards: _Guards, noted: _Assignments) -> None:
+    if isinstance(value, Convert) and value.type == variable.type and value.operand.type in INTEGERS:
+        value = value.operand  # it changes nothing if the hull fits the type
+    _note_number(variable, value, guards, noted)
+
+
+def _note_number(variable: Variable, value: Expr, guards: _Guards, noted: _Assignments) -> None:
+    value = unwidened(value)
     if isinstance(value, Literal):
-        noted.values.append(int(value.value) if value.type in INTEGERS else 0)
-    elif isinstance(value, Read):
+        noted.values.append(int(value.value) if whole_values(value.type) else 0)
+    elif value.type not in INTEGERS and (values := whole_values(value.type)):
+        noted.values += ends(values)
+    elif isinstance(value, Read) and value.type in INTEGERS:
         noted.copied.append(value.variable)
+    elif isinstance(value, Conditional):
+        _note_number(variable, value.then, _assume(value.condition, holds=True, guards=guards), noted)
+        _note_number(variable, value.otherwise, _assume(value.condition, holds=False, guards=guards), noted)
     elif step := _step(variable, value):
         _note_step(step, [(operator, limit) for of, operator, limit in guards if of is variable], noted)
     else:
@@ -189,7 +203,7 @@ def _step(variable: Variable, value: Expr) -> int:
     """The k of `variable + k`, or 0 if the value has another form."""
     if not isinstance(value, Binary) or value.operator not in ("+", "-"):
         return 0
-    left, right = value.left, value.right
+    left, right = unwidened(value.left), unwidened(value.right)
     if value.operator == "+" and isinstance(left, Literal):
         left, right = right, left
     if left != Read(variable) or not isinstance(right, Literal):
@@ -199,16 +213,16 @@ def _step(variable: Variable, value: Expr) -> int:
 
 def _note_step(step: int, known: list[tuple[str, int]], noted: _Assignments) -> None:
     """Notes where a step can end, given the comparisons of its variable that are `known` to hold."""
-    sign, strict, ends, barriers = (1, "<", noted.ceilings, noted.top)
+    sign, strict, stops, barriers = (1, "<", noted.ceilings, noted.top)
     if step < 0:
-        sign, strict, ends, barriers = (-1, ">", noted.floors, noted.bottom)
+        sign, strict, stops, barriers = (-1, ">", noted.floors, noted.bottom)
     # The last value from which the step can be taken.
     starts = [limit - sign if op == strict else limit for op, limit in known if op in (strict, strict + "=", "=")]
     avoided = [limit for op, limit in known if op == "<>"]
     if starts:
-        ends.append((min(starts) if step > 0 else max(starts)) + step)
+        stops.append((min(starts) if step > 0 else max(starts)) + step)
     elif avoided and step == sign:
-        ends.append(avoided[-1])
+        stops.append(avoided[-1])
         barriers.append(avoided[-1])
     else:
         noted.unbounded = True

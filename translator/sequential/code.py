@@ -7,7 +7,7 @@ Its actions are Assign, Call, TaskStep, Output and Fault. A variable that is not
 and is assigned before it is read, except that the caller sets the wires of inputs.
 
 Besides Esterel's types there is WORD, 32 bits without sign, with the operators `&`, `|`, `^`, `<<`, `>>`, `=` and `<>`.
-`&` and `|` also join two Booleans, without a short circuit.
+Its shifts are by literals below 32. `&` and `|` also join two Booleans, without a short circuit.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from dataclasses import dataclass, field, replace
 from typing import assert_never
 
 from syncharts.translator.data.actions import Assign, Call
-from syncharts.translator.data.expressions import Expr, Read
+from syncharts.translator.data.expressions import Expr, Literal, Read
 from syncharts.translator.data.objects import Interface, Signal, Variable
 from syncharts.translator.flow.flow_graph import (
     Action,
@@ -116,6 +116,11 @@ def each_resting(roots: list[Resting]) -> Iterator[Resting]:
         resting = stack.pop()
         yield resting
         stack += [inner for _, threads in resting.cases.values() for inner in threads][::-1]
+
+
+def is_plain_count(count: Expr) -> bool:
+    """Whether it is a literal from 0 to 31, by which every target language shifts alike."""
+    return isinstance(count, Literal) and 0 <= int(count.value) < 32
 
 
 def targets_by_value(select: Select) -> dict[int, Node]:

@@ -15,9 +15,9 @@ from collections.abc import Hashable, Iterable, Sequence
 from typing import assert_never
 
 from syncharts.translator.data.actions import Assign, Call
-from syncharts.translator.data.data_types import BOOLEAN, INTEGER
 from syncharts.translator.data.expressions import Expr, Read, may_fail
 from syncharts.translator.data.objects import Variable
+from syncharts.translator.data.widening import whole_values
 from syncharts.translator.flow.flow_graph import (
     Arrive,
     Branch,
@@ -136,7 +136,7 @@ class _Sweep:
                     if not is_live or action.value == Read(action.variable):
                         return onward
                     # Floats are left apart, since 0.0 equals -0.0.
-                    if action.variable.type in (BOOLEAN, INTEGER) or isinstance(action.value, Read):
+                    if whole_values(action.variable.type) or isinstance(action.value, Read):
                         key = action.variable, action.value
             case Output():
                 key = action.signal, action.value

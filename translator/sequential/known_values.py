@@ -1,4 +1,4 @@
-"""The lattice of constant propagation: the values that Booleans and bounded integers are known to have at one point.
+"""The lattice of constant propagation: the values that Booleans, enums and bounded integers have at one point.
 
 A point's knowledge is a pair of bit masks, so that it is cheap to compare, hash and intersect. `Fields` says which bits
 belong to which variable, and has the operations.
@@ -8,13 +8,15 @@ from __future__ import annotations
 
 from typing import assert_never
 
-from syncharts.translator.data.data_types import BOOLEAN, INTEGER
+from syncharts.translator.data.data_types import BOOLEAN, INTEGERS, members_of
 from syncharts.translator.data.expressions import (
     FALSE,
     TRUE,
     And,
     Apply,
     Binary,
+    Conditional,
+    Convert,
     Expr,
     Literal,
     Named,
@@ -32,7 +34,8 @@ from syncharts.translator.data.expressions import (
 )
 from syncharts.translator.data.objects import Variable
 from syncharts.translator.data.operators import DIVISIONS
-from syncharts.translator.data.values import operate
+from syncharts.translator.data.values import convert, operate, operate_unary
+from syncharts.translator.data.widening import unwidened, whole_values
 
 # The bits that are known, and their values. Each variable has a field of bits, which is known whole or not at all.
 KnownValues = tuple[int, int]
@@ -41,7 +44,7 @@ NOTHING: KnownValues = (0, 0)
 
 
 class Fields:
-    """Gives a field of bits to each Boolean and each bounded integer, as it is first asked about."""
+    """Gives a field of bits to each Boolean, enum and bounded integer, as it is first asked about."""
 
     def __init__(self) -> None:
         self._fields: dict[Variable, tuple[int, int, int]] = {}
@@ -50,8 +53,9 @@ class Fields:
     def _field(self, variable: Variable) -> tuple[int, int, int]:
         """Its position, its unshifted mask, and the least value."""
         if variable not in self._fields:
-            low, high = variable.bounds or (0, 1)
-            small = variable.type == BOOLEAN or (variable.type == INTEGER and variable.bounds)
+            members = members_of(variable.type)
+            low, high = variable.bounds or (0, len(members) - 1 if members else 1)
+            small = variable.type == BOOLEAN or members or (variable.type in INTEGERS and variable.bounds)
             size = max(1, (high - low).bit_length()) if small else 0
             self._fields[variable] = len(self._owners), (1 << size) - 1, low
             self._owners += [variable] * size
@@ -79,9 +83,10 @@ class Fields:
         if isinstance(condition, Read):
             return self.assume(known, condition.variable, outcome)
         if isinstance(condition, Binary) and condition.operator == ("=" if outcome else "<>"):
-            left, right = condition.left, condition.right
+            left, right = unwidened(condition.left), condition.right
             if isinstance(left, Read) and isinstance(right, Literal) and isinstance(right.value, int):
-                return self.assume(known, left.variable, right.value)
+                is_possible = right.value in (whole_values(left.type) or ())
+                return self.assume(known, left.variable, right.value) if is_possible else known
         return known
 
     def fold(self, expr: Expr, known: KnownValues) -> Expr:
@@ -91,7 +96,7 @@ class Fields:
                 value = self.value(known, expr.variable)
                 if value is None:
                     return expr
-                return (TRUE if value else FALSE) if expr.type == BOOLEAN else Literal(value, INTEGER)
+                return (TRUE if value else FALSE) if expr.type == BOOLEAN else Literal(value, expr.type)
             case Literal():
                 return expr
             case Binary():
@@ -103,7 +108,20 @@ class Fields:
             case Or():
                 return disjunction(*[self.fold(part, known) for part in expr.operands])
             case Unary():
-                return Unary(expr.operator, self.fold(expr.operand, known), expr.type)
+                operand = self.fold(expr.operand, known)
+                if isinstance(operand, Literal) and expr.type in INTEGERS:
+                    return Literal(operate_unary(expr.operator, operand.value, expr.type), expr.type)
+                return Unary(expr.operator, operand, expr.type)
+            case Convert():
+                operand = self.fold(expr.operand, known)
+                if isinstance(operand, Literal):
+                    return Literal(convert(operand.value, expr.type), expr.type)
+                return Convert(operand, expr.type)
+            case Conditional():
+                condition = self.fold(expr.condition, known)
+                if isinstance(condition, Literal):
+                    return self.fold(expr.then if condition.value else expr.otherwise, known)
+                return Conditional(condition, self.fold(expr.then, known), self.fold(expr.otherwise, known), expr.type)
             case Apply():
                 return Apply(expr.function, tuple([self.fold(part, known) for part in expr.arguments]), expr.location)
             case Named() | Value() | PreValue() | Status() | Pre():
@@ -128,6 +146,6 @@ def _operate(expr: Binary, left: Expr, right: Expr) -> Expr:
         return conjunction(left, right) if expr.operator == "&" else disjunction(left, right)
     if isinstance(left, Literal) and isinstance(right, Literal):
         divides_by_zero = expr.operator in DIVISIONS and not right.value
-        if left.type in (INTEGER, BOOLEAN) and not divides_by_zero:
+        if whole_values(left.type) and not divides_by_zero:
             return Literal(operate(expr.operator, left.value, right.value, expr.type), expr.type)
     return Binary(expr.operator, left, right, expr.type, expr.location)

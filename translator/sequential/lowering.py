@@ -309,7 +309,10 @@ def branch_on(condition: Expr, yes: Node, no: Node) -> Node:
             for part in reversed(condition.operands):
                 no = branch_on(part, yes, no)
             return no
-        case Apply() | Named() | Unary() | Convert() | Conditional() | Value() | PreValue() | Status() | Pre():
+        case Conditional():
+            sides = branch_on(condition.then, yes, no), branch_on(condition.otherwise, yes, no)
+            return branch_on(condition.condition, *sides)
+        case Apply() | Named() | Unary() | Convert() | Value() | PreValue() | Status() | Pre():
             return Branch(condition, yes, no)
         case _:
             assert_never(condition)

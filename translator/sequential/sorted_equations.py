@@ -28,6 +28,7 @@ from syncharts.translator.data.expressions import (
     substitute,
 )
 from syncharts.translator.data.objects import Variable
+from syncharts.translator.data.widening import unwidened, whole_values
 from syncharts.translator.flow.flow_graph import (
     Action,
     Arrive,
@@ -191,4 +192,4 @@ class _Equations:
 
 def _is_cheap(condition: Expr) -> bool:
     parts = (condition.left, condition.right) if isinstance(condition, Binary) else (condition,)
-    return all(isinstance(part, (Read, Literal)) and part.type in (BOOLEAN, INTEGER) for part in parts)
+    return all(isinstance(unwidened(part), (Read, Literal)) and whole_values(part.type) for part in parts)

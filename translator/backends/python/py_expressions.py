@@ -1,7 +1,7 @@
 """Data expressions as Python, by the tables `PYTHON_TYPES` and `PYTHON_OPERATORS`.
 
 Python's integers have no limit and its floats are doubles, so the result of arithmetic is passed through `wrap` or
-`single` of data/runtime.py: `x + y * 2 < z` becomes `wrap(x + y * 2) < z`.
+`single` of data/runtime.py: `x + y * 2 < z` becomes `wrap(x + y * 2) < z`. A sized integer is masked in place.
 """
 
 from __future__ import annotations
@@ -10,11 +10,25 @@ import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, assert_never
 
-from syncharts.translator.data.data_types import BOOLEAN, DOUBLE, FLOAT, INTEGER, INTEGERS, STRING, WORD
+from syncharts.translator.data.data_types import (
+    ARITHMETIC_INTEGERS,
+    BOOLEAN,
+    DOUBLE,
+    FLOAT,
+    INTEGER,
+    INTEGERS,
+    REALS,
+    STRING,
+    TYPES,
+    WORD,
+    DataType,
+)
 from syncharts.translator.data.expressions import (
     And,
     Apply,
     Binary,
+    Conditional,
+    Convert,
     Expr,
     Literal,
     Named,
@@ -27,9 +41,12 @@ from syncharts.translator.data.expressions import (
     Unary,
     Value,
     may_divide_by_zero,
+    operands,
 )
 from syncharts.translator.data.objects import Constant, Function, Procedure, Variable
 from syncharts.translator.data.values import DIVISION_BY_ZERO
+from syncharts.translator.data.widening import ends, holds_all
+from syncharts.translator.sequential.code import is_plain_count
 from syncharts.translator.support.diagnostics import Location
 
 # Levels of precedence in Python, loosest first.
@@ -40,26 +57,36 @@ class PythonType(NamedTuple):
     """One row of `PYTHON_TYPES`."""
 
     conversion: str | None  # the function that makes a value of the type out of an input or a host's result
-    after_arithmetic: bool = False  # the result of arithmetic needs that function too
+    fitting: str = "{}"  # a format that brings the result of arithmetic into the type
+
+
+def _sized(row: DataType) -> PythonType:
+    least, mask = row.values[0], f"0x{len(row.values) - 1:X}"
+    fitting = f"((({{}}) + {-least} & {mask}) - {-least})" if least else f"(({{}}) & {mask})"
+    return PythonType(f"_wrapping({least}, {mask})", fitting)
 
 
 PYTHON_TYPES = {
+    **{name: _sized(row) for name, row in TYPES.items() if name in INTEGERS},
     BOOLEAN: PythonType("bool"),
-    INTEGER: PythonType("wrap", after_arithmetic=True),
-    FLOAT: PythonType("single", after_arithmetic=True),
+    INTEGER: PythonType("wrap", "wrap({})"),
+    FLOAT: PythonType("single", "single({})"),
     DOUBLE: PythonType("float"),
     STRING: PythonType(None),
-    WORD: PythonType(None),
+    WORD: PythonType(None, "(({}) & 0xFFFFFFFF)"),
 }
 
 
 class PythonOperator(NamedTuple):
-    """One row of `PYTHON_OPERATORS`. At the levels _SUM and _PRODUCT the result is brought back into its type."""
+    """One row of `PYTHON_OPERATORS` or `PYTHON_UNARY_OPERATORS`."""
 
-    text: str  # a format for the two operands
+    text: str  # a format for the operands
     level: int  # _ATOM for a function call
+    exact: bool = True  # the result is of its type as it is
     modular: bool = False  # wrapping commutes with it, so its integer operands need not wrap first
-    on_integers: str | None = None  # a function call that takes the place of `text`
+    on_signed: str | None = None  # a function call that takes the place of `text` on integers with a sign
+    on_unsigned: str | None = None  # takes the place of `text` on those without; both are exact
+    by_any_count: str | None = None  # a function call for a shift whose count may lie outside 0 to 31
 
 
 PYTHON_OPERATORS = {
@@ -69,19 +96,33 @@ PYTHON_OPERATORS = {
     "<=": PythonOperator("{} <= {}", _COMPARISON),
     ">": PythonOperator("{} > {}", _COMPARISON),
     ">=": PythonOperator("{} >= {}", _COMPARISON),
-    "+": PythonOperator("{} + {}", _SUM, modular=True),
-    "-": PythonOperator("{} - {}", _SUM, modular=True),
-    "*": PythonOperator("{} * {}", _PRODUCT, modular=True),
-    "/": PythonOperator("{} / {}", _PRODUCT, on_integers="quotient({}, {})"),
-    "mod": PythonOperator("remainder({}, {})", _ATOM),
+    "+": PythonOperator("{} + {}", _SUM, exact=False, modular=True),
+    "-": PythonOperator("{} - {}", _SUM, exact=False, modular=True),
+    "*": PythonOperator("{} * {}", _PRODUCT, exact=False, modular=True),
+    "/": PythonOperator("{} / {}", _PRODUCT, exact=False, on_signed="quotient({}, {})", on_unsigned="{} // {}"),
+    "mod": PythonOperator("{} % {}", _PRODUCT, on_signed="remainder({}, {})"),
     "min": PythonOperator("min({}, {})", _ATOM),
     "max": PythonOperator("max({}, {})", _ATOM),
     "&": PythonOperator("{} & {}", _BITS),
     "|": PythonOperator("{} | {}", _BITS),
     "^": PythonOperator("{} ^ {}", _BITS),
-    "<<": PythonOperator("{} << {} & 0xFFFFFFFF", _BITS),
-    ">>": PythonOperator("{} >> {}", _BITS),
+    "<<": PythonOperator("{} << {}", _BITS, exact=False, by_any_count="shift_left({}, {})"),
+    ">>": PythonOperator("{} >> {}", _BITS, by_any_count="shift_right({}, {})"),
 }
+PYTHON_UNARY_OPERATORS = {
+    "-": PythonOperator("-{}", _SIGN, exact=False, modular=True),
+    "~": PythonOperator("~{}", _SIGN, exact=False, modular=True),
+    "abs": PythonOperator("abs({})", _ATOM, exact=False),
+}
+
+
+class _Spelled(NamedTuple):
+    """Text, with the level of its outermost operator. Unless it is `exact`, its value may lie outside its type."""
+
+    text: str
+    level: int
+    exact: bool = True
+
 
 # Python's parser gives up at 200 open brackets.
 _DEEPEST = 40
@@ -132,49 +173,73 @@ class PythonSpeller:
             self._helper_count += 1
             self.helpers.append(f"part{self._helper_count} = lambda: {body}")
             return f"part{self._helper_count}()"
-        text, level = self._spell(expr, depth + 1)
-        if level in (_SUM, _PRODUCT, _SIGN) and not (unwrapped and expr.type in INTEGERS):
-            row = PYTHON_TYPES[expr.type]
-            if row.after_arithmetic:
-                return f"{row.conversion}({text})"
+        text, level, exact = self._spell(expr, depth + 1, unwrapped)
+        if not exact and not (unwrapped and expr.type in INTEGERS) and expr.type != DOUBLE:
+            return PYTHON_TYPES[expr.type].fitting.format(text)
         return text if level >= least else f"({text})"
 
-    def _spell(self, expr: Expr, depth: int) -> tuple[str, int]:
+    def _spell(self, expr: Expr, depth: int, unwrapped: bool) -> _Spelled:
         match expr:
             case Read():
                 text = self._variable(expr.variable)
-                return text, _ATOM if text.isidentifier() else _COMPARISON
+                return _Spelled(text, _ATOM if text.isidentifier() else _COMPARISON)
             case Literal():
-                return literal(expr.value), _ATOM
+                return _Spelled(literal(expr.value), _ATOM)
             case Binary():
                 return self._binary(expr, depth)
             case Not():
-                return "not " + self._operand(expr.operand, _NOT, depth), _NOT
+                return _Spelled("not " + self._operand(expr.operand, _NOT, depth), _NOT)
             case And() | Or():
                 word, level = (" and ", _AND) if isinstance(expr, And) else (" or ", _OR)
-                return word.join([self._operand(part, level + 1, depth) for part in expr.operands]), level
+                return _Spelled(word.join([self._operand(part, level + 1, depth) for part in expr.operands]), level)
             case Unary():
-                return "-" + self._operand(expr.operand, _ATOM, depth, unwrapped=True), _SIGN
+                row = PYTHON_UNARY_OPERATORS[expr.operator]
+                operand = self._operand(expr.operand, _OR if row.level == _ATOM else _ATOM, depth, row.modular)
+                return _Spelled(row.text.format(operand), row.level, row.exact)
+            case Convert():
+                return self._conversion(expr, depth)
+            case Conditional():
+                condition, then, otherwise = [self._operand(part, _OR, depth, unwrapped) for part in operands(expr)]
+                return _Spelled(f"({then} if {condition} else {otherwise})", _ATOM)
             case Apply():
                 arguments = [self._operand(part, _OR, depth) for part in expr.arguments]
-                return self.host_call(expr.function, expr.location, arguments), _ATOM
+                return _Spelled(self.host_call(expr.function, expr.location, arguments), _ATOM)
             case Named():
-                return self.host_call(expr.constant, expr.constant.location, ()), _ATOM
+                return _Spelled(self.host_call(expr.constant, expr.constant.location, ()), _ATOM)
             case Value() | PreValue() | Status() | Pre():
                 raise AssertionError("sequential code holds signals in variables")
             case _:
                 assert_never(expr)
 
-    def _binary(self, expr: Binary, depth: int) -> tuple[str, int]:
-        text, level, modular, on_integers = PYTHON_OPERATORS[expr.operator]
-        if on_integers and expr.type in INTEGERS:
-            text, level = on_integers, _ATOM
+    def _conversion(self, expr: Convert, depth: int) -> _Spelled:
+        source, target = expr.operand.type, expr.type
+        if target in REALS:
+            return _Spelled(f"{PYTHON_TYPES[target].conversion}({self._operand(expr.operand, _OR, depth)})", _ATOM)
+        if source in REALS:
+            least, greatest = ends(TYPES[target].values)
+            return _Spelled(f"saturate({self._operand(expr.operand, _OR, depth)}, {least}, {greatest})", _ATOM)
+        if source == BOOLEAN:
+            return _Spelled(f"(1 if {self._operand(expr.operand, _OR, depth)} else 0)", _ATOM)
+        if holds_all(target, source):
+            return _Spelled(self._operand(expr.operand, _ATOM, depth), _ATOM)
+        # Wrapping to 32 bits keeps the low ones, so an operation need not do that first.
+        is_arithmetic = source in ARITHMETIC_INTEGERS
+        return _Spelled(self._operand(expr.operand, _OR, depth, unwrapped=is_arithmetic), _OR, exact=False)
+
+    def _binary(self, expr: Binary, depth: int) -> _Spelled:
+        row = PYTHON_OPERATORS[expr.operator]
+        text, level, exact = row.text, row.level, row.exact
+        if row.on_signed and expr.type in INTEGERS:
+            text, level = (row.on_signed, _ATOM) if TYPES[expr.type].signed else (row.on_unsigned or text, level)
+            exact = True
+        if row.by_any_count and not is_plain_count(expr.right):
+            text, level = row.by_any_count, _ATOM
         least = _OR if level == _ATOM else _ATOM if expr.left.type == WORD else level + 1
-        left = self._operand(expr.left, level if modular else least, depth, modular)
-        right = self._operand(expr.right, least, depth, modular)
+        left = self._operand(expr.left, level if row.modular else least, depth, row.modular)
+        right = self._operand(expr.right, least, depth, row.modular)
         if may_divide_by_zero(expr):
             right = f"({right} or fault({self.site(DIVISION_BY_ZERO, expr.location)}))"
-        return text.format(left, right), level
+        return _Spelled(text.format(left, right), level, exact)
 
 
 def literal(value: object) -> str:

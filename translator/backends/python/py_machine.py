@@ -22,8 +22,10 @@ from typing import assert_never
 
 from syncharts.translator.backends.python.py_expressions import PythonSpeller, Site, literal
 from syncharts.translator.data.actions import Assign, Call
-from syncharts.translator.data.data_types import zero_of
+from syncharts.translator.data.data_types import members_of, zero_of
+from syncharts.translator.data.expressions import Expr, Literal
 from syncharts.translator.data.objects import Variable
+from syncharts.translator.data.values import to_user
 from syncharts.translator.flow.flow_graph import (
     Action,
     Branch,
@@ -71,6 +73,8 @@ class _PythonPrinter:
             if wire not in self._written:
                 self._names[wire] = f"{literal(signal.name)} in inputs"
         self._tasks = {task: f"task{number}" for number, task in enumerate(code.tasks)}
+        enums = dict.fromkeys(members_of(signal.type) for signal in code.interface.signals if members_of(signal.type))
+        self._enums = {members: number for number, members in enumerate(enums)}
         self._guarded: set[Piece] = set()
         self._result = "out" if self._outputs_come_in_order() else "out if len(out) < 2 else in_order(out)"
         self.speller = PythonSpeller(self._name)
@@ -103,6 +107,7 @@ class _PythonPrinter:
         body = [
             *(f"{name} = None" for name in held),
             f"ranks = {{{ranks}}}",
+            *self._enum_tables(),
             *self._function("in_order(out)", ["return {name: out[name] for name in sorted(out, key=ranks.get)}"]),
             *self._function("reset()", [*shared, *self._reset()]),
             *self._function("react(inputs)", [*shared, *self._read_inputs(), "out = {}", *self._reaction()]),
@@ -114,6 +119,12 @@ class _PythonPrinter:
             "return react, reset, terminated, resting_states, task_events",
         ]
         return ["def machine(host, fault):", *(line.rstrip() for line in _indented(body))]
+
+    def _enum_tables(self) -> Iterator[str]:
+        """Inputs and outputs have the names of an enum's members, and the code their positions."""
+        for members, number in self._enums.items():
+            yield f"members{number} = {literal(members)}"
+            yield f"positions{number} = {{name: position for position, name in enumerate(members{number})}}"
 
     @staticmethod
     def _function(header: str, body: list[str]) -> list[str]:
@@ -133,8 +144,10 @@ class _PythonPrinter:
             if wire in self._written:
                 yield f"{self._name(wire)} = {name} in inputs"
             if wire.value in state and wire.value:
+                members = members_of(signal.type)
+                value = f"positions{self._enums[members]}[inputs[{name}]]" if members else f"inputs[{name}]"
                 yield f"if {name} in inputs:"
-                yield f"{_INDENT}{self._name(wire.value)} = inputs[{name}]"
+                yield f"{_INDENT}{self._name(wire.value)} = {value}"
         for word, signals in self._code.input_words.items():
             bits = [f"({literal(s.name)} in inputs) << {index}" for index, s in enumerate(signals) if s]
             yield f"{self._name(word)} = {' | '.join(bits)}"
@@ -246,7 +259,7 @@ class _PythonPrinter:
                 value = spell(action.value, in_range=action.variable.bounds is not None)
                 return self._statement(f"{self._name(action.variable)} = {value}")
             case Output():
-                value = "True" if action.value is None else spell(action.value)
+                value = "True" if action.value is None else self._output_value(action.value)
                 return self._statement(f"out[{literal(action.signal.name)}] = {value}")
             case Fault():
                 return [f"fault({self.speller.site(action.message, action.location)})"]
@@ -261,6 +274,12 @@ class _PythonPrinter:
                 raise AssertionError("sequential code holds signals in variables")
             case _:
                 assert_never(action)
+
+    def _output_value(self, value: Expr) -> str:
+        if isinstance(value, Literal):
+            return literal(to_user(value.value, value.type))
+        members, text = members_of(value.type), self.speller.spell(value)
+        return f"members{self._enums[members]}[{text}]" if members else text
 
     def _task_step(self, step: TaskStep) -> list[str]:
         name, call = self._tasks[step.task], step.task.call

@@ -16,6 +16,7 @@ from typing import assert_never
 from syncharts.translator.backends.python.py_expressions import PYTHON_TYPES, Site, literal
 from syncharts.translator.backends.python.py_machine import print_machine
 from syncharts.translator.backends.targets import CheckedModel, Generated, Options
+from syncharts.translator.data.data_types import members_of
 from syncharts.translator.data.objects import Constant, Function, Procedure
 from syncharts.translator.support.diagnostics import Report
 from syncharts.translator.support.names import Namer, ascii_identifier, one_line
@@ -42,7 +43,7 @@ def generate_python(model: CheckedModel, options: Options) -> Generated:
     ours = ["machine", *_IMPORTS.replace(",", " ").split(), *(defined for defined, _ in copied)]
     class_name = Namer([*keyword.kwlist, *dir(builtins), *ours]).fresh(ascii_identifier(name, "Model"))
     interface = code.interface
-    inputs = {s.name: _conversion(s.type) if s.type else "True" for s in code.ports}
+    inputs = {s.name: _conversion(s.type, "checked") if s.type else "True" for s in code.ports}
     about = one_line(interface.description)
     declaration = [
         f"class {class_name}(_Instance):",
@@ -73,24 +74,32 @@ def _table(name: str, rows: list[str]) -> list[str]:
     return [f"    {name} = (", *(f"        {row}," for row in rows), "    )"] if rows else [f"    {name} = ()"]
 
 
-def _conversion(type_name: str) -> str:
-    """The source of the function that makes a value of the type, or of None if any value will do."""
+def _conversion(type_name: str, of_enum: str) -> str:
+    """The source of the function that makes a value of the type, or of None if any value will do.
+
+    For an enum it is the method `of_enum` of standalone.py's `_Enum`.
+    """
+    if members := members_of(type_name):
+        return f"_Enum{literal((str(type_name), *members))}.{of_enum}"
     return str(PYTHON_TYPES[type_name].conversion if type_name in PYTHON_TYPES else None)
 
 
 def _site(site: Site) -> str:
-    """A row of `_sites`: kind, name or message, conversions of the results, and place in the model."""
+    """A row of `_sites`: kind, name or message, conversions of the results, place, and the arguments' enums."""
     types: Sequence[str] = ()
+    given: Sequence[str] = ()
     match subject := site.subject:
         case str():
             kind, name = "fault", subject
         case Constant():
             kind, name, types = "constant", subject.name, [subject.type]
         case Function():
-            kind, name, types = "function", subject.name, [subject.result]
+            kind, name, types, given = "function", subject.name, [subject.result], subject.parameters
         case Procedure():
             kind, name, types = "task" if site.is_task else "procedure", subject.name, subject.references
+            given = (*subject.references, *subject.parameters)
         case _:
             assert_never(subject)
-    conversions = ", ".join(map(_conversion, types))
-    return f"({kind!r}, {literal(name)}, [{conversions}], {literal(site.location.brief())})"
+    conversions = ", ".join(_conversion(type_name, "position") for type_name in types)
+    enums = {index: members for index, members in enumerate(map(members_of, given)) if members}
+    return f"({kind!r}, {literal(name)}, [{conversions}], {literal(site.location.brief())}, {literal(enums)})"

@@ -10,11 +10,32 @@ class ReactionError(Exception):
     """A division by zero, or a second emission of a signal that does not combine."""
 
 
-class _Link:
-    """Each site is a name or a message, the conversions of the results, and a place in the model."""
+def _wrapping(least: int, mask: int) -> Callable[[int], int]:
+    """The conversion to a sized integer."""
+    return lambda number: ((number - least) & mask) + least
 
-    def __init__(self, sites: Sequence[tuple[str, str, Sequence[Any], str]], host: Mapping[str, Any]) -> None:
-        needed = {name for kind, name, _, _ in sites if kind in ("constant", "function", "procedure")}
+
+class _Enum:
+    """Users give and get the name of a member, and the machine holds its position."""
+
+    def __init__(self, name: str, *members: str) -> None:
+        self._name = name
+        self.members = members
+
+    def checked(self, member: Any) -> Any:
+        if member not in self.members:
+            raise ValueError(f"{member!r} is not a value of {self._name}, which has {', '.join(self.members)}")
+        return member
+
+    def position(self, member: Any) -> int:
+        return self.members.index(self.checked(member))
+
+
+class _Link:
+    """A site has a kind, a name or a message, the results' conversions, a place, and the members of enum arguments."""
+
+    def __init__(self, sites: Sequence[tuple[str, str, Sequence[Any], str, Any]], host: Mapping[str, Any]) -> None:
+        needed = {name for kind, name, *_ in sites if kind in ("constant", "function", "procedure")}
         if missing := sorted(needed - set(host)):
             raise ValueError(f"the host provides no {', '.join(missing)}")
         self._sites = sites
@@ -24,7 +45,9 @@ class _Link:
         raise ReactionError(f"{self._sites[site][3]}: {self._sites[site][1]}")
 
     def call(self, site: int, *arguments: Any) -> Any:
-        kind, name, conversions, _ = self._sites[site]
+        kind, name, conversions, _, enums = self._sites[site]
+        if enums:
+            arguments = tuple(enums[at][value] if at in enums else value for at, value in enumerate(arguments))
         result = self._host[name] if kind == "constant" else self._host[name](*arguments)
         values = (result,) if len(conversions) == 1 else result if conversions else ()
         results = tuple(convert(v) if convert else v for convert, v in zip(conversions, values, strict=True))
@@ -35,7 +58,7 @@ class _Link:
 
     def results(self, site: int, task: Any) -> Any:
         if task.results is None:
-            _, name, _, place = self._sites[site]
+            _, name, _, place, _ = self._sites[site]
             raise ReactionError(f"{place}: the task '{name}' returns, and the host provides no code for its results")
         return task.results
 

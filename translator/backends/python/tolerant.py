@@ -23,6 +23,11 @@ class _Zero:
     def __rtruediv__(self, dividend: float) -> float:
         return 0.0
 
+    def __rfloordiv__(self, dividend: int) -> int:
+        return 0
+
+    __rmod__ = __rfloordiv__
+
 
 _ZERO = _Zero()
 _DIVISIONS = {
