@@ -18,6 +18,7 @@
       build-circuit
     circuit                  printed as Verilog, VHDL, BLIF or AIGER; proofs      circuit/circuit.py
       merge-equal-gates, merge-equal-latches, remove-unused-gates                 circuit/circuit_passes.py
+      lower-words                            for BLIF and AIGER                   circuit/word_lowering.py
       sample-sensors
 
 backends/targets.py has the table of back ends. `compile --dump` prints each form, and tests/golden/ has a before and

@@ -13,6 +13,7 @@ from syncharts.traces.steps import ANY_VALUE, Step
 from syncharts.translator.backends.hardware.refusals import refuse_software
 from syncharts.translator.backends.targets import BenchInstant
 from syncharts.translator.data.evaluation import Evaluator
+from syncharts.translator.data.values import from_user
 from syncharts.translator.support.diagnostics import Report, did_you_mean, refusal
 
 if TYPE_CHECKING:
@@ -34,9 +35,11 @@ def bench_instants(loaded: Loaded, trace: FilePath) -> list[BenchInstant]:
     ports, report, instants = Ports(loaded.interface), Report(), []
     no_store: Any = None
     sensors = initial = {sensor.name: Evaluator().initial(sensor, no_store) for sensor in loaded.interface.sensors}
+    types = {signal.name: signal.type for signal in loaded.interface.signals}
     for step in steps:
-        sensors = initial if step.reset else {name: step.inputs.get(name, value) for name, value in sensors.items()}
-        inputs = None if step.reset else {**step.inputs, **sensors}
+        given = {name: from_user(value, types[name]) for name, value in step.inputs.items()}
+        sensors = initial if step.reset else {name: given.get(name, value) for name, value in sensors.items()}
+        inputs = None if step.reset else {**given, **sensors}
         instants.append(BenchInstant(step.line, inputs, _expected(step, ports, report)))
     report.raise_errors()
     return instants
@@ -62,7 +65,8 @@ def _expected(step: Step, ports: Ports, report: Report) -> dict[str, int | None]
             report.error(step.location, message, did_you_mean(name, ports.outputs))
             continue
         try:
-            expected[name] = None if value is ANY_VALUE else int(convert(value, ports.outputs[name]))
+            type_name = ports.outputs[name]
+            expected[name] = None if value is ANY_VALUE else int(from_user(convert(value, type_name), type_name))
         except WrongValueError as error:
             report.error(step.location, f"output '{name}' {error}, but is expected to be {abridged(value)}")
     return expected

@@ -25,7 +25,7 @@ from syncharts.formats.xml.xml_writer import write_xml
 from syncharts.host.c_host import CHost
 from syncharts.host.c_project import CProject
 from syncharts.traces.ports import Ports
-from syncharts.translator.backends.targets import Options
+from syncharts.translator.backends.targets import Options, Target
 from syncharts.translator.checking.safety.recorded_host import RecordedHost
 from syncharts.translator.checking.safety.state_exploration import InputRun, Runner
 from syncharts.translator.checking.safety.stimuli import Inputs, Stimuli
@@ -41,7 +41,7 @@ from syncharts.translator.support.diagnostics import ModelError, Report, refusal
 from syncharts.verification.coverage import Coverage
 from syncharts.verification.generated_tests import generate_tests
 from syncharts.verification.legs.c_legs import build_with_project, compiled_c
-from syncharts.verification.legs.hardware_legs import Hardware, generated_hardware, in_ghdl, in_icarus
+from syncharts.verification.legs.hardware_legs import Cycle, Hardware, generated_hardware, in_ghdl, in_icarus
 from syncharts.verification.legs.in_process_legs import EsterelText, PythonModule
 from syncharts.verification.legs.javascript_leg import in_node
 from syncharts.verification.legs.leg_comparison import Comparison
@@ -52,6 +52,7 @@ from syncharts.verification.subjects import declares_host_code, host_samples, re
 from syncharts.verification.uninterpreted_host import arbitrary_host
 from syncharts.verification.verdict import Verdict
 
+_EXPLORED_BITS = 16
 # Instants for each leg, as parts of a budget in BDD nodes. With integers, the states seldom come to an end.
 _NODES_PER_INSTANT = 80
 _NODES_PER_INSTANT_WITH_DATA = 2_000
@@ -125,6 +126,9 @@ def legs_of(loaded: Loaded, host: RecordedHost, project: CProject | None, effort
     def v5(*_: object) -> TransitionFunction:
         return EsterelText(loaded, plain_esterel(loaded.modules, loaded.chart, Report()), host, v5=True)
 
+    def netlist(target: Target, read: Callable[[bytes], Cycle], *_: object) -> TransitionFunction:
+        return Hardware(interface, read(generated_hardware(loaded, target)), lowest_first=True)
+
     yield Leg("Esterel^sp", lambda *_: EsterelText(loaded, loaded.modules, host, v5=False))
     yield Leg("Python", partial(python, "auto"))
     yield Leg("C", partial(compiled_c, loaded, "struct", host))
@@ -134,8 +138,8 @@ def legs_of(loaded: Loaded, host: RecordedHost, project: CProject | None, effort
     yield Leg("Verilog", partial(in_icarus, loaded), may_refuse=True)
     if shutil.which("ghdl"):
         yield Leg("VHDL", partial(in_ghdl, loaded), may_refuse=True)
-    yield Leg("BLIF", lambda *_: Hardware(interface, blif_cycle(generated_hardware(loaded, "blif"))), may_refuse=True)
-    yield Leg("AIGER", lambda *_: Hardware(interface, aiger_cycle(generated_hardware(loaded, "aig"))), may_refuse=True)
+    yield Leg("BLIF", partial(netlist, "blif", blif_cycle), may_refuse=True)
+    yield Leg("AIGER", partial(netlist, "aig", aiger_cycle), may_refuse=True)
     for strategy in ("flow", "automaton", "circuit"):
         yield Leg(f"strategy {strategy}", partial(python, strategy), may_refuse=strategy == "automaton")
 
@@ -146,6 +150,12 @@ def _require_small_automaton(loaded: Loaded, steps: int) -> None:
         automaton(loaded.compilation().code(Needs(), "flow"), steps, steps)
     except TooLargeAutomatonError:
         raise refusal(loaded.interface.location, f"the budget allows an automaton of {steps:,} steps of code") from None
+
+
+def _has_wide_state(loaded: Loaded) -> bool:
+    """Whether some variable or counter has too many values to explore."""
+    circuit = build_circuit(loaded.compilation().graph(), counter_bits=_EXPLORED_BITS)
+    return any(circuit.net.gate(register.current).shape.width > _EXPLORED_BITS for register in circuit.registers)
 
 
 def _formats(document: ChartDocument) -> Verdict:
@@ -182,8 +192,7 @@ class _LegChecker:
         self._oracle = Oracle(loaded, self.host)
         self._test_instants = effort.nodes // _NODES_PER_INSTANT_WITH_DATA + 1
         self._can_prove = self._stimuli.complete and not declares_host_code(interface)
-        # The circuit is built only to see whether the state holds words, whose values are too many to explore.
-        is_finite = self._can_prove and not build_circuit(loaded.compilation().graph()).registers
+        is_finite = self._can_prove and not _has_wide_state(loaded)
         self._instants = effort.nodes // _NODES_PER_INSTANT if is_finite else self._test_instants
         # The states of the first leg that is proved. No leg has many fewer.
         self._states: int | None = None

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Mapping
 from typing import Any
 
 from syncharts.translator.circuit.circuit import Circuit
 from syncharts.translator.circuit.netlist import Gate, Kind, calculate, signed_value
-from syncharts.translator.data.data_types import BOOLEAN
+from syncharts.translator.data.data_types import BOOLEAN, members_of
+from syncharts.translator.data.values import from_user, to_user
+
+_TESTS = {"=": operator.eq, "<": operator.lt, "bit": lambda word, index: word >> index & 1}
 
 
 class Simulation:
@@ -33,14 +37,15 @@ class Simulation:
         for signal, port in circuit.inputs.items():
             if signal.name in inputs:
                 given[port.status] = 1
-                if port.value is not None and isinstance(inputs[signal.name], int):
-                    given[port.value] = int(inputs[signal.name])
+                value = inputs[signal.name]
+                if port.value is not None and (isinstance(value, int) or members_of(signal.type)):
+                    given[port.value] = int(value) if isinstance(value, int) else from_user(value, signal.type)
         self._values = []
         for index, gate in enumerate(circuit.net.gates):
             self._values.append(self._evaluate(gate) if gate.operands else given.get(2 * index, _constant(gate)))
         self.state = tuple([self.value(latch.next) for latch in self._latches])
         return {
-            signal.name: True if value is None else (bool if signal.type == BOOLEAN else int)(self.value(value))
+            signal.name: True if value is None else _as_given(self.value(value), signal.type)
             for signal, (status, value) in circuit.outputs.items()
             if self.value(status)
         }
@@ -52,10 +57,16 @@ class Simulation:
         if gate.kind is Kind.MUX:
             return operands[1] if operands[0] else operands[2]
         if gate.kind is Kind.TEST:
-            return int(operands[0] == operands[1] if gate.detail == "=" else operands[0] < operands[1])
+            return int(_TESTS[gate.detail](*operands))
+        if gate.kind is Kind.WRAP:
+            return gate.shape.wrap(operands[0])
         if gate.kind is Kind.PACK:
             return signed_value(operands)
-        return calculate(gate.detail, *operands) if gate.kind is Kind.OPERATOR else 0
+        return calculate(gate.detail, *operands, gate.shape) if gate.kind is Kind.OPERATOR else 0
+
+
+def _as_given(number: int, type_name: str | None) -> Any:
+    return bool(number) if type_name == BOOLEAN else to_user(number, type_name)
 
 
 def _constant(gate: Gate) -> int:

@@ -1,15 +1,18 @@
 """Integer arithmetic on vectors of gates, and the table of how each operator becomes gates.
 
-The datapath uses it for integers of known range, and bit-blasting for all 32 bits of the others. The circuits are the
-textbook ones: a ripple-carry adder, shift-and-add multiplication and restoring division.
+The datapath uses it for counters, and bit-blasting for words. The circuits are the textbook ones: a ripple-carry
+adder, shift-and-add multiplication, restoring division and a barrel shifter. A result is right in its lowest 32 bits at
+least, and the caller wraps it to its shape.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
-from syncharts.translator.circuit.netlist import FALSE, TRUE, WORD_BITS, Netlist
+from syncharts.translator.circuit.netlist import FALSE, TRUE, Netlist, signed_value
+from syncharts.translator.circuit.word_ranges import WORD_BITS, Shape
 
 # An integer as literals, in two's complement, lowest bit first. The last is the sign, and stands for all higher bits.
 Bits = tuple[int, ...]
@@ -22,6 +25,25 @@ def constant_bits(number: int) -> Bits:
 def resized(bits: Bits, width: int) -> Bits:
     """Truncated or sign-extended."""
     return bits[:width] + bits[-1:] * (width - len(bits))
+
+
+def wrapped(bits: Bits, shape: Shape) -> Bits:
+    """The value of the shape that has the same low bits."""
+    if shape.signed or (bits[-1] == FALSE and len(bits) <= shape.width):
+        return bits[: shape.width]
+    return (*resized(bits, shape.width), FALSE)
+
+
+def bits_of(net: Netlist, word: int) -> Bits:
+    return tuple([net.bit(word, index) for index in range(net.interval(word).shape.width + 1)])
+
+
+def _trimmed(bits: Bits) -> Bits:
+    """Without copies of the sign."""
+    length = len(bits)
+    while length > 1 and bits[length - 2] == bits[-1]:
+        length -= 1
+    return bits[:length]
 
 
 def aligned(left: Bits, right: Bits) -> list[tuple[int, int]]:
@@ -48,9 +70,9 @@ def less(net: Netlist, left: Bits, right: Bits) -> int:
 
 
 def _add(net: Netlist, left: Bits, right: Bits, carry: int = FALSE) -> Bits:
-    """The sum has one bit more than the wider operand, up to WORD_BITS, where it wraps."""
+    """The sum has one bit more than the wider operand."""
     pairs, result = aligned(left, right), []
-    for a, b in [*pairs, pairs[-1]][:WORD_BITS]:
+    for a, b in [*pairs, pairs[-1]]:
         result.append(net.differ(net.differ(a, b), carry))
         carry = _majority(net, a, b, carry)
     return tuple(result)
@@ -66,35 +88,57 @@ def _majority(net: Netlist, *three: int) -> int:
 
 
 def _negated_if(net: Netlist, condition: int, bits: Bits) -> Bits:
-    return select(net, condition, _subtract(net, (FALSE,), bits), bits)
+    return bits if condition == FALSE else select(net, condition, _subtract(net, (FALSE,), bits), bits)
 
 
-def _multiply(net: Netlist, bits: Bits, factor: int) -> Bits:
+def _bitwise(gate: Callable[[Netlist, int, int], int], net: Netlist, left: Bits, right: Bits) -> Bits:
+    return tuple([gate(net, a, b) for a, b in aligned(left, right)])
+
+
+def _multiply(net: Netlist, left: Bits, right: Bits) -> Bits:
+    """Adds a shifted copy for each bit of the factor that has fewer. The sign bit has a negative weight."""
+    bits, factor = sorted(map(_trimmed, (left, right)), key=lambda side: (max(side) <= TRUE, -len(side)))
+    negative = max(factor) <= TRUE and factor[-1] == TRUE
+    *magnitude, sign = constant_bits(-signed_value(factor)) if negative else factor
     product: Bits = (FALSE,)
-    for shift in range(abs(factor).bit_length()):
-        if abs(factor) >> shift & 1:
-            product = _add(net, product, ((FALSE,) * shift + bits)[:WORD_BITS])
-    return _negated_if(net, TRUE if factor < 0 else FALSE, product)
+    for shift, digit in enumerate([*magnitude, sign]):
+        if digit != FALSE:
+            term = (*[FALSE] * shift, *[net.both(digit, bit) for bit in bits])[:WORD_BITS]
+            product = (_add if shift < len(magnitude) else _subtract)(net, product, term)[:WORD_BITS]
+    return _negated_if(net, int(negative), product)
 
 
-def _quotient(net: Netlist, bits: Bits, divisor: int) -> Bits:
-    return _negated_if(net, bits[-1] ^ (divisor < 0), _divide_magnitudes(net, bits, divisor)[0])
+def _quotient(net: Netlist, left: Bits, right: Bits) -> Bits:
+    return _negated_if(net, net.differ(left[-1], right[-1]), _divide_magnitudes(net, left, right)[0])
 
 
-def _remainder(net: Netlist, bits: Bits, divisor: int) -> Bits:
-    return _negated_if(net, bits[-1], _divide_magnitudes(net, bits, divisor)[1])
+def _remainder(net: Netlist, left: Bits, right: Bits) -> Bits:
+    return _negated_if(net, left[-1], _divide_magnitudes(net, left, right)[1])
 
 
-def _divide_magnitudes(net: Netlist, bits: Bits, divisor: int) -> tuple[Bits, Bits]:
-    """The quotient and the remainder of the absolute values. The netlist has folded a divisor of zero away."""
+def _divide_magnitudes(net: Netlist, left: Bits, right: Bits) -> tuple[Bits, Bits]:
+    """The quotient and the remainder of the absolute values. Both are 0 for a divisor of zero."""
+    dividend, divisor = (_trimmed((*_negated_if(net, side[-1], side)[: len(side)], FALSE)) for side in (left, right))
     remainder: Bits = (FALSE,)
-    quotient = []
-    for bit in reversed(_negated_if(net, bits[-1], bits)):
+    quotient = [FALSE]
+    for bit in reversed(dividend[:-1]):
         shifted = (bit, *remainder)
-        reduced = _subtract(net, shifted, constant_bits(abs(divisor)))
+        reduced = _subtract(net, shifted, divisor)
         quotient.append(reduced[-1] ^ 1)
-        remainder = (*resized(select(net, reduced[-1], shifted, reduced), divisor.bit_length()), FALSE)
-    return tuple(quotient[::-1]), remainder
+        remainder = (*select(net, reduced[-1], shifted, reduced)[: min(len(shifted), len(divisor)) - 1], FALSE)
+    defined = net.any_of(right)
+    return select(net, defined, tuple(quotient[::-1]), (FALSE,)), select(net, defined, remainder, (FALSE,))
+
+
+def _shift(net: Netlist, bits: Bits, count: Bits, *, to_left: bool) -> Bits:
+    """One row of multiplexers for each bit of the count. A count outside 0 to 31 shifts everything out."""
+    stages = (WORD_BITS - 1).bit_length()
+    count, emptied = resized(count, max(len(count), stages + 1)), (FALSE,) if to_left else bits[-1:]
+    for stage, digit in enumerate(count[:stages]):
+        if digit != FALSE:
+            moved = ((FALSE,) * (1 << stage) + bits)[:WORD_BITS] if to_left else bits[1 << stage :] or emptied
+            bits = select(net, digit, moved, bits)
+    return select(net, net.any_of(count[stages:]), emptied, bits)
 
 
 class Comparator(NamedTuple):
@@ -117,13 +161,13 @@ class LinearCircuit(NamedTuple):
     build: Callable[[Netlist, Bits, Bits], Bits]
 
 
-class ByConstantCircuit(NamedTuple):
-    """An operator that stays a word gate. Bit-blasting builds it only if the right operand is a small constant."""
+class NonlinearCircuit(NamedTuple):
+    """An operator whose BDDs grow fast. The datapath leaves it a word gate, and a proof may leave its result free."""
 
-    build: Callable[[Netlist, Bits, int], Bits]
+    build: Callable[[Netlist, Bits, Bits], Bits]
 
 
-INTEGER_CIRCUITS: dict[str, Comparator | Extremum | LinearCircuit | ByConstantCircuit] = {
+INTEGER_CIRCUITS: dict[str, Comparator | Extremum | LinearCircuit | NonlinearCircuit] = {
     "=": Comparator("="),
     "<>": Comparator("=", negated=True),
     "<": Comparator("<"),
@@ -134,9 +178,14 @@ INTEGER_CIRCUITS: dict[str, Comparator | Extremum | LinearCircuit | ByConstantCi
     "max": Extremum(greater=True),
     "+": LinearCircuit(_add),
     "-": LinearCircuit(_subtract),
-    "*": ByConstantCircuit(_multiply),
-    "/": ByConstantCircuit(_quotient),
-    "mod": ByConstantCircuit(_remainder),
+    "&": LinearCircuit(partial(_bitwise, Netlist.both)),
+    "|": LinearCircuit(partial(_bitwise, Netlist.either)),
+    "^": LinearCircuit(partial(_bitwise, Netlist.differ)),
+    "*": NonlinearCircuit(_multiply),
+    "/": NonlinearCircuit(_quotient),
+    "mod": NonlinearCircuit(_remainder),
+    "<<": NonlinearCircuit(partial(_shift, to_left=True)),
+    ">>": NonlinearCircuit(partial(_shift, to_left=False)),
 }
 
 BOOLEAN_CIRCUITS: dict[str, Callable[[Netlist, int, int], int]] = {
@@ -147,4 +196,8 @@ BOOLEAN_CIRCUITS: dict[str, Callable[[Netlist, int, int], int]] = {
 }
 
 # The gates of kind TEST, on bits.
-TESTS = {"=": equal, "<": less}
+TESTS: dict[str, Callable[[Netlist, Bits, Bits], int]] = {
+    "=": equal,
+    "<": less,
+    "bit": lambda _, bits, index: bits[min(signed_value(index), len(bits) - 1)],
+}

@@ -9,8 +9,8 @@ is known which of them an exit makes void (thread_encoding.py).
 
     await A; emit O      becomes      O = waiting and A;   next waiting = boot or (waiting and not A)
 
-Any model is accepted. Booleans and integers with `bounds` become latches and gates, exactly. Other integers become
-words, and floats, strings, host code and the results of tasks become opaque.
+Any model is accepted. Booleans and counters become latches and gates, exactly. Other integers and enums become words,
+and floats, strings, host code and the results of tasks become opaque.
 """
 
 from __future__ import annotations
@@ -28,6 +28,7 @@ from syncharts.translator.circuit.datapath import Datapath, Value, single
 from syncharts.translator.circuit.memory import EVERYTHING, Past, VariableLatches
 from syncharts.translator.circuit.netlist import FALSE, TRUE, Kind, Netlist
 from syncharts.translator.circuit.thread_encoding import UNCHANGED, make_threads, tree_order
+from syncharts.translator.circuit.word_ranges import WORD_BITS, shape_of
 from syncharts.translator.data import expressions
 from syncharts.translator.data.actions import Assign, Call
 from syncharts.translator.data.data_types import BOOLEAN
@@ -66,15 +67,20 @@ from syncharts.translator.support.diagnostics import Location
 
 
 def build_circuit(
-    graph: FlowGraph, encoding: str = "one-hot", watch: Iterable[Variable | Node] = (), *, canonical: bool = True
+    graph: FlowGraph,
+    encoding: str = "one-hot",
+    watch: Iterable[Variable | Node] = (),
+    *,
+    canonical: bool = True,
+    counter_bits: int = WORD_BITS,
 ) -> Circuit:
     """The circuit of a graph, which is left as it is. `Circuit.watched` gets a literal for each item in `watch`.
 
     A watched node that is not in the graph never runs. The latches of inactive threads are always zero. If `canonical`,
     so are those of variables outside their extents. After an instant that a solver leaves unresolved, the state is
-    arbitrary.
+    arbitrary. A counter of more than `counter_bits` bits is a word, so an analysis of bits leaves its tests free.
     """
-    return _CircuitBuilder(graph, binary=encoding == "binary").build(watch, canonical)
+    return _CircuitBuilder(graph, counter_bits, binary=encoding == "binary").build(watch, canonical)
 
 
 class _Emission(NamedTuple):
@@ -85,7 +91,7 @@ class _Emission(NamedTuple):
 
 
 class _CircuitBuilder:
-    def __init__(self, graph: FlowGraph, *, binary: bool) -> None:
+    def __init__(self, graph: FlowGraph, counter_bits: int, *, binary: bool) -> None:
         self._graph = graph
         self._net = net = Netlist()
         self._circuit = Circuit(net, graph.interface)
@@ -101,7 +107,7 @@ class _CircuitBuilder:
         self._main = make_threads(net, graph.selectors, stored, binary=binary)
         self._threads = {thread.selector: thread for thread in tree_order(self._main)}
         self._control = ControlLogic(net, thread_tree, graph.root)
-        self._values = Datapath(net)
+        self._values = Datapath(net, counter_bits)
         self._memory = VariableLatches(net, self._values, {v for v, (_, places) in graph.extents.items() if not places})
         # The value of each Temporary so far, and the condition and value of the last assignment to it.
         self._flags: dict[Variable, int] = defaultdict(int)
@@ -113,8 +119,10 @@ class _CircuitBuilder:
 
     def _input(self, signal: Signal) -> PortWires:
         status = self._net.leaf(Kind.INPUT, signal.name)
+        if signal.type is None:
+            return PortWires(status)
         kind = Kind.INPUT if signal.type == BOOLEAN else Kind.WORD_INPUT
-        return PortWires(status, self._net.leaf(kind, f"{signal.name}_value") if signal.type else None)
+        return PortWires(status, self._net.leaf(kind, f"{signal.name}_value", shape_of(signal.type)))
 
     def build(self, watch: Iterable[Variable | Node], canonical: bool) -> Circuit:
         circuit, net = self._circuit, self._net
@@ -152,11 +160,11 @@ class _CircuitBuilder:
     def _receive(self) -> Past:
         """Sets the wires and values of the inputs. Returns the writes."""
         past = 0
-        for signal, (status, value) in self._circuit.inputs.items():
+        for signal, (status, port) in self._circuit.inputs.items():
             wire = self._graph.ports[signal]
             self._flags[wire] = status
-            if wire.value and value is not None:
-                self._emitted[wire] = value
+            if wire.value and port is not None:
+                self._emitted[wire] = value = self._values.received(wire.value.type, port)
                 self._emissions[wire].append(_Emission(GIVEN, status, value, signal.location))
                 past |= self._memory.write(wire.value, status, value)
         return past
@@ -241,7 +249,7 @@ class _CircuitBuilder:
         arguments = tuple([self._values.word(self._evaluate(argument, runs, past)) for argument in given])
         calls, written = self._circuit.calls, 0
         for place, variable in enumerate(call.references if step[0] in ("call", "return") else ()):
-            unknown = self._net.opaque(("result", len(calls), place), bit=variable.type == BOOLEAN)
+            unknown = self._values.unknown(("result", len(calls), place), variable.type)
             written |= self._assign(variable, runs, unknown)
         calls.append(HostCall((call.procedure.name, *step), runs, arguments))
         return written

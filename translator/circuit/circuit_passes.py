@@ -5,11 +5,16 @@ from __future__ import annotations
 from syncharts.translator.circuit.circuit import Circuit
 from syncharts.translator.circuit.circuit_builder import build_circuit
 from syncharts.translator.circuit.latch_correspondence import equal_latches
-from syncharts.translator.circuit.netlist import TRUE
+from syncharts.translator.circuit.netlist import BITS, TRUE
 from syncharts.translator.circuit.rebuild import rebuild
 from syncharts.translator.circuit.signal_correspondence import equal_gates
+from syncharts.translator.circuit.word_lowering import lower_words
+from syncharts.translator.circuit.word_ranges import WORD_BITS
 from syncharts.translator.flow.flow_graph import FlowGraph
 from syncharts.translator.support.passes import Pass, run_passes
+
+# In Verilog and VHDL, a wider counter is a vector, which reads better than its gates and lets a tool choose its adder.
+_COUNTER_BITS = 4
 
 
 def merge_equal_gates(circuit: Circuit) -> Circuit:
@@ -27,6 +32,7 @@ def sample_sensors(circuit: Circuit) -> Circuit:
 
 BUILD_CIRCUIT = Pass("build-circuit", build_circuit)
 SAMPLE_SENSORS = Pass("sample-sensors", sample_sensors)
+LOWER_WORDS = Pass("lower-words", lower_words)
 CIRCUIT_PASSES: list[Pass[[Circuit], Circuit]] = [
     Pass("merge-equal-gates", merge_equal_gates),
     Pass("merge-equal-latches", merge_equal_latches),
@@ -40,7 +46,13 @@ def optimise(circuit: Circuit) -> Circuit:
     return run_passes(CIRCUIT_PASSES, circuit)
 
 
-def hardware_circuit(graph: FlowGraph, encoding: str) -> Circuit:
-    """The optimised circuit that the hardware targets print."""
-    circuit = optimise(BUILD_CIRCUIT.run(graph, encoding, canonical=False))
+def hardware_circuit(graph: FlowGraph, encoding: str, counter_bits: int = _COUNTER_BITS) -> Circuit:
+    """The optimised circuit that Verilog and VHDL print."""
+    circuit = optimise(BUILD_CIRCUIT.run(graph, encoding, canonical=False, counter_bits=counter_bits))
     return optimise(SAMPLE_SENSORS.run(circuit)) if graph.interface.sensors else circuit
+
+
+def bit_level_circuit(graph: FlowGraph, encoding: str) -> Circuit:
+    """The optimised circuit that BLIF and AIGER print, which has words only at its ports."""
+    circuit = hardware_circuit(graph, encoding, WORD_BITS)
+    return circuit if all(gate.kind in BITS for gate in circuit.net.gates) else optimise(LOWER_WORDS.run(circuit))

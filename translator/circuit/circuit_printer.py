@@ -23,6 +23,7 @@ from typing import assert_never
 
 from syncharts.translator.circuit.circuit import Circuit
 from syncharts.translator.circuit.netlist import FALSE, TRUE, Gate, Kind
+from syncharts.translator.circuit.word_ranges import INT32
 from syncharts.translator.flow.flow_printer import DumpNames, port_text, quoted
 
 
@@ -45,7 +46,8 @@ class _CircuitPrinter:
         for kind, latches in (("latch", circuit.latches), ("register", circuit.registers)):
             for latch in latches:
                 self._define(latch.current >> 1)
-                heading.append(f"{kind} {self._text(latch.current)} reset {latch.reset}")
+                shape = _shape_note(circuit.net.gate(latch.current))
+                heading.append(f"{kind} {self._text(latch.current)}{shape} reset {latch.reset}")
         results = self._results()
         gates: list[str] = []
         for index in circuit.net.cone([literal for _, literals in results for literal in literals]):
@@ -85,6 +87,8 @@ class _CircuitPrinter:
                 formula = " and ".join(map(self._text, gate.operands))
             case Kind.TEST | Kind.OPERATOR:
                 formula = f" {gate.detail} ".join(map(self._text, gate.operands))
+            case Kind.WRAP:
+                formula = self._text(gate.operands[0])
             case Kind.MUX:
                 formula = "if {} then {} else {}".format(*map(self._text, gate.operands))
             case Kind.PACK:
@@ -94,7 +98,7 @@ class _CircuitPrinter:
             case _:
                 assert_never(gate.kind)
         self._texts[literal] = self._names.of(index, name)
-        return f"{self._texts[literal]} = {formula}{self._signal_note(literal)}"
+        return f"{self._texts[literal]} = {formula}{_shape_note(gate)}{self._signal_note(literal)}"
 
     def _signal_note(self, literal: int) -> str:
         """A comment on a gate that is the status of a local signal, or its negation."""
@@ -108,6 +112,13 @@ class _CircuitPrinter:
 
     def _list(self, literals: Iterable[int]) -> str:
         return ", ".join(map(self._text, literals))
+
+
+def _shape_note(gate: Gate) -> str:
+    """The type to which a gate wraps, where that is not plainly `integer`."""
+    if gate.shape == INT32 and gate.kind is not Kind.WRAP:
+        return ""
+    return f" as {'' if gate.shape.signed else 'u'}int{gate.shape.width}"
 
 
 def _key_text(gate: Gate) -> str:

@@ -1,13 +1,13 @@
 """Datapath synthesis: data expressions as gates of a netlist.
 
 Input: an expression, and the gates that hold its variables. Output: a `Value`, and a `Failure` for each division that
-may be by zero. A boolean is one literal. An integer of known range is its `Bits`, so that an analysis of bits is exact
-for counters. Every other value is one word gate, which is opaque unless it is an integer.
+may be by zero. A boolean is one literal. A counter, which is an `integer` of known range, is its `Bits`, so that an
+analysis of bits is exact for it. Every other value is one word gate. That is opaque, except for integers and enums.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Sequence
 from enum import Enum, auto
 from typing import assert_never
 
@@ -16,21 +16,26 @@ from syncharts.translator.circuit.bit_vectors import (
     INTEGER_CIRCUITS,
     TESTS,
     Bits,
-    ByConstantCircuit,
     Comparator,
     Extremum,
     LinearCircuit,
+    NonlinearCircuit,
+    bits_of,
     constant_bits,
     resized,
     select,
+    wrapped,
 )
 from syncharts.translator.circuit.circuit import Failure, ReplacedValue
 from syncharts.translator.circuit.netlist import FALSE, TRUE, Netlist
-from syncharts.translator.data.data_types import BOOLEAN, DOUBLE, FLOAT, INTEGER, STRING, zero_of
+from syncharts.translator.circuit.word_ranges import INT32, WORD_BITS, Interval, Shape, shape_of
+from syncharts.translator.data.data_types import BOOLEAN, INTEGER, TypeFamily, members_of, row_of, zero_of
 from syncharts.translator.data.expressions import (
     And,
     Apply,
     Binary,
+    Conditional,
+    Convert,
     Expr,
     Literal,
     Named,
@@ -61,24 +66,26 @@ class Representation(Enum):
 
 
 REPRESENTATIONS = {
-    BOOLEAN: Representation.BIT,
-    INTEGER: Representation.NUMBER,
-    FLOAT: Representation.OPAQUE,
-    DOUBLE: Representation.OPAQUE,
-    STRING: Representation.OPAQUE,
+    TypeFamily.BOOLEAN: Representation.BIT,
+    TypeFamily.INTEGER: Representation.NUMBER,
+    TypeFamily.ENUM: Representation.NUMBER,
+    TypeFamily.REAL: Representation.OPAQUE,
+    TypeFamily.STRING: Representation.OPAQUE,
 }
 
 
 def representation(type_name: str) -> Representation:
-    return REPRESENTATIONS.get(type_name, Representation.OPAQUE)
+    row = row_of(type_name)
+    return REPRESENTATIONS[row.family] if row else Representation.OPAQUE
 
 
-def shape(variable: Variable) -> tuple[int, bool] | None:
-    """How many bits a bounded integer needs, and whether the last is a sign."""
-    if variable.type != INTEGER or variable.bounds is None:
-        return None
-    low, high = variable.bounds
-    return max(high, ~low, 0).bit_length() + (low < 0), low < 0
+def register_shape(variable: Variable) -> Shape:
+    """The bits that hold a variable: those that a counter needs, or else those of its type."""
+    return Interval(*variable.bounds).shape if _is_counter(variable) and variable.bounds else shape_of(variable.type)
+
+
+def _is_counter(variable: Variable) -> bool:
+    return variable.type == INTEGER and variable.bounds is not None
 
 
 def single(value: Value) -> int:
@@ -88,10 +95,14 @@ def single(value: Value) -> int:
 
 
 class Datapath:
-    """Adds the gates for expressions to one netlist. `failures` collects the conditions of run-time errors."""
+    """Adds the gates for expressions to one netlist. `failures` collects the conditions of run-time errors.
 
-    def __init__(self, net: Netlist) -> None:
+    A counter of more than `counter_bits` bits is a word, like any other integer.
+    """
+
+    def __init__(self, net: Netlist, counter_bits: int = WORD_BITS) -> None:
         self._net = net
+        self._counter_bits = counter_bits
         self.failures: list[Failure] = []
 
     def fail(self, happens: int, message: str, location: Location, replaced: ReplacedValue | None = None) -> None:
@@ -106,13 +117,29 @@ class Datapath:
     def zero(self, type_name: str) -> Value:
         return self._literal(Literal(0 if (zero := zero_of(type_name)) is None else zero, type_name))
 
+    def latch_shape(self, variable: Variable) -> Shape | None:
+        """The latches that hold a counter bit by bit. None for any other variable."""
+        shape = register_shape(variable)
+        if not _is_counter(variable) or shape.width > self._counter_bits:
+            return None
+        return Shape(0, signed=False) if variable.bounds == (0, 0) else shape
+
     def fitted(self, variable: Variable, value: Value) -> Value:
         """The value in the form in which the variable holds it."""
-        if (form := shape(variable)) is None:
-            return self.word(value)
-        assert isinstance(value, tuple), "a bounded variable is given only bounded values"
-        width, signed = form
-        return resized(value, width) + (() if signed else (FALSE,))
+        if (shape := self.latch_shape(variable)) is None:
+            return self.word(self._wrap(value, register_shape(variable)) if _is_counter(variable) else value)
+        bits = value if isinstance(value, tuple) else bits_of(self._net, value)
+        return resized(bits, shape.width) + (() if shape.signed else (FALSE,))
+
+    def received(self, type_name: str, port: int) -> int:
+        """The value at an input's port. A position that an enum lacks reads as its first."""
+        net, members = self._net, members_of(type_name)
+        return net.mux(net.test("<", port, net.number(len(members))), port, net.number(0)) if members else port
+
+    def unknown(self, key: Hashable, type_name: str, operands: Sequence[Value] = ()) -> int:
+        """A value of the type that only software can compute."""
+        words = [self.word(operand) for operand in operands]
+        return self._net.opaque(key, words, bit=type_name == BOOLEAN, shape=shape_of(type_name))
 
     def choose(self, type_name: str, condition: int, yes: Value, no: Value) -> Value:
         """A multiplexer."""
@@ -146,9 +173,16 @@ class Datapath:
                     self.fail(self._net.both(runs, by_zero), DIVISION_BY_ZERO, expr.location)
                 return self.binary(expr.operator, expr.left.type, left, right)
             case Unary():
-                return self.binary("-", expr.type, self.zero(expr.type), self.evaluate(expr.operand, runs, read))
+                return self._unary(expr.operator, expr.type, self.evaluate(expr.operand, runs, read))
+            case Convert():
+                return self._convert(self.evaluate(expr.operand, runs, read), expr.operand.type, expr.type)
+            case Conditional():
+                holds = single(self.evaluate(expr.condition, runs, read))
+                then = self.evaluate(expr.then, self._net.both(runs, holds), read)
+                otherwise = self.evaluate(expr.otherwise, self._net.both(runs, holds ^ 1), read)
+                return self.choose(expr.type, holds, then, otherwise)
             case Named():
-                return self._net.opaque(("constant", expr.constant.name), bit=expr.type == BOOLEAN)
+                return self.unknown(("constant", expr.constant.name), expr.type)
             case Apply():
                 arguments = [self.evaluate(part, runs, read) for part in expr.arguments]
                 return self.apply(expr.function.name, expr.type, arguments)
@@ -159,7 +193,7 @@ class Datapath:
 
     def apply(self, function: str, result: str, arguments: list[Value]) -> int:
         """A call of a host function, as an uninterpreted function."""
-        return self._net.opaque(("function", function), [self.word(part) for part in arguments], bit=result == BOOLEAN)
+        return self.unknown(("function", function), result, arguments)
 
     def _literal(self, literal: Literal) -> Value:
         match held_as := representation(literal.type):
@@ -171,6 +205,28 @@ class Datapath:
                 return self._net.opaque(("literal", literal.type, literal.value), bit=False)
             case _:
                 assert_never(held_as)
+
+    def _wrap(self, value: Value, shape: Shape) -> Value:
+        return wrapped(value, shape) if isinstance(value, tuple) else self._net.wrap(value, shape)
+
+    def _convert(self, value: Value, source: str, target: str) -> Value:
+        number = (single(value), FALSE) if source == BOOLEAN else value
+        if Representation.OPAQUE in (representation(source), representation(target)):
+            return self.unknown(("conversion", source, target), target, [number])
+        if target == BOOLEAN:
+            return self._compare("=", number, (FALSE,)) ^ 1
+        return self._wrap(number, shape_of(target))
+
+    def _unary(self, operator: str, type_name: str, operand: Value) -> Value:
+        if representation(type_name) is Representation.OPAQUE:
+            return self.unknown(("operator", operator, type_name), type_name, [operand])
+        if operator == "~":
+            return self.binary("^", type_name, operand, constant_bits(shape_of(type_name).wrap(-1)))
+        negated = self.binary("-", type_name, (FALSE,), operand)
+        if operator == "-":
+            return negated
+        assert operator == "abs"
+        return self.choose(type_name, self._compare("<", operand, (FALSE,)), negated, operand)
 
     def binary(self, operator: str, type_name: str, left: Value, right: Value) -> Value:
         """The gates for one of OPERATORS, on operands of the type."""
@@ -192,9 +248,12 @@ class Datapath:
             case Extremum():
                 return self.choose(type_name, self._compare("<", left, right) ^ circuit.greater, left, right)
             case LinearCircuit() if isinstance(left, tuple) and isinstance(right, tuple):
-                return circuit.build(self._net, left, right)
-            case LinearCircuit() | ByConstantCircuit():
-                return self._net.operator(operator, self.word(left), self.word(right))
+                return wrapped(circuit.build(self._net, left, right), shape_of(type_name))
+            case LinearCircuit() | NonlinearCircuit():
+                shape = shape_of(type_name)
+                # Only `combine` operates in a narrow type.
+                wide = shape if shape.width == WORD_BITS else INT32
+                return self._net.wrap(self._net.operator(operator, self.word(left), self.word(right), wide), shape)
             case _:
                 assert_never(circuit)
 

@@ -5,7 +5,8 @@ Every write is a multiplexer in front of the earlier value, as in gated single-a
     if A then X := 1 end; emit O(X)      becomes      O = mux(A, 1, X)
 
 A reader gets multiplexers only for the writes that can run before it, its `past`, so that the logic of one state does
-not lie on the path to that of another.
+not lie on the path to that of another. A reader of a shared variable gets all writes so far, since the schedule has put
+those of parallel threads in order.
 """
 
 from __future__ import annotations
@@ -13,7 +14,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from syncharts.translator.circuit.circuit import Latch
-from syncharts.translator.circuit.datapath import Datapath, Value, shape
+from syncharts.translator.circuit.datapath import Datapath, Value, register_shape
 from syncharts.translator.circuit.netlist import FALSE, Kind, Netlist
 from syncharts.translator.data.data_types import BOOLEAN
 from syncharts.translator.data.objects import Variable
@@ -54,10 +55,11 @@ class VariableLatches:
         name, net = variable.name, self._net
         if variable in self._transient:
             return [], self._values.fitted(variable, self._values.zero(variable.type))
-        if (form := shape(variable)) is None:
-            latch = Latch(name, net.leaf(Kind.LATCH if variable.type == BOOLEAN else Kind.REGISTER, name))
+        if (shape := self._values.latch_shape(variable)) is None:
+            kind = Kind.LATCH if variable.type == BOOLEAN else Kind.REGISTER
+            latch = Latch(name, net.leaf(kind, name, register_shape(variable)))
             return [latch], latch.current
-        width, signed = form
+        width, signed = shape
         latches = [Latch(f"{name}_{bit}", net.leaf(Kind.LATCH, f"{name}_{bit}")) for bit in range(width)]
         return latches, tuple([latch.current for latch in latches]) + (() if signed else (FALSE,))
 
@@ -73,7 +75,7 @@ class VariableLatches:
     def read(self, variable: Variable, past: Past, runs: int | None = None) -> Value:
         """The value after the writes in `past`. It needs to be right only while `runs` holds."""
         cell = self._cell(variable)
-        past &= cell.writes
+        past = cell.writes if variable.shared else past & cell.writes
         if past and (last := self._writes[past.bit_length() - 1])[0] == runs:
             return last[1]
         missing = []

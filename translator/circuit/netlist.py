@@ -1,22 +1,25 @@
 """An and-inverter graph (AIG) with structural hashing, and with word gates for data that is not broken into bits.
 
 `Netlist.gates` is in topological order. A *literal* is twice a gate's index, plus one if negated, so `literal ^ 1` is
-its complement; FALSE is 0 and TRUE is 1. A *word* is referred to in the same way, but never negated.
+its complement; FALSE is 0 and TRUE is 1. A *word* is referred to in the same way, but never negated. It stands
+for an integer, and has an interval of values; see word_ranges.py. The kinds marked * have a `shape`.
 
     kind          operands               detail    meaning
     CONSTANT                                       gate 0, false
     INPUT                                name      a bit from the environment
     LATCH                                name      a bit of state
     AND           two literals
-    TEST          two words              = or <    a signed comparison
+    TEST          two words              = or <    a comparison
+                  a word, a NUMBER       bit       that bit of the word, in two's complement
     OPAQUE_BIT    any                    a key     a bit that host code, floats or strings decide
-    NUMBER                               int       a 32-bit constant
-    WORD_INPUT                           name
-    REGISTER                             name      a word of state
+    NUMBER                               int       a constant
+    WORD_INPUT *                         name
+    REGISTER *                           name      a word of state
     MUX           literal, yes, no
     PACK          literals, lowest first           a two's complement number, the last bit being its sign
-    OPERATOR      two words              operator  integer arithmetic, which wraps; dividing by zero gives 0
-    OPAQUE_WORD   any                    a key     a value of any type that only software can compute
+    OPERATOR *    two words              operator  arithmetic that wraps to the shape; dividing by zero gives 0
+    WRAP *        a word                           the value of the shape that has the same low bits
+    OPAQUE_WORD * any                    a key     a value of any type that only software can compute
 
 The bits alone form an AIG whose leaves are INPUT, LATCH and the FREE kinds. An analysis that leaves the latter free
 covers every behaviour and perhaps more; it is exact if `cone(roots, words=False)` holds none of them.
@@ -28,12 +31,10 @@ from collections.abc import Hashable, Iterable, Sequence
 from enum import Enum, auto
 from typing import Any, NamedTuple, assert_never
 
-from syncharts.translator.data.data_types import INTEGER
+from syncharts.translator.circuit.word_ranges import INT32, INTERVAL_RULES, Interval, Shape
 from syncharts.translator.data.operators import DIVISIONS, OPERATORS
-from syncharts.translator.data.values import operate
 
 FALSE, TRUE = 0, 1
-WORD_BITS = 32
 
 
 class Kind(Enum):
@@ -51,6 +52,7 @@ class Kind(Enum):
     MUX = auto()
     PACK = auto()
     OPERATOR = auto()
+    WRAP = auto()
     OPAQUE_WORD = auto()
 
 
@@ -62,11 +64,12 @@ class Gate(NamedTuple):
     kind: Kind
     operands: tuple[int, ...] = ()
     detail: Any = None
+    shape: Shape = INT32
 
 
-def calculate(operator: str, left: int, right: int) -> int:
+def calculate(operator: str, left: int, right: int, shape: Shape) -> int:
     """What an OPERATOR gives."""
-    return 0 if operator in DIVISIONS and not right else int(operate(operator, left, right, INTEGER))
+    return 0 if operator in DIVISIONS and not right else shape.wrap(OPERATORS[operator].compute(left, right))
 
 
 def signed_value(bits: Sequence[int]) -> int:
@@ -84,20 +87,21 @@ class Netlist:
         self.gates = [Gate(Kind.CONSTANT)]
         self._ands: dict[tuple[int, int], int] = {}
         self._others: dict[Gate, int] = {}
+        self._intervals: dict[int, Interval] = {}
 
     def gate(self, literal: int) -> Gate:
         return self.gates[literal >> 1]
 
-    def leaf(self, kind: Kind, name: str) -> int:
+    def leaf(self, kind: Kind, name: str, shape: Shape = INT32) -> int:
         """A new INPUT, LATCH, WORD_INPUT or REGISTER."""
-        return self._append(Gate(kind, (), name))
+        return self._append(Gate(kind, (), name, shape))
 
     def _append(self, gate: Gate) -> int:
         self.gates.append(gate)
         return 2 * len(self.gates) - 2
 
-    def _shared(self, kind: Kind, operands: tuple[int, ...], detail: Hashable = None) -> int:
-        gate = Gate(kind, operands, detail)
+    def _shared(self, kind: Kind, operands: tuple[int, ...], detail: Hashable = None, shape: Shape = INT32) -> int:
+        gate = Gate(kind, operands, detail, shape)
         if gate not in self._others:
             self._others[gate] = self._append(gate)
         return self._others[gate]
@@ -178,8 +182,16 @@ class Netlist:
 
     # Words
 
+    def interval(self, word: int) -> Interval:
+        """The values that the word can have, whatever the inputs and the state are."""
+        return self._intervals.get(word) or self.gate(word).shape.values
+
+    def _within(self, values: Interval, word: int) -> int:
+        self._intervals[word] = values
+        return word
+
     def number(self, value: int) -> int:
-        return self._shared(Kind.NUMBER, (), value)
+        return self._within(Interval(value, value), self._shared(Kind.NUMBER, (), value))
 
     def value_of(self, word: int) -> int | None:
         """None unless the word is a constant."""
@@ -189,33 +201,73 @@ class Netlist:
     def mux(self, condition: int, yes: int, no: int) -> int:
         if condition & 1:
             condition, yes, no = condition ^ 1, no, yes
-        return no if condition == FALSE or yes == no else self._shared(Kind.MUX, (condition, yes, no))
+        if condition == FALSE or yes == no:
+            return no
+        return self._within(self.interval(yes).hull(self.interval(no)), self._shared(Kind.MUX, (condition, yes, no)))
 
     def pack(self, bits: Sequence[int]) -> int:
-        return self.number(signed_value(bits)) if max(bits) <= TRUE else self._shared(Kind.PACK, tuple(bits))
+        if max(bits) <= TRUE:
+            return self.number(signed_value(bits))
+        *magnitude, sign = bits
+        while magnitude and magnitude[-1] == sign:
+            magnitude.pop()
+        low = signed_value([*[bit == TRUE for bit in magnitude], sign != FALSE])
+        high = signed_value([*[bit != FALSE for bit in magnitude], sign == TRUE])
+        return self._within(Interval(low, high), self._shared(Kind.PACK, (*magnitude, sign)))
 
-    def operator(self, operator: str, left: int, right: int) -> int:
+    def wrap(self, word: int, shape: Shape) -> int:
+        gate = self.gate(word)
+        if shape.values.covers(self.interval(word)):
+            return word
+        if gate.kind is Kind.NUMBER:
+            return self.number(shape.wrap(gate.detail))
+        if gate.kind is Kind.WRAP and gate.shape.width >= shape.width:
+            return self.wrap(gate.operands[0], shape)
+        return self._shared(Kind.WRAP, (word,), None, shape)
+
+    def operator(self, operator: str, left: int, right: int, shape: Shape = INT32) -> int:
+        """Both operands have values of the shape."""
         first, second = self.value_of(left), self.value_of(right)
         if first is not None and second is not None:
-            return self.number(calculate(operator, first, second))
+            return self.number(calculate(operator, first, second, shape))
         if second == 0:
             row = OPERATORS[operator]
             if row.with_zero is not None or row.divides:
                 return left if row.with_zero == "x" else right
-        return self._shared(Kind.OPERATOR, (left, right), operator)
+        values = INTERVAL_RULES[operator](self.interval(left), self.interval(right))
+        if values.low == values.high:
+            return self.number(shape.wrap(values.low))
+        word = self._shared(Kind.OPERATOR, (left, right), operator, shape)
+        return self._within(values, word) if shape.values.covers(values) else word
 
     def test(self, operator: str, left: int, right: int) -> int:
-        first, second = self.value_of(left), self.value_of(right)
+        """`left = right` or `left < right`."""
+        first, second = self.interval(left), self.interval(right)
         if left == right:
             return int(operator == "=")
-        if first is not None and second is not None:
-            return int(operator == "<" and first < second)
-        swapped = operator == "=" and (first is not None or (second is None and right < left))
+        if first.high < second.low:
+            return int(operator == "<")
+        if first.low >= second.high + (operator == "="):
+            return FALSE
+        swapped = operator == "=" and (
+            self.value_of(left) is not None or (self.value_of(right) is None and right < left)
+        )
         return self._shared(Kind.TEST, (right, left) if swapped else (left, right), operator)
 
-    def opaque(self, key: Hashable, operands: Sequence[int] = (), *, bit: bool) -> int:
+    def bit(self, word: int, index: int) -> int:
+        """One bit of a word. Those beyond its width are its sign."""
+        gate, (width, signed) = self.gate(word), self.interval(word).shape
+        if gate.kind is Kind.NUMBER:
+            return int(gate.detail >> index & 1)
+        if gate.kind is Kind.PACK:
+            return gate.operands[min(index, len(gate.operands) - 1)]
+        if index >= width and not signed:
+            return FALSE
+        return self._shared(Kind.TEST, (word, self.number(min(index, width - 1))), "bit")
+
+    def opaque(self, key: Hashable, operands: Sequence[int] = (), *, bit: bool, shape: Shape = INT32) -> int:
         """An uninterpreted function: equal keys on equal operands give equal results."""
-        return self._shared(Kind.OPAQUE_BIT if bit else Kind.OPAQUE_WORD, tuple(operands), key)
+        return self._shared(Kind.OPAQUE_BIT if bit else Kind.OPAQUE_WORD, tuple(operands), key, shape)
 
     def copy(self, gate: Gate, operands: Sequence[int]) -> int:
         """A gate like one of another netlist, on operands of this one. A leaf is made anew."""
@@ -223,7 +275,7 @@ class Netlist:
             case Kind.AND:
                 return self.both(*operands)
             case Kind.INPUT | Kind.LATCH | Kind.WORD_INPUT | Kind.REGISTER:
-                return self.leaf(gate.kind, gate.detail)
+                return self.leaf(gate.kind, gate.detail, gate.shape)
             case Kind.CONSTANT:
                 return FALSE
             case Kind.MUX:
@@ -231,10 +283,16 @@ class Netlist:
             case Kind.PACK:
                 return self.pack(operands)
             case Kind.OPERATOR:
-                return self.operator(gate.detail, *operands)
+                return self.operator(gate.detail, operands[0], operands[1], gate.shape)
+            case Kind.WRAP:
+                return self.wrap(operands[0], gate.shape)
             case Kind.TEST:
+                if gate.detail == "bit":
+                    return self.bit(operands[0], self.gate(operands[1]).detail)
                 return self.test(gate.detail, *operands)
-            case Kind.NUMBER | Kind.OPAQUE_BIT | Kind.OPAQUE_WORD:
-                return self._shared(gate.kind, tuple(operands), gate.detail)
+            case Kind.NUMBER:
+                return self.number(gate.detail)
+            case Kind.OPAQUE_BIT | Kind.OPAQUE_WORD:
+                return self._shared(gate.kind, tuple(operands), gate.detail, gate.shape)
             case _:
                 assert_never(gate.kind)

@@ -15,13 +15,14 @@ from syncharts.translator.circuit.bit_vectors import (
     BOOLEAN_CIRCUITS,
     INTEGER_CIRCUITS,
     TESTS,
-    ByConstantCircuit,
     LinearCircuit,
+    NonlinearCircuit,
     constant_bits,
     resized,
 )
 from syncharts.translator.circuit.datapath import REPRESENTATIONS, Datapath
-from syncharts.translator.circuit.netlist import WORD_BITS, Netlist, signed_value
+from syncharts.translator.circuit.netlist import Netlist, signed_value
+from syncharts.translator.circuit.word_ranges import INTERVAL_RULES, WORD_BITS
 from syncharts.translator.data.data_types import (
     BASE_TYPES,
     BOOLEAN,
@@ -29,6 +30,7 @@ from syncharts.translator.data.data_types import (
     INTEGER,
     LEAST_INTEGER,
     TYPES,
+    TypeFamily,
 )
 from syncharts.translator.data.operators import COMBINERS, COMPARISONS, INFIX_PRECEDENCE, OPERATORS, result_type
 from syncharts.translator.data.values import operate
@@ -69,14 +71,15 @@ def test_the_javascript_runtime_checks_every_type():
 
 
 def test_circuits_have_every_type_and_operator():
-    assert set(REPRESENTATIONS) == set(BASE_TYPES)
+    assert set(REPRESENTATIONS) == set(TypeFamily)
     assert set(INTEGER_CIRCUITS) == set(operators_on(INTEGER))
     assert set(BOOLEAN_CIRCUITS) == set(operators_on(BOOLEAN))
 
 
 @pytest.mark.parametrize("syntax", [verilog.SYNTAX, vhdl.SYNTAX], ids=["Verilog", "VHDL"])
 def test_a_hardware_language_has_every_word_gate(syntax):
-    word_gates = {name for name, row in INTEGER_CIRCUITS.items() if isinstance(row, LinearCircuit | ByConstantCircuit)}
+    word_gates = {name for name, row in INTEGER_CIRCUITS.items() if isinstance(row, LinearCircuit | NonlinearCircuit)}
+    assert set(INTERVAL_RULES) == word_gates
     assert set(syntax.operators) == word_gates | set(TESTS)
 
 
@@ -97,8 +100,8 @@ def test_the_circuit_of_an_operator_computes_its_value(name):
     """On constants the netlist folds every gate, so the bits that come out are the result."""
     circuit, net = INTEGER_CIRCUITS[name], Netlist()
     for left, right in operand_pairs(name):
-        if isinstance(circuit, ByConstantCircuit):
-            result = circuit.build(net, resized(constant_bits(left), WORD_BITS), right)
+        if isinstance(circuit, NonlinearCircuit):
+            result = circuit.build(net, constant_bits(left), constant_bits(right))
         else:
             result = Datapath(net).binary(name, INTEGER, constant_bits(left), constant_bits(right))
         number = signed_value(resized(result, WORD_BITS)) if isinstance(result, tuple) else result

@@ -6,13 +6,15 @@ Before version 1.9 every latch starts at 0, so one that starts at 1 is stored in
 from __future__ import annotations
 
 from syncharts.translator.backends.hardware.design import Design
+from syncharts.translator.circuit.netlist import Kind
 
 
 def print_aiger(design: Design) -> bytes:
     net, latches = design.circuit.net, [register.latch for register in design.registers]
-    roots = [latch.next for latch in latches] + [pin.literal for pin in design.outputs]
-    ands = [index for index in net.cone(roots) if net.gates[index].operands]
-    order = [0, *(pin.literal >> 1 for pin in design.inputs), *(latch.current >> 1 for latch in latches), *ands]
+    inputs, outputs = design.single_bits(design.inputs), design.single_bits(design.outputs)
+    roots = [latch.next for latch in latches] + [literal for _, literal in outputs]
+    ands = [index for index in net.cone(roots, words=False) if net.gates[index].kind is Kind.AND]
+    order = [0, *(literal >> 1 for _, literal in inputs), *(latch.current >> 1 for latch in latches), *ands]
     literals = {index: 2 * position for position, index in enumerate(order)}
     for latch in latches:
         literals[latch.current >> 1] ^= latch.reset
@@ -20,17 +22,17 @@ def print_aiger(design: Design) -> bytes:
     def written(literal: int) -> int:
         return literals[literal >> 1] ^ (literal & 1)
 
-    lines = [f"aig {len(order) - 1} {len(design.inputs)} {len(latches)} {len(design.outputs)} {len(ands)}"]
+    lines = [f"aig {len(order) - 1} {len(inputs)} {len(latches)} {len(outputs)} {len(ands)}"]
     lines += [str(written(latch.next) ^ latch.reset) for latch in latches]
-    lines += [str(written(pin.literal)) for pin in design.outputs]
+    lines += [str(written(literal)) for _, literal in outputs]
     body = bytearray()
     for index in ands:
         low, high = sorted(map(written, net.gates[index].operands))
         body += _packed(literals[index] - high) + _packed(high - low)
-    symbols = [f"i{number} {pin.name}" for number, pin in enumerate(design.inputs)]
-    for number, (name, latch, _) in enumerate(design.registers):
+    symbols = [f"i{number} {name}" for number, (name, _) in enumerate(inputs)]
+    for number, (name, latch, _, _) in enumerate(design.registers):
         symbols.append(f"l{number} {design.fresh(f'not_{name}') if latch.reset else name}")
-    symbols += [f"o{number} {pin.name}" for number, pin in enumerate(design.outputs)]
+    symbols += [f"o{number} {name}" for number, (name, _) in enumerate(outputs)]
     return _text(lines) + body + _text([*symbols, "c", *design.heading()])
 
 

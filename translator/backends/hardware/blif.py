@@ -6,16 +6,16 @@ The clock is the implicit, global one.
 from __future__ import annotations
 
 from syncharts.translator.backends.hardware.design import Design, comment_text
-from syncharts.translator.circuit.netlist import TRUE
+from syncharts.translator.circuit.netlist import TRUE, Kind
 
 
 def print_blif(design: Design) -> str:
-    net, names = design.circuit.net, dict(design.leaves)
+    net, inputs, driven = design.circuit.net, design.single_bits(design.inputs), design.single_bits(design.outputs)
+    names = design.leaves | {literal: name for name, literal in inputs}
     lines = [*(f"# {line}" for line in design.heading()), f".model {design.name}"]
-    lines += [f".inputs {pin.name}" for pin in design.inputs]
-    lines += [f".outputs {pin.name}" for pin in design.outputs]
-    driven = [(pin.name, pin.literal) for pin in design.outputs]
-    for name, latch, comment in design.registers:
+    lines += [f".inputs {name}" for name, _ in inputs]
+    lines += [f".outputs {name}" for name, _ in driven]
+    for name, latch, comment, _ in design.registers:
         driven.append((design.fresh(f"{name}_next"), latch.next))
         lines += [f"# {comment_text(comment)}", f".latch {driven[-1][0]} {name} {latch.reset}"]
 
@@ -23,10 +23,10 @@ def print_blif(design: Design) -> str:
         row = "".join(["10"[literal & 1] for literal in literals])
         return [" ".join([".names", *(names[literal & ~1] for literal in literals), name]), f"{row} 1"]
 
-    for index in net.cone([literal for _, literal in driven]):
-        if operands := net.gates[index].operands:
+    for index in net.cone([literal for _, literal in driven], words=False):
+        if net.gates[index].kind is Kind.AND:
             names[2 * index] = design.fresh(f"n{index}")
-            lines += cover(names[2 * index], *operands)
+            lines += cover(names[2 * index], *net.gates[index].operands)
     for name, literal in driven:
         # A cover without rows is the constant 0.
         lines += cover(name, literal) if literal > TRUE else [f".names {name}", *["1"] * literal]

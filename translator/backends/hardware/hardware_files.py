@@ -12,12 +12,12 @@ from syncharts.translator.backends.hardware.aiger import print_aiger
 from syncharts.translator.backends.hardware.blif import print_blif
 from syncharts.translator.backends.hardware.design import Design
 from syncharts.translator.backends.hardware.hdl_benches import verilog_bench, vhdl_bench
-from syncharts.translator.backends.hardware.refusals import refuse_software, refuse_words
+from syncharts.translator.backends.hardware.refusals import refuse_software
 from syncharts.translator.backends.hardware.verilog import print_verilog
 from syncharts.translator.backends.hardware.vhdl import print_vhdl
 from syncharts.translator.backends.targets import CheckedModel, Generated, Options
 from syncharts.translator.circuit.circuit import Circuit
-from syncharts.translator.circuit.circuit_passes import hardware_circuit
+from syncharts.translator.circuit.circuit_passes import bit_level_circuit, hardware_circuit
 
 
 def generate_verilog(model: CheckedModel, options: Options) -> Generated:
@@ -57,6 +57,5 @@ def _design(
 
 
 def _design_of_bits(model: CheckedModel, options: Options) -> Design:
-    circuit = _circuit(model, options)
-    refuse_words(model.program, circuit)
-    return _design(model, circuit, options)
+    refuse_software(model.program)
+    return _design(model, bit_level_circuit(model.graph(), options.encoding), options)

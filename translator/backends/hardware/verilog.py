@@ -7,59 +7,78 @@ from __future__ import annotations
 
 from syncharts.translator.backends.hardware.design import Design, comment_text
 from syncharts.translator.backends.hardware.hdl_equations import Equations, HdlOperator, Syntax, folded
+from syncharts.translator.circuit.word_ranges import WORD_BITS, Shape
 
-# Simulators disagree on the lowest number over -1, so that case is written out.
-_QUOTIENT = """\
-    function signed [31:0] quotient(input signed [31:0] dividend, input signed [31:0] divisor);
-        quotient = divisor == 32'sd0 ? 32'sd0 : divisor == -32'sd1 ? -dividend : dividend / divisor;
-    endfunction"""
-_REMAINDER = """\
-    function signed [31:0] remainder(input signed [31:0] dividend, input signed [31:0] divisor);
-        remainder = divisor == 32'sd0 || divisor == -32'sd1 ? 32'sd0 : dividend % divisor;
-    endfunction"""
+
+def _number(value: int, shape: Shape) -> str:
+    prefix = f"{shape.width}'{'s' * shape.signed}"
+    # The lowest number has no decimal form.
+    if abs(value) >= 2 ** (WORD_BITS - 2) or (shape.signed and value == shape.values.low):
+        return f"{prefix}h{value % 2**shape.width:X}"
+    return f"{'-' * (value < 0)}{prefix}d{abs(value)}"
+
+
+def _pack(bits: list[str], shape: Shape) -> str:
+    text = f"{{{', '.join(bits)}}}"
+    return f"$signed({text})" if shape.signed else text
+
+
+def _reshape(text: str, own: Shape, wanted: Shape) -> str:
+    more = wanted.width - own.width
+    if more < 0:
+        text = f"{text}[{wanted.width - 1}:0]"
+    elif more and own.signed:
+        text = f"{{{{{more}{{{text}[{own.width - 1}]}}}}, {text}}}"
+    elif more:
+        text = f"{{{more}'d0, {text}}}"
+    return f"$signed({text})" if wanted.signed else text if more else f"$unsigned({text})"
+
 
 SYNTAX = Syntax(
     bits=("1'b0", "1'b1"),
     negation="~{}",
     conjunction=" & ",
     disjunction=" | ",
-    number="{sign}32'sd{size}",
-    large_number="32'sh{:08X}",
     mux="{} ? {} : {}",
-    pack="$signed({{{{{padding}{{{sign}}}}}{bits}}})",
-    concatenation=", ",
+    guarded="{divisor} == {value} ? {result} : {otherwise}",
+    count="{}",
     operators={
         "+": HdlOperator("{} + {}"),
         "-": HdlOperator("{} - {}"),
         "*": HdlOperator("{} * {}"),
-        "/": HdlOperator("quotient({}, {})", _QUOTIENT),
-        "mod": HdlOperator("remainder({}, {})", _REMAINDER),
+        "/": HdlOperator("{} / {}"),
+        "mod": HdlOperator("{} % {}"),
+        "&": HdlOperator("{} & {}"),
+        "|": HdlOperator("{} | {}"),
+        "^": HdlOperator("{} ^ {}"),
+        "<<": HdlOperator("{} << {}"),
+        ">>": HdlOperator("{} >> {}", if_signed="{} >>> {}"),
         "=": HdlOperator("{} == {}"),
         "<": HdlOperator("{} < {}"),
+        "bit": HdlOperator("{}[{}]"),
     },
     whole=(),
+    number=_number,
+    pack=_pack,
+    reshape=_reshape,
 )
 
 
-def width(is_word: bool) -> str:
-    return "signed [31:0] " if is_word else ""
+def width(shape: Shape | None) -> str:
+    return f"{'signed ' * shape.signed}[{shape.width - 1}:0] " if shape else ""
 
 
 def print_verilog(design: Design) -> str:
     equations = Equations(design, SYNTAX)
     pins = ["input wire clk", "input wire rst"]
     for direction, side in (("input", design.inputs), ("output", design.outputs)):
-        pins += [f"{direction} wire {width(design.is_word(pin.literal))}{pin.name}" for pin in side]
+        pins += [f"{direction} wire {width(pin.shape)}{pin.name}" for pin in side]
     unused = equations.unused if design.registers else ["clk", "rst", *equations.unused]
     sections = [
-        *([text] for text in equations.functions),
-        [
-            f"    reg {width(design.is_word(latch.current))}{name};  // {comment_text(comment)}"
-            for name, latch, comment in design.registers
-        ],
+        [f"    reg {width(shape)}{name};  // {comment_text(comment)}" for name, _, comment, shape in design.registers],
+        [folded(f"    wire {width(shape)}{name} = {text};") for name, shape, text in equations.wires],
         [folded(f"    wire unused = &{{1'b0, {', '.join(unused)}}};")] if unused else [],
-        [folded(f"    wire {width(is_word)}{name} = {text};") for name, is_word, text in equations.wires],
-        [folded(f"    assign {pin.name} = {equations.text(pin.literal)};") for pin in design.outputs],
+        [folded(f"    assign {pin.name} = {equations.text(pin.literal, pin.shape)};") for pin in design.outputs],
         _clocked(design, equations),
     ]
     lines = [
@@ -85,8 +104,9 @@ def _clocked(design: Design, equations: Equations) -> list[str]:
     if not design.registers:
         return []
     lines = ["    always @(posedge clk) begin", "        if (rst) begin"]
-    for name, latch, _ in design.registers:
-        lines.append(f"            {name} <= {SYNTAX.constant(latch.reset, word=design.is_word(latch.current))};")
+    for name, latch, _, shape in design.registers:
+        lines.append(f"            {name} <= {SYNTAX.constant(latch.reset, shape)};")
     lines.append("        end else begin")
-    lines += [folded(f"            {name} <= {equations.text(latch.next)};") for name, latch, _ in design.registers]
+    for name, latch, _, shape in design.registers:
+        lines.append(folded(f"            {name} <= {equations.text(latch.next, shape)};"))
     return [*lines, "        end", "    end"]

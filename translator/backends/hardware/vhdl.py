@@ -8,76 +8,101 @@ from __future__ import annotations
 from syncharts.translator.backends.hardware.design import Design, comment_text
 from syncharts.translator.backends.hardware.hdl_equations import Equations, HdlOperator, Syntax, folded
 from syncharts.translator.circuit.netlist import Kind
+from syncharts.translator.circuit.word_ranges import WORD_BITS, Shape
 
-_FUNCTION = """\
-    function {}(left_operand, right_operand : signed(31 downto 0)) return signed is
+_SHIFT_COUNT = """\
+    function shift_count(shift_operand : unsigned) return std.standard.natural is
     begin
-{}
+        if shift_operand > 31 then
+            return 32;
+        else
+            return to_integer(shift_operand);
+        end if;
     end function;"""
 
-_DIVISION = """\
-        if right_operand = 0 then
-            return to_signed(0, 32);
-        else
-            return left_operand {} right_operand;
-        end if;"""
 
-_PRODUCT = _FUNCTION.format("product", "        return signed(resize(unsigned(left_operand * right_operand), 32));")
-_QUOTIENT = _FUNCTION.format("quotient", _DIVISION.format("/"))
-_REMAINDER = _FUNCTION.format("remainder", _DIVISION.format("rem"))
+def _type_name(shape: Shape) -> str:
+    return "signed" if shape.signed else "unsigned"
+
+
+def _number(value: int, shape: Shape) -> str:
+    # The lowest number has no decimal form, and GHDL misreads some of those near it.
+    if abs(value) < 2 ** (WORD_BITS - 2):
+        return f"to_{_type_name(shape)}({value}, {shape.width})"
+    bits = value % 2**shape.width
+    digits = f'"{bits:0{shape.width}b}"' if shape.width % 4 else f'x"{bits:0{shape.width // 4}X}"'
+    return f"{_type_name(shape)}'({digits})"
+
+
+def _pack(bits: list[str], shape: Shape) -> str:
+    return f"{_type_name(shape)}'({'0 => ' * (len(bits) == 1)}{' & '.join(bits)})"
+
+
+def _reshape(text: str, own: Shape, wanted: Shape) -> str:
+    if wanted.width < own.width:
+        text = f"{text}({wanted.width - 1} downto 0)"
+    elif wanted.width > own.width:
+        text = f"resize({text}, {wanted.width})"
+    return text if wanted.signed == own.signed else f"{_type_name(wanted)}({text})"
+
 
 SYNTAX = Syntax(
     bits=("'0'", "'1'"),
     negation="not {}",
     conjunction=" and ",
     disjunction=" or ",
-    number="to_signed({value}, 32)",
-    large_number='signed\'(x"{:08X}")',
     mux="{1} when {0} = '1' else {2}",
-    pack="resize(signed'({sign} & {sign}{bits}), 32)",
-    concatenation=" & ",
+    guarded="{result} when {divisor} = {value} else {otherwise}",
+    count="shift_count({})",
     operators={
         "+": HdlOperator("{} + {}"),
         "-": HdlOperator("{} - {}"),
-        "*": HdlOperator("product({}, {})", _PRODUCT),
-        "/": HdlOperator("quotient({}, {})", _QUOTIENT),
-        "mod": HdlOperator("remainder({}, {})", _REMAINDER),
+        "*": HdlOperator("resize({} * {}, {width})", if_signed="signed(resize(unsigned({} * {}), {width}))"),
+        "/": HdlOperator("{} / {}"),
+        "mod": HdlOperator("{} rem {}"),
+        "&": HdlOperator("{} and {}"),
+        "|": HdlOperator("{} or {}"),
+        "^": HdlOperator("{} xor {}"),
+        "<<": HdlOperator("shift_left({}, {})"),
+        ">>": HdlOperator("shift_right({}, {})"),
         "=": HdlOperator("'1' when {} = {} else '0'"),
         "<": HdlOperator("'1' when {} < {} else '0'"),
+        "bit": HdlOperator("{}({})"),
     },
     whole=(Kind.MUX, Kind.TEST),
+    number=_number,
+    pack=_pack,
+    reshape=_reshape,
 )
 
 LIBRARIES = ["library ieee;", "use ieee.std_logic_1164.all;", "use ieee.numeric_std.all;"]
 
 
-def type_of(is_word: bool) -> str:
-    return "signed(31 downto 0)" if is_word else "std_logic"
+def type_of(shape: Shape | None) -> str:
+    return f"{_type_name(shape)}({shape.width - 1} downto 0)" if shape else "std_logic"
 
 
-def declaration(name: str, is_word: bool, value: int = 0) -> str:
+def declaration(name: str, shape: Shape | None = None, value: int = 0) -> str:
     """Declares a signal. It has an initial value, since numeric_std warns of every unknown that it meets."""
-    return f"    signal {name} : {type_of(is_word)} := {SYNTAX.constant(value, word=is_word)};"
+    return f"    signal {name} : {type_of(shape)} := {SYNTAX.constant(value, shape)};"
 
 
 def print_vhdl(design: Design) -> str:
     equations = Equations(design, SYNTAX)
     pins = ["clk : in std_logic", "rst : in std_logic"]
     for direction, side in (("in", design.inputs), ("out", design.outputs)):
-        pins += [f"{pin.name} : {direction} {type_of(design.is_word(pin.literal))}" for pin in side]
-    declarations = [
-        *([text] for text in equations.functions),
-        [
-            f"{declaration(name, design.is_word(latch.current), latch.reset)}  -- {comment_text(comment)}"
-            for name, latch, comment in design.registers
-        ],
-        [declaration(name, is_word) for name, is_word, _ in equations.wires],
+        pins += [f"{pin.name} : {direction} {type_of(pin.shape)}" for pin in side]
+    registers = [
+        f"{declaration(name, shape, latch.reset)}  -- {comment_text(comment)}"
+        for name, latch, comment, shape in design.registers
     ]
     statements = [
         [folded(f"    {name} <= {text};") for name, _, text in equations.wires],
-        [folded(f"    {pin.name} <= {equations.text(pin.literal)};") for pin in design.outputs],
+        [folded(f"    {pin.name} <= {equations.text(pin.literal, pin.shape)};") for pin in design.outputs],
         _clocked(design, equations),
     ]
+    wires = [declaration(name, shape) for name, shape, _ in equations.wires]
+    declarations = [[_SHIFT_COUNT] * equations.has_counts, registers, wires]
     lines = [
         *(f"-- {line}" for line in design.heading()),
         "-- rst is synchronous and active high.",
@@ -105,8 +130,9 @@ def _clocked(design: Design, equations: Equations) -> list[str]:
         return []
     indent = " " * 16
     lines = ["    process (clk)", "    begin", "        if rising_edge(clk) then", "            if rst = '1' then"]
-    for name, latch, _ in design.registers:
-        lines.append(f"{indent}{name} <= {SYNTAX.constant(latch.reset, word=design.is_word(latch.current))};")
+    for name, latch, _, shape in design.registers:
+        lines.append(f"{indent}{name} <= {SYNTAX.constant(latch.reset, shape)};")
     lines.append("            else")
-    lines += [folded(f"{indent}{name} <= {equations.text(latch.next)};") for name, latch, _ in design.registers]
+    for name, latch, _, shape in design.registers:
+        lines.append(folded(f"{indent}{name} <= {equations.text(latch.next, shape)};"))
     return [*lines, "            end if;", "        end if;", "    end process;"]

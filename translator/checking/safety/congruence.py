@@ -46,7 +46,7 @@ class _Congruence(Copy):
     def make(self, index: int, gate: Gate, operands: list[int]) -> int:
         net = self.net
         outcome = net.copy(gate, operands)
-        if gate.kind not in FREE or not net.gate(outcome).operands:
+        if gate.kind not in FREE or outcome & 1 or net.gate(outcome).kind not in FREE or not gate.operands:
             return outcome
         gate = net.gate(outcome)
         constants = tuple([operand if self._is_constant(operand) else None for operand in gate.operands])
@@ -106,7 +106,12 @@ class _Congruence(Copy):
             bits = [gate.operands or constant_bits(gate.detail) for gate in (a, b)]
             width = max(map(len, bits))
             return self._all_same(resized(bits[0], width), resized(bits[1], width), depth)
-        if not a.operands or (a.kind, a.detail, len(a.operands)) != (b.kind, b.detail, len(b.operands)):
+        if not a.operands or (a.kind, a.detail, a.shape, len(a.operands)) != (
+            b.kind,
+            b.detail,
+            b.shape,
+            len(b.operands),
+        ):
             return FALSE
         same = self._all_same(a.operands, b.operands, depth)
         if a.kind is Kind.OPERATOR and OPERATORS[a.detail].commutative:

@@ -73,6 +73,7 @@ class Cone:
                         | Kind.MUX
                         | Kind.PACK
                         | Kind.OPERATOR
+                        | Kind.WRAP
                         | Kind.OPAQUE_WORD
                     ):
                         pass  # words lie behind the free bits

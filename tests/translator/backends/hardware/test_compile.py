@@ -74,14 +74,17 @@ def test_floats_without_a_name_are_refused():
     ]
 
 
-@pytest.mark.parametrize("target", ["blif", "aig"])
-def test_formats_of_bits_refuse_integers(target):
-    text = "module M: output O;\nvar x := 0 : integer in loop\n{}; if x {} then emit O end; pause end end end module"
-    assert refusals("module M:\ninput X : integer; halt end module", target) == [(2, "the integer signal 'X'")]
-    assert refusals(text.format("x := x + 1", "= 3"), target) == [(2, "the integer variable 'x'")]
-    counter = "if x < 5 then x := x + 1 end"
-    assert refusals(text.format(counter, "mod 2 = 1"), target) == [(3, "the operator 'mod'")]
-    assert syncharts.loads(text.format(counter, "= 3")).generate(target)
+def test_a_conversion_through_floats_is_refused():
+    text = "module M: input X : uint8; output O : int8;\npause;\nemit O(int8(abs(double(?X)))) end module"
+    assert refusals(text) == [(3, "the conversion from double to int8")]
+
+
+def test_formats_of_bits_have_a_port_for_each_bit():
+    model = syncharts.loads("module M: input X : uint2; output O : int3; emit O(?X - 1) end module")
+    names = ["X", "X_value[0]", "X_value[1]", "O", "O_value[0]", "O_value[1]", "O_value[2]"]
+    assert re.findall(r"^\.(?:in|out)puts (.*)", text_of(model, "blif"), re.MULTILINE) == names
+    [data] = model.generate("aig").values()
+    assert re.findall(rb"[io]\d (\S+)\n", data) == [name.encode() for name in names]
 
 
 @pytest.mark.parametrize("count", ["N", "(2 * N + 1)"])
