@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, TypeGuard
 
-from syncharts.translator.data.data_types import BASE_TYPES
+from syncharts.translator.data.data_types import is_host_type
 from syncharts.translator.support.usage_errors import UsageError
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ def packed_batch(engine: object, inputs: Buffer, outputs: Buffer) -> tuple[Nativ
     if strings := engine.inputs.strings + engine.outputs.strings:
         raise UsageError(f"a packed instant cannot hold the string '{strings[0].name}'")
     for signal in (*engine.inputs.valued, *engine.outputs.valued):
-        if signal.type not in BASE_TYPES:
+        if signal.type and is_host_type(signal.type):
             raise UsageError(f"a packed instant cannot hold '{signal.name}', which has the host type '{signal.type}'")
     given, wanted = _as_bytes(inputs), _as_bytes(outputs)
     if wanted.readonly:

@@ -16,16 +16,17 @@ from syncharts.driver.loading import Loaded
 from syncharts.host.c_errors import HostCodeError
 from syncharts.host.c_project import CProject
 from syncharts.host.c_server import Buffer, Server, Wanted
-from syncharts.host.c_symbols import Symbol, symbols_of
+from syncharts.host.c_symbols import Symbol, c_type, symbols_of
 from syncharts.translator.backends.c.toolchain import ToolchainError
-from syncharts.translator.data.data_types import BOOLEAN, DOUBLE, FLOAT, INTEGER, STRING
+from syncharts.translator.data.data_types import BOOLEAN, INTEGER, STRING, is_host_type, members_of
+from syncharts.translator.data.values import from_user
 from syncharts.translator.support.diagnostics import Location, ReactionError, Source, refusal
 
 _NUMBERS = {
-    INTEGER: struct.Struct("=i"),
-    BOOLEAN: struct.Struct("=i"),
-    FLOAT: struct.Struct("=f"),
-    DOUBLE: struct.Struct("=d"),
+    "int": struct.Struct("=i"),
+    "unsigned": struct.Struct("=I"),
+    "float": struct.Struct("=f"),
+    "double": struct.Struct("=d"),
 }
 _POINTER_SIZE = 16
 # What a procedure may add to a string that it gets by reference: more than any STRLEN in use.
@@ -88,7 +89,7 @@ class CHost(Mapping[str, Any]):
         self._sizes: dict[str, int] = {}
         for symbol in served:
             if symbol.kind == "type":
-                (size,) = self._request(symbol, [Buffer(_NUMBERS[INTEGER].size, b"", Wanted.BYTES)])
+                (size,) = self._request(symbol, [Buffer(_NUMBERS["int"].size, b"", Wanted.BYTES)])
                 self._sizes[symbol.name] = self._value(INTEGER, size)
 
     def __iter__(self) -> Iterator[str]:
@@ -197,19 +198,19 @@ class CHost(Mapping[str, Any]):
         content = self._bytes(type_name, value)
         if type_name == STRING:
             return Buffer(len(content) + _STRING_HEADROOM, content, Wanted.TEXT)
-        if type_name in _NUMBERS:
-            return Buffer(_NUMBERS[type_name].size, content, Wanted.BYTES)
+        if not is_host_type(type_name):
+            return Buffer(_NUMBERS[c_type(type_name)].size, content, Wanted.BYTES)
         return Buffer(self._sizes[type_name], content, Wanted.BYTES, self._numbers.get(f"_{type_name}", 0))
 
     def _bytes(self, type_name: str, value: Any) -> bytes:
         if value is None:
             return b""
-        if type_name in _NUMBERS:
-            return _NUMBERS[type_name].pack(value)
         if type_name == STRING:
             if "\0" in value:
                 raise HostCodeError("a string with a zero byte cannot be given to host code in C")
             return str(value).encode("utf-8", "surrogateescape")
+        if not is_host_type(type_name):
+            return _NUMBERS[c_type(type_name)].pack(from_user(value, type_name))
         if value.host is not self and self.defines(f"_text_to_{type_name}") and self.defines(f"_{type_name}_to_text"):
             value = self._call_directly(f"_text_to_{type_name}", None, repr(value))  # it may point into another process
         return bytes(value)
@@ -217,7 +218,9 @@ class CHost(Mapping[str, Any]):
     def _value(self, type_name: str, data: bytes) -> Any:
         if type_name == STRING:
             return data.decode("utf-8", "surrogateescape")
-        if type_name not in _NUMBERS:
+        if is_host_type(type_name):
             return CValue(self, type_name, data)
-        (number,) = _NUMBERS[type_name].unpack(data)
+        (number,) = _NUMBERS[c_type(type_name)].unpack(data)
+        if members := members_of(type_name):
+            return members[number if 0 <= number < len(members) else 0]
         return number != 0 if type_name == BOOLEAN else number

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Literal, assert_never
 
 from syncharts.translator.backends.c.c_text import declaration, signature
+from syncharts.translator.backends.c.c_types import is_sized, v5_type
 from syncharts.translator.data import expressions
 from syncharts.translator.data.data_types import BOOLEAN, INTEGER, STRING, is_host_type
 from syncharts.translator.data.evaluation import HostObject, host_objects
@@ -44,6 +45,8 @@ class Symbol:
 
 
 def c_type(type_name: str | None) -> str:
+    if type_name and is_sized(type_name):
+        return v5_type(type_name)
     return {None: "void", INTEGER: "int", BOOLEAN: "int", STRING: "char *"}.get(type_name) or str(type_name)
 
 

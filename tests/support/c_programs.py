@@ -28,7 +28,7 @@ int command(void)
 void number(const char *name, double value) { printf(value != value ? "%s=nan " : "%s=%.17g ", name, value); }
 """
 _REACT, _END = -1, -2
-_V5_TYPES = {None: "void", "integer": "int", "boolean": "int", "string": "char *"}
+_V5_TYPES = {None: "void", "uint32": "unsigned", "float": "float", "double": "double", "string": "char *"}
 
 
 def run(*words, given=None, cwd=None):
@@ -49,8 +49,8 @@ def build_and_run(folder, *sources, flags=SANITIZED, given=None):
 
 
 def check_quietly(folder, *sources):
-    """The warnings that only the optimiser gives, and those of C++."""
-    run("cc", "-std=c99", *STRICT, "-O2", "-S", *sources, cwd=folder)
+    """The warnings that only the optimiser gives, those about conversions, and those of C++."""
+    run("cc", "-std=c99", *STRICT, "-Wconversion", "-O2", "-S", *sources, cwd=folder)
     run("c++", *STRICT, "-fsyntax-only", "-x", "c++", *sources, cwd=folder)
 
 
@@ -75,16 +75,21 @@ class Case:
                 return [*lines, FAILED] if self.api == "struct" else lines
             words = [
                 f"{name}={value if isinstance(value, str) else format(value, '.17g')}"
-                for name, value in outputs.items()
+                for name, value in self._by_position(outputs).items()
             ]
             states = simulator.active_states if self.api == "struct" else []
             lines.append(" ".join(sorted([*words, *states, *["ended"] * simulator.terminated])))
         return lines
 
+    def _by_position(self, values):
+        types = {port.name: port.type for port in (*self.model.inputs, *self.model.sensors, *self.model.outputs)}
+        enums = self.model.enums
+        return {name: enums[types[name]].index(v) if types[name] in enums else v for name, v in values.items()}
+
     def script(self, instants):
         numbers = {port.name: index for index, port in enumerate(self.model.inputs + self.model.sensors)}
         for inputs in self.trace[:instants]:
-            for name, value in inputs.items():
+            for name, value in self._by_position(inputs).items():
                 yield f"{numbers[name]} {value if isinstance(value, str) else float(value)!s}"
             yield f"{_REACT} "
         yield f"{_END} "
@@ -119,7 +124,7 @@ def assert_as_simulated(folder, cases, *, host_code=lambda case, name: "", quiet
 def _parsed(port, room):
     if port.type == "string":
         return f"strcpy({room}, text)"
-    return f"({'int' if port.type in ('integer', 'boolean') else port.type})strtod(text, 0)"
+    return f"({_V5_TYPES.get(port.type, 'int')})strtod(text, 0)"
 
 
 def _shown(port, value):
@@ -146,12 +151,12 @@ static void drive_{name}(void)
 def _v5_driver(model, name):
     functions, cases = [], []
     for port in model.outputs:
-        parameter = f"{_V5_TYPES.get(port.type, port.type)} value" if port.type else "void"
+        parameter = f"{_V5_TYPES.get(port.type, 'int')} value" if port.type else "void"
         functions.append(f"void {name}_O_{port.name}({parameter}) {{ {_shown(port, 'value')} }}")
     for port in model.inputs:
         cases.append(f"{name}_I_{port.name}({_parsed(port, f'rooms_{name}[0]') if port.type else ''});")
     for port in model.sensors:
-        kind, held = _V5_TYPES.get(port.type, port.type), f"{name}_held_{port.name}"
+        kind, held = _V5_TYPES.get(port.type, "int"), f"{name}_held_{port.name}"
         functions.append(f"static {kind} {held}; {kind} {name}_S_{port.name}(void) {{ return {held}; }}")
         cases.append(f"{held} = {_parsed(port, f'rooms_{name}[{len(cases) + 1}]')};")
     return "\n".join(functions) + _loop(name, f"{name}_reset();", cases, f'if (!{name}()) printf("ended");')

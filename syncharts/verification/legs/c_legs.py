@@ -13,12 +13,13 @@ from pathlib import Path
 from syncharts.driver.loading import Loaded
 from syncharts.host.c_project import CProject
 from syncharts.translator.backends.c.c_text import function, source
+from syncharts.translator.backends.c.c_types import stdint_type
 from syncharts.translator.backends.c.dialect import identifiers
 from syncharts.translator.backends.c.header import TASK_EVENTS
 from syncharts.translator.backends.c.toolchain import NoCompilerError, ToolchainError, build
 from syncharts.translator.backends.targets import Options
 from syncharts.translator.checking.safety.recorded_host import RecordedHost
-from syncharts.translator.data.data_types import BOOLEAN, DOUBLE, FLOAT, INTEGER, STRING
+from syncharts.translator.data.data_types import BOOLEAN, DOUBLE, FLOAT, INTEGER, INTEGERS, STRING, UINT32
 from syncharts.translator.data.objects import Signal
 from syncharts.verification.legs import c_runtime
 from syncharts.verification.legs.driver_process import DrivenCode, Driver, HostEntry, exec_cases, host_entries
@@ -30,6 +31,7 @@ _OPTIMISED_SIZE = 200_000
 _WORDS = {FLOAT: "double", DOUBLE: "double", STRING: "string"}
 # A variable at the top level of the v5 file: static, or the status of a task.
 _V5_VARIABLE = re.compile(r"^(?:static (?!const )[\w ]+?|__ExecStatus) (\w+)(?:\[\w+\])?(?: = .*)?;$", re.MULTILINE)
+_C_ENUM = re.compile(r"^typedef enum (\w+) \{$", re.MULTILINE)
 
 
 def compiled_c(loaded: Loaded, api: str, host: RecordedHost, folder: Path, stack: ExitStack) -> DrivenCode:
@@ -40,7 +42,7 @@ def compiled_c(loaded: Loaded, api: str, host: RecordedHost, folder: Path, stack
     files = loaded.compilation().generate("c", Options(M, api, stem=M, host_header=f"{M}_host.h")).files
     for extension, content in files.items():
         (folder / f"{M}{extension}").write_bytes(content)
-    glue = _V5Glue(loaded, files[".c"].decode()) if api == "v5" else _StructGlue(loaded)
+    glue = _V5Glue(loaded, files[".c"].decode()) if api == "v5" else _StructGlue(loaded, files[".h"].decode())
     (folder / glue.header_name).write_bytes(source(glue.header()))
     (folder / "glue.c").write_bytes(source([c_runtime.DECLARATIONS, *glue.lines()]))
     (folder / "runtime.c").write_bytes(source([c_runtime.SOURCE]))
@@ -153,9 +155,11 @@ class _StructGlue(_Glue):
     header_name = f"{M}_types.h"
     string_size = f"{M}_STRING_SIZE"
 
-    def __init__(self, loaded: Loaded) -> None:
+    def __init__(self, loaded: Loaded, header: str) -> None:
         super().__init__(loaded)
-        self.types = {BOOLEAN: "bool", INTEGER: "int32_t", FLOAT: "float", DOUBLE: "double", STRING: "const char *"}
+        self.types = {name: stdint_type(name) for name in INTEGERS}
+        self.types |= {BOOLEAN: "bool", INTEGER: "int32_t", FLOAT: "float", DOUBLE: "double", STRING: "const char *"}
+        self.types |= zip((enum.type for enum in self.interface.enums), _C_ENUM.findall(header), strict=False)
         self._has_states = len(loaded.state_names) > 1
         self._type_names = dict(zip(self.interface.types, identifiers(self.interface.types), strict=True))
 
@@ -239,7 +243,7 @@ class _V5Glue(_Glue):
 
     def __init__(self, loaded: Loaded, text: str) -> None:
         super().__init__(loaded)
-        self.types = {FLOAT: "float", DOUBLE: "double", STRING: "char *"}
+        self.types = {UINT32: "unsigned", FLOAT: "float", DOUBLE: "double", STRING: "char *"}
         self._text, self._state = text, _V5_VARIABLE.findall(text)
 
     def header(self) -> list[str]:

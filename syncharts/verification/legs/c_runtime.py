@@ -4,14 +4,14 @@ It is a file of its own, so that the C library's names cannot clash with the mod
 """
 
 DECLARATIONS = """\
-int sy_get_int(void);
+long long sy_get_int(void);
 double sy_get_double(void);
 char *sy_get_string(void);
 int sy_get_state(void);
 void sy_load(void *to, unsigned long size);
 void sy_copy(char *to, const char *from, unsigned long size);
 void sy_begin(const char *word);
-void sy_put_int(int value);
+void sy_put_int(long long value);
 void sy_put_double(double value);
 void sy_put_string(const char *text);
 void sy_save(const void *from, unsigned long size);
@@ -54,7 +54,7 @@ static void from_hex(unsigned char *to, const char *from, size_t size)
     for (size_t i = 0; i < size; i++) to[i] = (unsigned char)(digit(from[2 * i]) << 4 | digit(from[2 * i + 1]));
 }
 
-int sy_get_int(void) { return (int)strtol(get_word(), 0, 10); }
+long long sy_get_int(void) { return strtoll(get_word(), 0, 10); }
 
 double sy_get_double(void)
 {
@@ -79,7 +79,7 @@ int sy_get_state(void) { return *(unread = get_word() + 1) != 0; }
 void sy_load(void *to, unsigned long size) { from_hex(to, unread, size); unread += 2 * size; }
 void sy_copy(char *to, const char *from, unsigned long size) { strncpy(to, from, size - 1)[size - 1] = 0; }
 void sy_begin(const char *word) { fputs(word, stdout); }
-void sy_put_int(int value) { printf(" %d", value); }
+void sy_put_int(long long value) { printf(" %lld", value); }
 
 void sy_put_double(double value)
 {

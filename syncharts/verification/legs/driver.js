@@ -36,6 +36,7 @@ function receive() {
 const say = (...words) => (unsent += `${words.join(" ")}\n`);
 
 function encode(type, value) {
+  if (Array.isArray(type)) return type.indexOf(value);
   if (type === "string") return `x${Buffer.from(value).toString("hex")}`;
   if (type === "boolean") return typeof value === "boolean" ? Number(value) : `(${value})`;
   if (type !== "float" && type !== "double") return value ?? 0;
@@ -45,6 +46,7 @@ function encode(type, value) {
 }
 
 function decode(type, word) {
+  if (Array.isArray(type)) return type[word];
   if (type === "string") return Buffer.from(word.slice(1), "hex").toString();
   if (type === "boolean") return word === "1";
   return type === "float" || type === "double" ? Buffer.from(word, "hex").readDoubleBE() : Number(word);

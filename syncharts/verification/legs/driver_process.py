@@ -8,7 +8,7 @@ value, or 0, then each sensor's value. The answer has a line for each thing that
     . terminated state       the end
 
 Outputs, states and tasks go by their numbers. A float is its 64 bits in hexadecimal; a string is `x` and its UTF-8 in
-hexadecimal; a value of a host type is a number that stands for it.
+hexadecimal; an enum is its position; a value of a host type is a number that stands for it.
 """
 
 from __future__ import annotations
@@ -26,10 +26,10 @@ from typing import Any, Literal, NamedTuple, assert_never
 from syncharts.driver.loading import Loaded
 from syncharts.translator.backends.c.header import TASK_EVENTS
 from syncharts.translator.checking.safety.recorded_host import RecordedHost, value_key
-from syncharts.translator.data.data_types import BOOLEAN, STRING, TYPES, TypeFamily
+from syncharts.translator.data.data_types import BOOLEAN, STRING, TypeFamily, row_of, zero_of
 from syncharts.translator.data.evaluation import Evaluator
 from syncharts.translator.data.objects import Constant, Function, Interface, Procedure
-from syncharts.translator.data.values import user_zero
+from syncharts.translator.data.values import from_user, to_user
 from syncharts.translator.kernel.statements import Exec, ExecCase, walk
 from syncharts.translator.support.diagnostics import ReactionError
 from syncharts.verification.legs.transition_function import (
@@ -162,14 +162,16 @@ class DrivenCode:
         self._handles: dict[Hashable, int] = {value_key(None): 0}
 
     def react(self, state: Any, inputs: Inputs) -> Successor:
-        saved, sensed = state or ("-", [self._encode(s.type or "", user_zero(s.type or "")) for s in self._sensors])
+        saved, sensed = state or ("-", [self._encode(s.type or "", zero_of(s.type or "")) for s in self._sensors])
         words = [saved]
         for signal in self._inputs:
             words.append("1" if signal.name in inputs else "0")
             if signal.type and signal.name in inputs:
-                words.append(self._encode(signal.type, inputs[signal.name]))
+                words.append(self._encode(signal.type, from_user(inputs[signal.name], signal.type)))
         sensed = [
-            self._encode(sensor.type or "", inputs[sensor.name]) if sensor.name in inputs else last
+            self._encode(sensor.type or "", from_user(inputs[sensor.name], sensor.type))
+            if sensor.name in inputs
+            else last
             for sensor, last in zip(self._sensors, sensed, strict=True)
         ]
         self._driver.send([*words, *sensed])
@@ -184,7 +186,9 @@ class DrivenCode:
                 case ["O", number, *value]:
                     signal = self._outputs[int(number)]
                     repeated += [signal.name] * (signal.name in outputs)
-                    outputs[signal.name] = self._decode(signal.type, value[0]) if signal.type else True
+                    outputs[signal.name] = (
+                        to_user(self._decode(signal.type, value[0]), signal.type) if signal.type else True
+                    )
                 case ["A", number] if self._paths is not None:
                     active.append(self._paths[int(number)])
                 case ["T", event, number]:
@@ -209,7 +213,7 @@ class DrivenCode:
             results = self._call(entry.item, arguments)
         except ReactionError as error:
             errors.append(error.message)
-            results = [user_zero(type_name) for type_name in entry.results]
+            results = [zero_of(type_name) for type_name in entry.results]
         return [self._encode(type_name, value) for type_name, value in zip(entry.results, results, strict=True)]
 
     def _call(self, item: Constant | Function | Procedure | str, arguments: list[Any]) -> Sequence[Any]:
@@ -226,12 +230,12 @@ class DrivenCode:
                 assert_never(item)
 
     def _encode(self, type_name: str, value: Any) -> str:
-        if type_name not in TYPES:
+        if (row := row_of(type_name)) is None:
             handle = self._handles.setdefault(value_key(value), len(self._host_values))
             self._host_values += [value] * (handle == len(self._host_values))
             return str(handle)
-        match family := TYPES[type_name].family:
-            case TypeFamily.INTEGER | TypeFamily.BOOLEAN:
+        match family := row.family:
+            case TypeFamily.INTEGER | TypeFamily.BOOLEAN | TypeFamily.ENUM:
                 return str(int(value))
             case TypeFamily.REAL:
                 return struct.pack(">d", value).hex()
@@ -242,11 +246,13 @@ class DrivenCode:
 
     def _decode(self, type_name: str, word: str) -> Any:
         try:
-            if type_name not in TYPES:
+            if (row := row_of(type_name)) is None:
                 return self._host_values[int(word)]
-            match family := TYPES[type_name].family:
+            match family := row.family:
                 case TypeFamily.INTEGER:
                     return int(word)
+                case TypeFamily.ENUM:
+                    return row.values.index(int(word))
                 case TypeFamily.BOOLEAN:
                     return (False, True)[int(word)]
                 case TypeFamily.REAL:

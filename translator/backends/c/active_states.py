@@ -12,7 +12,8 @@ from textwrap import wrap
 
 from syncharts.translator.backends.c.c_expressions import CSpeller
 from syncharts.translator.backends.c.c_text import function, indented
-from syncharts.translator.backends.c.dialect import Dialect, small_type
+from syncharts.translator.backends.c.c_types import small_type
+from syncharts.translator.backends.c.dialect import Dialect
 from syncharts.translator.data.states import StateName
 from syncharts.translator.sequential.code import each_resting
 

@@ -5,6 +5,8 @@ without sign, where it wraps, and a division whose divisor may be 0 or -1 goes t
 
     x + y * 2    (int32_t)((uint32_t)x + (uint32_t)y * 2u)
     x / y        M_divide_integer(x, y)
+
+An int may have 16 bits, so an operand of a narrower type is cast, and not left to C's promotions.
 """
 
 from __future__ import annotations
@@ -13,23 +15,32 @@ import math
 from enum import Enum, auto
 from typing import NamedTuple, assert_never
 
+from syncharts.translator.backends.c.c_text import comment, number_literal
+from syncharts.translator.backends.c.c_types import C_VALUES, NARROW_INTEGERS, needs_cast
+from syncharts.translator.backends.c.c_wrapping import received, saturated, wrapped
+from syncharts.translator.backends.c.decided_comparisons import may_look_decided
 from syncharts.translator.backends.c.dialect import Dialect
 from syncharts.translator.data.data_types import (
+    ARITHMETIC_INTEGERS,
     BOOLEAN,
     FLOAT,
     INTEGER,
-    LEAST_INTEGER,
+    INTEGERS,
     NUMBERS,
     REALS,
     STRING,
+    TYPES,
+    UINT32,
     WORD,
     is_host_type,
-    shortest_decimal,
+    members_of,
 )
 from syncharts.translator.data.expressions import (
     And,
     Apply,
     Binary,
+    Conditional,
+    Convert,
     Expr,
     Literal,
     Named,
@@ -46,6 +57,9 @@ from syncharts.translator.data.expressions import (
 from syncharts.translator.data.objects import Variable
 from syncharts.translator.data.operators import OPERATORS
 from syncharts.translator.data.values import DIVISION_BY_ZERO
+from syncharts.translator.data.widening import holds_all, unwidened, whole_values
+from syncharts.translator.sequential.code import is_plain_count
+from syncharts.translator.support.names import ascii_identifier
 
 # Levels of precedence in C, loosest first.
 _JUNCTION, _COMPARISON, _BITS, _SUM, _PRODUCT, _UNARY, _ATOM = range(7)
@@ -58,7 +72,8 @@ class _Scheme(Enum):
     MODULAR = auto()  # without sign on integers, so that it wraps
     DIVISION = auto()  # in a helper function, unless the divisor is a harmless literal
     EXTREMUM = auto()  # in a helper function, which takes the right operand if `right SYMBOL left`
-    BITWISE = auto()  # as it is, with brackets around all operands but simple ones
+    BITWISE = auto()  # without sign on integers, and with brackets around all operands but simple ones
+    SHIFT = auto()  # likewise, but in a helper function if the count may be out of range or there is a sign to keep
 
 
 class COperator(NamedTuple):
@@ -88,8 +103,8 @@ C_OPERATORS = {
     "&": COperator("&", _Scheme.BITWISE, _BITS),
     "|": COperator("|", _Scheme.BITWISE, _BITS),
     "^": COperator("^", _Scheme.BITWISE, _BITS),
-    "<<": COperator("<<", _Scheme.BITWISE, _BITS),
-    ">>": COperator(">>", _Scheme.BITWISE, _BITS),
+    "<<": COperator("<<", _Scheme.SHIFT, _BITS, "shift_left"),
+    ">>": COperator(">>", _Scheme.SHIFT, _BITS, "shift_right"),
 }
 
 _CONTRACTION = """\
@@ -120,6 +135,26 @@ class CSpeller:
     def spell(self, expr: Expr) -> str:
         return self._spell(expr)[0]
 
+    def spell_as(self, expr: Expr, c_type: str) -> str:
+        """The text for a place of a C type that holds the value, with a cast if a compiler cannot see that it does."""
+        if isinstance(expr, Literal):
+            is_passed = members_of(expr.type) and c_type == self._dialect.type(expr.type)
+            return (is_passed and self._dialect.enumerator(expr.type, int(expr.value))) or self.spell(expr)
+        if not whole_values(expr.type) or not needs_cast(self._c_type(expr), c_type):
+            return self.spell(expr)
+        if _is_on_bits(expr) and c_type in C_VALUES and not C_VALUES[c_type][0]:
+            return f"({c_type}){self._bits(expr)}"
+        return f"({c_type}){self._operand(expr, _UNARY)}"
+
+    def _c_type(self, expr: Expr) -> str:
+        """The C type of a boolean, an integer or an enum, as far as warnings about conversions go."""
+        if isinstance(expr, Read) and not members_of(expr.type):
+            return self._dialect.place_type(expr.variable)
+        if isinstance(expr, Conditional) and expr.type != UINT32:
+            return self._dialect.boolean if expr.type == BOOLEAN else self._dialect.integer
+        is_test = isinstance(expr, (Not, And, Or)) or (isinstance(expr, Binary) and OPERATORS[expr.operator].compares)
+        return "bool" if is_test else self._dialect.held_type(expr.type)
+
     def negated(self, expr: Expr) -> str:
         return self.spell(expr.operand if isinstance(expr, Not) else Not(expr))
 
@@ -129,11 +164,18 @@ class CSpeller:
     def _spell(self, expr: Expr) -> Spelled:
         match expr:
             case Read():
-                return self.place(expr.variable), _ATOM
+                place, kind = self.place(expr.variable), expr.type
+                if members_of(kind) and self._dialect.place_type(expr.variable) != self._dialect.held_type(kind):
+                    return f"({self._dialect.held_type(kind)}){place}", _UNARY
+                return place, _ATOM
             case Literal():
                 return self._literal(expr), _UNARY
-            case Binary() | Unary() if _wraps(expr):
-                return f"({self._dialect.integer})({self._unsigned(expr)[0]})", _UNARY
+            case Binary() if expr.type in NARROW_INTEGERS:  # a combination
+                left, right = Convert(expr.left, INTEGER), Convert(expr.right, INTEGER)
+                return self._conversion(Convert(Binary(expr.operator, left, right, INTEGER), expr.type))
+            case Binary() | Unary() if _is_on_bits(expr):
+                bits = self._unsigned(expr)
+                return bits if expr.type == UINT32 else (f"({self._dialect.integer})({bits[0]})", _UNARY)
             case Binary():
                 return self._binary(expr)
             case Not():
@@ -146,9 +188,16 @@ class CSpeller:
                 word = " && " if isinstance(expr, And) else " || "
                 return word.join([self._operand(part, _COMPARISON) for part in expr.operands]), _JUNCTION
             case Unary():
-                return "-" + self._operand(expr.operand, _ATOM), _SUM
+                return self._unary(expr)
+            case Convert():
+                return self._conversion(expr)
+            case Conditional():
+                condition = self.spell(expr.condition)
+                then, otherwise = self._beside(expr.then, expr.otherwise), self._beside(expr.otherwise, expr.then)
+                return f"{'(uint32_t)' * (expr.type == UINT32)}({condition} ? {then} : {otherwise})", _UNARY
             case Apply():
-                call = self._dialect.host_call(expr.function, [self.spell(part) for part in expr.arguments])
+                arguments = [self.spell_as(part, self._dialect.type(part.type)) for part in expr.arguments]
+                call = self._dialect.host_call(expr.function, arguments)
                 return self._from_host(call, expr.type)
             case Named():
                 return self._from_host(self._dialect.host_constant(expr.constant), expr.type)
@@ -161,9 +210,9 @@ class CSpeller:
         """A host's result as its declared type. Under the v5 API a macro may give any truth value or type of number."""
         if type_name == BOOLEAN and self._dialect.boolean == "int":
             return f"({text}) != 0", _COMPARISON
-        if type_name in NUMBERS and self._dialect.boolean == "int":
-            return f"({self._dialect.type(type_name)})({text})", _UNARY
-        return text, _ATOM
+        cast = (type_name in NUMBERS or members_of(type_name)) and self._dialect.boolean == "int"
+        value = received(self._dialect, f"({self._dialect.type(type_name)})({text})" if cast else text, type_name)
+        return value, _ATOM if value == text else _UNARY
 
     def _literal(self, literal: Literal) -> str:
         value = literal.value
@@ -171,31 +220,84 @@ class CSpeller:
             return "(char *)" * (self._dialect.string == "char *") + self._dialect.string_constant(value)
         if literal.type == WORD:
             return f"0x{int(value):X}u"
-        if literal.type not in REALS:
-            return "(-2147483647 - 1)" if value == LEAST_INTEGER else str(int(value))
+        if members := members_of(literal.type):
+            return f"{value} {comment(ascii_identifier(members[int(value)]))}"
         if math.isfinite(value):
-            return f"{shortest_decimal(value)!r}f" if literal.type == FLOAT else repr(float(value))
+            return number_literal(value, literal.type)
         self._dialect.preamble["#include <math.h>"] = None
         return f"({literal.type})" + ("NAN" if math.isnan(value) else "INFINITY" if value > 0 else "-INFINITY")
 
+    def _beside(self, expr: Expr, other: Expr, least: int = _SUM) -> str:
+        """An operand that meets another. With an int of 16 bits, a `uint16_t` would make a negative one unsigned."""
+        is_risky = expr.type == INTEGER and not (isinstance(other, Literal) and int(other.value) >= 0)
+        if is_risky and isinstance(expr, Read) and self._c_type(expr) == "uint16_t":
+            return f"({self._dialect.integer}){self.spell(expr)}"
+        return self._operand(expr, least)
+
+    def _bits(self, expr: Expr) -> str:
+        return _bracketed(self._unsigned(expr), _UNARY)
+
     def _unsigned(self, expr: Expr) -> Spelled:
-        """An integer expression as a `uint32_t`, in which arithmetic wraps."""
+        """A boolean, a position or an integer as a `uint32_t`, in which arithmetic wraps."""
         if isinstance(expr, Literal) and int(expr.value) >= 0:
-            return f"{expr.value}u", _ATOM
-        if isinstance(expr, Unary):
-            return "0u - " + _bracketed(self._unsigned(expr.operand), _PRODUCT), _SUM
-        if isinstance(expr, Binary) and _wraps(expr):
-            row = C_OPERATORS[expr.operator]
-            left, right = self._unsigned(expr.left), self._unsigned(expr.right)
-            return f"{_bracketed(left, row.level)} {row.symbol} {_bracketed(right, row.level + 1)}", row.level
+            return f"0x{int(expr.value):X}u" if expr.written else f"{int(expr.value)}u", _ATOM
+        if isinstance(expr, Convert) and _keeps_bits(expr):
+            return self._unsigned(expr.operand)
+        if isinstance(expr, Unary) and _is_on_bits(expr):
+            operand = self._unsigned(expr.operand)
+            if expr.operator == "-":
+                return "0u - " + _bracketed(operand, _PRODUCT), _SUM
+            # Compilers take `~` of what they know to be 0 or 1 for a mistake.
+            return f"{_bracketed(operand, _UNARY)} ^ 0xFFFFFFFFu", _BITS
+        if isinstance(expr, Binary) and _is_on_bits(expr):
+            return self._on_bits(expr, C_OPERATORS[expr.operator])
+        if expr.type == UINT32:
+            return self._spell(expr)
         return "(uint32_t)" + self._operand(expr, _UNARY), _UNARY
+
+    def _on_bits(self, expr: Binary, row: COperator) -> Spelled:
+        left, right = self._unsigned(expr.left), self._unsigned(expr.right)
+        if row.scheme is _Scheme.MODULAR:
+            return f"{_bracketed(left, row.level)} {row.symbol} {_bracketed(right, row.level + 1)}", row.level
+        if row.scheme is _Scheme.SHIFT and not is_plain_count(expr.right):
+            header, body = "uint32_t $name(uint32_t a, uint32_t b)", f"return b < 32u ? a {row.symbol} b : 0u;"
+            return f"{self._dialect.helper(row.helper, header, body)}({left[0]}, {right[0]})", _ATOM
+        return f"{_bracketed(left, _UNARY)} {row.symbol} {_bracketed(right, _UNARY)}", row.level
+
+    def _unary(self, expr: Unary) -> Spelled:
+        """The negation of a real number, or `abs`. That needs no library, and `0 - a` makes 0.0 of -0.0."""
+        if expr.operator == "-":
+            return "-" + self._operand(expr.operand, _ATOM), _SUM
+        if expr.type == UINT32:
+            return self._unsigned(expr.operand)
+        kind = self._dialect.type(expr.type)
+        body = f"return a > 0 ? a : {'0 - a' if expr.type in REALS else f'({kind})(0u - (uint32_t)a)'};"
+        name = self._dialect.helper(f"abs_{expr.type}", f"{kind} $name({kind} a)", body)
+        return f"{name}({self.spell(expr.operand)})", _ATOM
+
+    def _conversion(self, expr: Convert) -> Spelled:
+        dialect, operand = self._dialect, expr.operand
+        if expr.type in REALS or holds_all(expr.type, operand.type):
+            return f"({dialect.held_type(expr.type)}){self._operand(operand, _UNARY)}", _UNARY
+        if operand.type in REALS:
+            return saturated(dialect, self.spell(operand), expr.type), _ATOM
+        if expr.type == UINT32:
+            return self._unsigned(operand)
+        bits = self._bits(operand)
+        return f"({dialect.integer}){bits}" if expr.type == INTEGER else wrapped(dialect, bits, expr.type), _UNARY
 
     def _binary(self, expr: Binary) -> Spelled:
         row = C_OPERATORS[expr.operator]
         match row.scheme:
             case _Scheme.COMPARISON:
                 return self._comparison(expr.operator, expr.left, expr.right)
-            case _Scheme.BITWISE:
+            case _Scheme.SHIFT if expr.type == INTEGER:
+                # C leaves open what shifting a negative number gives, so its complement is shifted.
+                kind = self._dialect.integer
+                body = "if (b > 31u) b = 31u;", "return a < 0 ? -1 - ((-1 - a) >> b) : a >> b;"
+                name = self._dialect.helper(f"{row.helper}_integer", f"{kind} $name({kind} a, uint32_t b)", *body)
+                return f"{name}({self.spell(expr.left)}, {self._unsigned(expr.right)[0]})", _ATOM
+            case _Scheme.BITWISE | _Scheme.SHIFT:
                 return self._bitwise(expr, row)
             case _Scheme.DIVISION if not _is_safe_divisor(expr.right):
                 return self._division(expr, row), _ATOM
@@ -208,7 +310,7 @@ class CSpeller:
                 assert_never(row.scheme)
 
     def _bitwise(self, expr: Binary, row: COperator) -> Spelled:
-        """Compilers warn about most mixtures of these operators without brackets, but not about a chain of one."""
+        """On words and booleans. Compilers warn about mixing these operators without brackets, but not in a chain."""
         repeats = isinstance(expr.left, Binary) and expr.left.operator == expr.operator
         left = self._operand(expr.left, row.level if repeats and OPERATORS[expr.operator].commutative else _UNARY)
         if expr.type == WORD and expr.left.type != WORD:
@@ -217,7 +319,9 @@ class CSpeller:
 
     def _arithmetic(self, expr: Binary, row: COperator) -> Spelled:
         """An operation that cannot overflow: on real numbers, or a division by a harmless literal."""
-        text = f"{self._operand(expr.left, row.level)} {row.symbol} {self._operand(expr.right, row.level + 1)}"
+        text = (
+            f"{self._beside(expr.left, expr.right, row.level)} {row.symbol} {self._operand(expr.right, row.level + 1)}"
+        )
         if expr.type in REALS:
             self._dialect.preamble[_CONTRACTION] = None
         return (f"(float)({text})", _UNARY) if expr.type == FLOAT else (text, row.level)
@@ -254,34 +358,17 @@ class CSpeller:
             body = "for (; *a && *a == *b; a++) b++;", "return (unsigned char)*a - (unsigned char)*b;"
             name = dialect.helper("compare_strings", "int $name(const char *a, const char *b)", *body)
             return f"{name}({self.spell(left)}, {self.spell(right)}) {symbol} 0", _COMPARISON
-        first = self._operand(left, _SUM)
-        if self._may_look_decided(operator, left, right) or self._may_look_decided(operator, right, left):
-            kind = dialect.type(left.type)
-            name = dialect.helper(f"opaque_{left.type.strip()}", f"{kind} $name({kind} a)", "return a;")
-            if isinstance(left, Literal):
-                return f"{first} {symbol} {name}({self.spell(right)})", _COMPARISON
-            first = f"{name}({first})"
-        return f"{first} {symbol} {self._operand(right, _SUM)}", _COMPARISON
-
-    def _may_look_decided(self, operator: str, one: Expr, other: Expr) -> bool:
-        """Whether a compiler might tell the outcome of a comparison from its form, and warn.
-
-        One operand then goes through an identity function, which the optimiser removes again.
-        """
-        if one.type in REALS:
-            return False
-        if not isinstance(other, Literal):
-            return one == other or not (isinstance(one, Literal) or Read in (type(one), type(other)))
-        if one.type == WORD:
-            return bool(other.value) and not isinstance(one, Read) and not _masks(one, int(other.value))
-        if one.type != INTEGER or not isinstance(one, Read):
-            return False
-        small = self._dialect.stored_type(one.variable) != self._dialect.integer
-        least, greatest = one.variable.bounds or (0, 127)
-        inside = least <= int(other.value) <= greatest and (
-            operator in ("=", "<>") or least < int(other.value) < greatest
-        )
-        return small and not inside
+        first, second = self._beside(left, right), self._beside(right, left)
+        if may_look_decided(dialect, operator, left, right):
+            type_name = INTEGER if members_of(left.type) else left.type
+            kind = dialect.type(type_name)
+            name = dialect.helper(f"opaque_{type_name.strip()}", f"{kind} $name({kind} a)", "return a;")
+            # Nothing without a sign is below zero, so there a constant must be hidden too.
+            if isinstance(left, Literal) or type_name == UINT32:
+                second = f"{name}({second})"
+            if not isinstance(left, Literal) or type_name == UINT32:
+                first = f"{name}({first})"
+        return f"{first} {symbol} {second}", _COMPARISON
 
 
 def _bracketed(spelled: Spelled, least: int) -> str:
@@ -289,18 +376,20 @@ def _bracketed(spelled: Spelled, least: int) -> str:
     return text if level >= least else f"({text})"
 
 
-def _wraps(expr: Expr) -> bool:
-    """Whether it is an operation on integers that may overflow."""
-    if isinstance(expr, Binary):
-        return expr.type == INTEGER and C_OPERATORS[expr.operator].scheme is _Scheme.MODULAR
-    return isinstance(expr, Unary) and expr.type == INTEGER
-
-
-def _masks(expr: Expr, bits: int) -> bool:
-    """Whether it is `word & mask` with all the bits in the mask."""
-    if not (isinstance(expr, Binary) and expr.operator == "&" and isinstance(expr.right, Literal)):
+def _is_on_bits(expr: Expr) -> bool:
+    """Whether it is an operation on 32-bit integers whose bits do not depend on their having a sign."""
+    if expr.type not in ARITHMETIC_INTEGERS:
         return False
-    return not bits & ~int(expr.right.value)
+    if not isinstance(expr, Binary):
+        return isinstance(expr, Unary) and expr.operator != "abs"
+    if expr.operator == ">>":
+        shifted = unwidened(expr.left).type
+        return shifted not in INTEGERS or not TYPES[shifted].signed
+    return C_OPERATORS[expr.operator].scheme in (_Scheme.MODULAR, _Scheme.BITWISE, _Scheme.SHIFT)
+
+
+def _keeps_bits(expr: Convert) -> bool:
+    return expr.type in ARITHMETIC_INTEGERS and expr.operand.type not in REALS
 
 
 def _is_safe_divisor(expr: Expr) -> bool:

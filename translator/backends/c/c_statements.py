@@ -11,9 +11,11 @@ from typing import assert_never
 
 from syncharts.translator.backends.c.c_expressions import CSpeller
 from syncharts.translator.backends.c.c_text import comment, declaration, indented
-from syncharts.translator.backends.c.dialect import Dialect, is_scalar
+from syncharts.translator.backends.c.c_types import is_scalar
+from syncharts.translator.backends.c.c_wrapping import received
+from syncharts.translator.backends.c.dialect import Dialect
 from syncharts.translator.data.actions import Assign, Call
-from syncharts.translator.data.data_types import BOOLEAN, STRING
+from syncharts.translator.data.data_types import BOOLEAN, STRING, members_of
 from syncharts.translator.data.expressions import Expr, Literal, Read
 from syncharts.translator.data.objects import Variable
 from syncharts.translator.data.states import StateName
@@ -69,8 +71,11 @@ class Statements:
     def declarations(self) -> list[str]:
         """The function's locals. Each starts as zero: a compiler cannot always see that it is assigned first."""
         dialect, variables = self._dialect, self.speller.locals
-        lines = [f"{dialect.type(variable.type)} {name} = 0;" for variable, name in variables.items()]
-        lines += [declaration(dialect.type(kind), name) + ";" for (kind, _), name in self._scratch.items()]
+        lines = []
+        for variable, name in variables.items():
+            kind = dialect.local_type(variable)
+            lines.append(f"{kind} {name} = {f'({kind})' if members_of(variable.type) else ''}0;")
+        lines += [declaration(kind, name) + ";" for (kind, _), name in self._scratch.items()]
         lines += ["int status = 0;"] * bool(self._scratch)
         return lines + [f"(void){name};" for variable, name in variables.items() if variable not in dialect.read]
 
@@ -160,24 +165,25 @@ class Statements:
         names = [self._states[index].path for index in found[:8] if index < len(self._states)]
         return " " + comment(", ".join(names)) if names else ""
 
-    def _evaluated(self, exprs: Sequence[Expr]) -> tuple[list[str], list[str]]:
-        """The statements that must run first, and the C for each value.
+    def _evaluated(self, exprs: Sequence[Expr], into: str | None = None) -> tuple[list[str], list[str]]:
+        """The statements that must run first, and the C for each value: as the C type `into`, or else as it is passed.
 
         A value that can divide by zero is computed into a scratch variable, and the status is tested before it is used.
         """
         if len(exprs) == 1 and isinstance(only := exprs[0], (Read, Literal)):
             self.speller.divided = False
             return list(self._dialect.before_reading(only.variable)) if isinstance(only, Read) else [], [
-                self.speller.spell(only)
+                self.speller.spell_as(only, into or self._dialect.type(only.type))
             ]
         read = dict.fromkeys(variable for expr in exprs for variable in variables_in(expr))
         lines = [line for variable in read for line in self._dialect.before_reading(variable)]
         values = []
         for position, expr in enumerate(exprs):
             self.speller.divided = False
-            value = self.speller.spell(expr)
+            kind = into or self._dialect.type(expr.type)
+            value = self.speller.spell_as(expr, kind)
             if self.speller.divided:
-                key = expr.type, position
+                key = kind, position
                 if key not in self._scratch:
                     self._scratch[key] = self._dialect.namer.fresh("result")
                 lines += [f"{self._scratch[key]} = {value};", "if (status) { return status; }"]
@@ -206,19 +212,21 @@ class Statements:
                 assert_never(action)
 
     def _call(self, call: Call) -> list[str]:
-        """Where a Boolean is an int, the host may store any number in it, so it is made 0 or 1 afterwards."""
+        """The host may store whatever the C type of a reference holds, so that is brought into its type afterwards."""
         dialect = self._dialect
         lines, values = self._evaluated(call.arguments)
         types = {self.speller.place(variable): variable.type for variable in call.references}
         pointers = ["&" * (variable.type != STRING) + self.speller.place(variable) for variable in call.references]
         lines.append(dialect.host_call(call.procedure, [*pointers, *values]) + ";")
-        return lines + [
-            f"{name} = {name} != 0;" for name, kind in types.items() if dialect.boolean == "int" and kind == BOOLEAN
-        ]
+        for name, kind in types.items():
+            is_int = dialect.boolean == "int" and kind == BOOLEAN
+            value = f"{name} != 0" if is_int else received(dialect, name, kind, dialect.type(kind))
+            lines += [f"{name} = {value};"] * (value != name)
+        return lines
 
     def _assignment(self, action: Assign) -> list[str]:
         variable, value = action.variable, action.value
-        lines, (text,) = self._evaluated([value])
+        lines, (text,) = self._evaluated([value], self._dialect.place_type(variable))
         place = self.speller.place(variable)
         if not is_scalar(variable.type):
             return [*lines, self._dialect.store(variable.type, place, text, action.location)]

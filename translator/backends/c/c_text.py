@@ -5,9 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
+from syncharts.translator.data.data_types import FLOAT, LEAST_INTEGER, REALS, UINT32, shortest_decimal
 from syncharts.translator.support.names import one_line
 
 INDENT = "    "
+LONGEST_LITERAL = 4095  # in bytes, of a string that every C99 compiler must accept
 
 _KEYWORDS = """
     alignas alignof and and_eq asm auto bitand bitor bool break case catch char char8_t char16_t char32_t class
@@ -76,6 +78,13 @@ def _character(byte: int) -> str:
     if byte in b'"\\?':
         return "\\" + chr(byte)
     return chr(byte) if 32 <= byte < 127 else f"\\{byte:03o}"
+
+
+def number_literal(value: float, type_name: str) -> str:
+    """A finite number of one of the model's types."""
+    if type_name in REALS:
+        return f"{shortest_decimal(value)!r}f" if type_name == FLOAT else repr(float(value))
+    return "(-2147483647 - 1)" if value == LEAST_INTEGER else f"{int(value)}{'u' * (type_name == UINT32)}"
 
 
 def declaration(type_name: str, name: str) -> str:

@@ -16,11 +16,13 @@ from syncharts.translator.backends.c.native_driver import MODEL
 from syncharts.translator.backends.c.struct_api import StructApi
 from syncharts.translator.data import expressions
 from syncharts.translator.data.actions import Call
-from syncharts.translator.data.data_types import BOOLEAN, DOUBLE, FLOAT, STRING, is_host_type
+from syncharts.translator.data.data_types import BOOLEAN, DOUBLE, FLOAT, STRING, UINT32, is_host_type
 from syncharts.translator.data.expressions import (
     And,
     Apply,
     Binary,
+    Conditional,
+    Convert,
     Expr,
     Named,
     Not,
@@ -52,7 +54,7 @@ from syncharts.translator.support.diagnostics import Report
 
 # What comes between the header and the definitions.
 CALLBACK_DECLARATIONS = """
-typedef union { int32_t integer; double real; const char *text; } slot;
+typedef union { int32_t integer; uint32_t natural; double real; const char *text; } slot;
 static slot *slots_of(model_machine *self);
 static void call_back(model_machine *self, int site);
 /* A function that divides hides this with its own, so that host code never sees the result of a failed division. */
@@ -120,7 +122,7 @@ class CallbackSite(NamedTuple):
 
 def slot_member(type_name: str) -> str:
     """The member of the union `slot` that holds a value of the type."""
-    return {STRING: "text", FLOAT: "real", DOUBLE: "real"}.get(type_name, "integer")
+    return {STRING: "text", FLOAT: "real", DOUBLE: "real", UINT32: "natural"}.get(type_name, "integer")
 
 
 class CallingBack(StructApi):
@@ -243,12 +245,14 @@ def _located(expr: Expr) -> Expr:
     match expr:
         case Apply(called, arguments, location):
             return Apply(replace(called, location=location), tuple(map(_located, arguments)), location)
-        case Not() | Unary():
+        case Not() | Unary() | Convert():
             return replace(expr, operand=_located(expr.operand))
         case And() | Or():
             return replace(expr, operands=tuple(map(_located, expr.operands)))
         case Binary():
             return replace(expr, left=_located(expr.left), right=_located(expr.right))
+        case Conditional(condition, then, otherwise):
+            return Conditional(_located(condition), _located(then), _located(otherwise), expr.type)
         case expressions.Literal() | Named() | Read() | Value() | PreValue() | Status() | Pre():
             return expr
         case _:

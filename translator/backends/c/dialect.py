@@ -1,4 +1,4 @@
-"""The base class of the two C interfaces, the struct API and the v5 API, and the table of C types.
+"""The base class of the two C interfaces, the struct API and the v5 API.
 
 The printers of statements and expressions ask a `Dialect` wherever the two differ: in types, in where variables are
 stored, in calls of host code and in run-time errors.
@@ -10,10 +10,18 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from string import Template
 from textwrap import wrap
-from typing import NamedTuple
 
-from syncharts.translator.backends.c.c_text import comment, declaration, encoded, function, indented, string_literal
-from syncharts.translator.data.data_types import BOOLEAN, DOUBLE, FLOAT, INTEGER, STRING, WORD
+from syncharts.translator.backends.c.c_text import (
+    LONGEST_LITERAL,
+    comment,
+    declaration,
+    encoded,
+    function,
+    indented,
+    string_literal,
+)
+from syncharts.translator.backends.c.c_types import C_TYPES, is_scalar, is_sized, small_type, stdint_type
+from syncharts.translator.data.data_types import BOOLEAN, INTEGER, STRING
 from syncharts.translator.data.expressions import Literal, Read, walk
 from syncharts.translator.data.objects import Constant, Function, Procedure, Signal, Variable
 from syncharts.translator.flow.flow_graph import Selector, TaskStep, variables_in
@@ -22,39 +30,7 @@ from syncharts.translator.support.diagnostics import Location, Report
 from syncharts.translator.support.names import Namer, ascii_identifier
 
 
-class CType(NamedTuple):
-    """One row of `C_TYPES`."""
-
-    name: str  # a format, in which `api` is the Dialect
-    is_scalar: bool = True  # it is copied by assignment, and may be a local variable
-
-
-C_TYPES = {
-    BOOLEAN: CType("{api.boolean}"),
-    INTEGER: CType("{api.integer}"),
-    FLOAT: CType("float"),
-    DOUBLE: CType("double"),
-    STRING: CType("{api.string}", is_scalar=False),
-    WORD: CType("uint32_t"),
-}
-
-_SMALL_TYPES = {
-    "uint8_t": range(1 << 8),
-    "int8_t": range(-(1 << 7), 1 << 7),
-    "uint16_t": range(1 << 16),
-    "int16_t": range(-(1 << 15), 1 << 15),
-}
-_LONGEST_LITERAL = 4095
 _SIZES = {"double": 8, "uint16_t": 2, "int16_t": 2, "uint8_t": 1, "int8_t": 1, "bool": 1}
-
-
-def is_scalar(type_name: str) -> bool:
-    return type_name in C_TYPES and C_TYPES[type_name].is_scalar
-
-
-def small_type(least: int, greatest: int) -> str | None:
-    """The narrowest C type of less than 32 bits that holds the range, if there is one."""
-    return next((name for name, held in _SMALL_TYPES.items() if least in held and greatest in held), None)
 
 
 def identifiers(names: Iterable[str]) -> list[str]:
@@ -133,7 +109,7 @@ class Dialect(ABC):
     def string_constant(self, text: str) -> str:
         """A string literal, or the name of an array if it is longer than a C compiler must accept."""
         data = encoded(text)
-        if len(data) <= _LONGEST_LITERAL:
+        if len(data) <= LONGEST_LITERAL:
             return string_literal(text)
         rows = indented(wrap(" ".join(f"'\\{byte:o}'," for byte in data + b"\0"), 112))
         return self.define("text", lambda name: ["", f"static const char {name}[] = {{", *rows, "};"], data)
@@ -155,7 +131,13 @@ class Dialect(ABC):
         """The C type in which a value is passed."""
         if type_name is None:
             return "void"
+        if is_sized(type_name):
+            return self.sized_type(type_name)
         return C_TYPES[type_name].name.format(api=self) if type_name in C_TYPES else self.host_type(type_name)
+
+    def held_type(self, type_name: str) -> str:
+        """The C type in which the code holds a value. An enum is a number there."""
+        return stdint_type(type_name) if is_sized(type_name) else self.type(type_name)
 
     def reference_type(self, type_name: str) -> str:
         return "char *" if type_name == STRING else self.type(type_name) + " *"
@@ -166,11 +148,17 @@ class Dialect(ABC):
     def stored_type(self, variable: Variable) -> str:
         """The C type in which a variable is kept: the narrowest, unless host code gets its address."""
         if variable in self._passed_by_reference or variable.type not in (BOOLEAN, INTEGER):
-            return self.type(variable.type)
+            return self.local_type(variable)
         if variable.type == BOOLEAN:
             return self.flag
         bounds = variable.bounds or (isinstance(variable, Selector) and (0, len(variable.places)))
         return (bounds and small_type(*bounds)) or self.integer
+
+    def local_type(self, variable: Variable) -> str:
+        return self.type(variable.type) if variable in self._passed_by_reference else self.held_type(variable.type)
+
+    def place_type(self, variable: Variable) -> str:
+        return self.stored_type(variable) if variable in self.places else self.local_type(variable)
 
     def member(self, type_name: str, name: str) -> str:
         """The declaration of a place that holds a value."""
@@ -216,6 +204,14 @@ class Dialect(ABC):
     def fault_status(self, message: str, location: Location) -> int:
         """The status code that stands for a run-time error."""
         raise AssertionError("this interface has no run-time errors")
+
+    def enumerator(self, type_name: str, position: int) -> str | None:
+        """The constant of the C enum in which a member is passed, if the interface has such."""
+        return None
+
+    @abstractmethod
+    def sized_type(self, type_name: str) -> str:
+        """The C type in which a sized integer or an enum is passed."""
 
     @property
     @abstractmethod

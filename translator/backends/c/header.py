@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from syncharts.translator.backends.c.c_text import comment, declaration, indented, signature
 from syncharts.translator.backends.c.dialect import Dialect, identifiers
+from syncharts.translator.backends.c.header_constants import HeaderConstants
 from syncharts.translator.data.objects import Constant, Function, Procedure
 from syncharts.translator.data.states import StateName
 from syncharts.translator.flow.flow_graph import TaskSite
@@ -29,9 +30,13 @@ class Header:
         self._host_names = {(type(item), item.name): f"{model}_host_{name}" for item, name in spellings}
         self.type_names = dict(zip(interface.types, identifiers(interface.types), strict=True))
         self.state_names = [f"{model}_STATE_{name}" for name in identifiers(state.path for state in states[1:])]
+        self.constants = HeaderConstants(dialect, [*self._fixed_names(), f"{model}_UNREACHABLE"])
 
     def names(self) -> list[str]:
         """Every name that the header may define, so that the C file can avoid them."""
+        return [*self._fixed_names(), *self.constants.names]
+
+    def _fixed_names(self) -> list[str]:
         own = "H STRING_SIZE STATES inputs outputs machine reset step terminated message is_active state_name"
         typed = [f"{job}_{name}" for name in self.type_names.values() for job in ("type", "equal")]
         prefixed = [f"{self._dialect.name}_{name}" for name in (*own.split(), *typed)]
@@ -69,6 +74,7 @@ class Header:
             size = max(_STRING_SIZE, dialect.longest_literal() + 1)
             yield from ("", comment("The room for a string, in bytes. Every file must see the same number."))
             yield from (f"#ifndef {dialect.string_size}", f"#define {dialect.string_size} {size}", "#endif")
+        yield from self.constants.lines()
         yield from ("", "#ifdef __cplusplus", 'extern "C" {', "#endif")
         promises = [comment(f"The caller keeps to the relation {relation}.") for relation in interface.relations]
         yield from ("", *promises, *_struct(inputs, f"{model}_inputs"), "", *_struct(outputs, f"{model}_outputs"))

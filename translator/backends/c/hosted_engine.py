@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import ctypes
 from collections.abc import Generator, Hashable, Mapping, Sequence
-from ctypes import c_char_p, c_double, c_int, c_int32, c_size_t, c_void_p
+from ctypes import c_char_p, c_double, c_int, c_int32, c_size_t, c_uint32, c_void_p
 from typing import Any, assert_never
 
 from syncharts.translator.backends.c.callbacks import CallbackSite, TaskCode, slot_member
@@ -22,7 +22,7 @@ _SPARE_VALUES = 1024
 
 
 class _Slot(ctypes.Union):
-    _fields_ = (("integer", c_int32), ("real", c_double), ("text", c_char_p))
+    _fields_ = (("integer", c_int32), ("natural", c_uint32), ("real", c_double), ("text", c_char_p))
 
 
 class HostedEngine(NativeEngine):

@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from string import Template
 from typing import assert_never
 
+from syncharts.translator.backends.c.c_types import stdint_type
 from syncharts.translator.backends.c.header import TASK_EVENTS
 from syncharts.translator.backends.c.records import Record
 from syncharts.translator.backends.c.struct_api import StructApi
-from syncharts.translator.data.data_types import BOOLEAN, STRING
+from syncharts.translator.data.data_types import BOOLEAN, STRING, members_of
 
 MODEL = "model"
 
@@ -116,6 +117,8 @@ def _unpack(instance: StructApi, inputs: Record) -> Iterator[str]:
             yield f"{value} = (const char *)from + {offset};"
         elif signal.type == BOOLEAN:
             yield f"{value} = from[{offset}] != 0;"
+        elif signal.type and members_of(signal.type):  # the size of a C enum is the compiler's choice
+            yield f"{{ {stdint_type(signal.type)} at; memcpy(&at, from + {offset}, sizeof at); {value} = at; }}"
         else:
             yield f"memcpy(&{value}, from + {offset}, sizeof {value});"
 
@@ -128,6 +131,9 @@ def _pack(instance: StructApi, outputs: Record) -> Iterator[str]:
         present, value = (f"out.{part}_{instance.signal_names[signal]}" for part in ("has", "value"))
         if signal.type == STRING:
             yield f'strcpy((char *)to + {offset}, {present} ? {value} : "");'
+        elif signal.type and members_of(signal.type):
+            position = f"{stdint_type(signal.type)} at = {present} ? {value} : 0;"
+            yield f"{{ {position} memcpy(to + {offset}, &at, sizeof at); }}"
         else:
             yield f"if (!{present}) {value} = 0;"
             yield f"memcpy(to + {offset}, &{value}, sizeof {value});"

@@ -1,6 +1,7 @@
 """Instants as records of bytes, the form in which they pass between Python and the native engine's C.
 
 A record has a byte for the status of each signal, then the values of the signals and the sensors, with no padding.
+An integer has the bytes of the smallest C type that holds it, and so has the position of an enum.
 """
 
 from __future__ import annotations
@@ -9,13 +10,21 @@ import struct
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from syncharts.translator.data.data_types import BOOLEAN, DOUBLE, FLOAT, INTEGER, STRING
+from syncharts.translator.backends.c.c_types import is_sized, stdint_type
+from syncharts.translator.data.data_types import BOOLEAN, DOUBLE, FLOAT, INTEGER, STRING, members_of
 from syncharts.translator.data.objects import Signal
 
 STRING_SIZE = 1024
 
 _CODES = {BOOLEAN: "?", INTEGER: "i", FLOAT: "f", DOUBLE: "d"}
+_SIZED_CODES = {"int8_t": "b", "uint8_t": "B", "int16_t": "h", "uint16_t": "H", "int32_t": "i", "uint32_t": "I"}
 _HANDLE = "i"  # for a value of a host type
+
+
+def _code(type_name: str, string_size: int) -> str:
+    if is_sized(type_name):
+        return _SIZED_CODES[stdint_type(type_name)]
+    return f"{string_size}s" if type_name == STRING else _CODES.get(type_name, _HANDLE)
 
 
 class Record:
@@ -24,9 +33,8 @@ class Record:
     def __init__(self, signals: Sequence[Signal], sensors: Sequence[Signal], string_size: int) -> None:
         self.signals = signals
         self.valued = [signal for signal in (*signals, *sensors) if signal.type]
-        self._codes = [
-            f"{string_size}s" if s.type == STRING else _CODES.get(s.type or "", _HANDLE) for s in self.valued
-        ]
+        self._codes = [_code(signal.type or "", string_size) for signal in self.valued]
+        self._enums = {signal.name: members_of(signal.type) for signal in self.valued if members_of(signal.type)}
         self._struct = struct.Struct(f"={len(signals)}?{''.join(self._codes)}")
         self.size = self._struct.size
         self.strings = [signal for signal in self.valued if signal.type == STRING]
@@ -50,6 +58,9 @@ class Record:
                 fields[status_at[name]] = True
             if name in value_at:
                 fields[value_at[name]] = given[name]
+        for name, members in self._enums.items():
+            if name in given:
+                fields[value_at[name]] = members.index(given[name])
         return self._struct.pack(*fields)
 
     def unpack(self, record: bytes) -> dict[str, Any]:
@@ -59,8 +70,16 @@ class Record:
         for signal in self.strings:
             if signal.name in present:
                 present[signal.name] = present[signal.name].partition(b"\0")[0].decode("utf-8", "surrogatepass")
-        return present
+        return self._with_members(present)
 
     def sensors(self, record: bytes) -> dict[str, Any]:
         fields = self._struct.unpack(record)
-        return {name: fields[index] for name, index in self._value_at.items() if name not in self._status_at}
+        sensed = {name: fields[index] for name, index in self._value_at.items() if name not in self._status_at}
+        return self._with_members(sensed)
+
+    def _with_members(self, values: dict[str, Any]) -> dict[str, Any]:
+        """Replaces each position by the name of the member. As in the C, one past the last reads as the first."""
+        for name, members in self._enums.items():
+            if name in values:
+                values[name] = members[values[name] if values[name] < len(members) else 0]
+        return values

@@ -9,10 +9,12 @@ from syncharts.translator.backends.c.active_states import state_functions
 from syncharts.translator.backends.c.c_expressions import CSpeller
 from syncharts.translator.backends.c.c_statements import Statements
 from syncharts.translator.backends.c.c_text import function, signature
+from syncharts.translator.backends.c.c_types import stdint_type
+from syncharts.translator.backends.c.c_wrapping import received
 from syncharts.translator.backends.c.dialect import Dialect
 from syncharts.translator.backends.c.header import Header
 from syncharts.translator.backends.c.parts import reaction_body
-from syncharts.translator.data.data_types import STRING
+from syncharts.translator.data.data_types import STRING, members_of
 from syncharts.translator.data.objects import Constant, Function, Procedure, Signal
 from syncharts.translator.data.states import StateName
 from syncharts.translator.flow.flow_graph import TaskStep
@@ -73,7 +75,8 @@ class StructApi(Dialect):
         present = {signal: f"in->has_{self.signal_names[signal]}" for signal in self.code.interface.inputs}
         for signal, wire in self.code.ports.items():
             if wire.value and wire.value in self.places:
-                value = f"in->value_{self.signal_names[signal]}"
+                given = f"in->value_{self.signal_names[signal]}"
+                value = received(self, given, wire.value.type, self.stored_type(wire.value))
                 store = self.store(wire.value.type, self.places[wire.value], value, signal.location)
                 lines.append(f"if ({present[signal]}) {{ {store} }}" if signal in present else store)
             if signal in present and wire in self.written:
@@ -101,6 +104,12 @@ class StructApi(Dialect):
 
     def fault_status(self, message: str, location: Location) -> int:
         return self.faults.setdefault((message, location), len(self.faults) + 1)
+
+    def sized_type(self, type_name: str) -> str:
+        return self.header.constants.enums[type_name] if members_of(type_name) else stdint_type(type_name)
+
+    def enumerator(self, type_name: str, position: int) -> str:
+        return self.header.constants.members[type_name][position]
 
     def host_type(self, name: str) -> str:
         return f"{self.name}_type_{self.header.type_names[name]}"
@@ -143,7 +152,7 @@ class StructApi(Dialect):
                 yield f"{resumed} = true;"
             case "return":
                 for (kind, member), place in zip(self.header.results(task), references, strict=True):
-                    yield self.store(kind, place, f"in->{member}", location)
+                    yield self.store(kind, place, received(self, f"in->{member}", kind, self.type(kind)), location)
             case "end":
                 rests, returned = arguments
                 yield f"out->kill_{name} = {running} && !({returned}) && ({started} || !({rests}));"

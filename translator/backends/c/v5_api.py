@@ -16,7 +16,9 @@ from syncharts.translator.backends.c.c_text import (
     indented,
     signature,
 )
-from syncharts.translator.backends.c.dialect import Dialect, is_scalar
+from syncharts.translator.backends.c.c_types import is_scalar, v5_type
+from syncharts.translator.backends.c.c_wrapping import received
+from syncharts.translator.backends.c.dialect import Dialect
 from syncharts.translator.backends.c.parts import reaction_body
 from syncharts.translator.backends.c.v5_host import STRLEN, HostConventions
 from syncharts.translator.backends.c.v5_strings import StringReferences
@@ -159,7 +161,8 @@ class V5Api(Dialect):
         if variable not in self.places:
             return [f"(void){self._value};"]
         place, given = self.places[variable], Variable(self._value, variable.type)
-        self.places[given] = f"({self._value} != 0)" if variable.type == BOOLEAN else self._value
+        is_boolean = variable.type == BOOLEAN
+        self.places[given] = f"({self._value} != 0)" if is_boolean else received(self, self._value, variable.type)
         first = self.store(variable.type, place, self.places[given], signal.location)
         if not signal.combine:
             return [first]
@@ -200,8 +203,11 @@ class V5Api(Dialect):
             return []
         signal, sensed = self._sensors[variable]
         call = f"{self.name}_S_{self.signal_names[signal]}()" + " != 0" * (variable.type == BOOLEAN)
-        store = self.store(variable.type, self.places[variable], call, signal.location)
+        store = self.store(variable.type, self.places[variable], received(self, call, variable.type), signal.location)
         return [f"if (!{self.places[sensed]}) {{ {self.places[sensed]} = 1; {store} }}"]
+
+    def sized_type(self, type_name: str) -> str:
+        return v5_type(type_name)
 
     def host_type(self, name: str) -> str:
         return name

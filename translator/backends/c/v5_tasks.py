@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from typing import assert_never
 
 from syncharts.translator.backends.c.c_text import function
+from syncharts.translator.backends.c.c_wrapping import received
 from syncharts.translator.backends.c.dialect import Dialect, identifiers
 from syncharts.translator.data.data_types import BOOLEAN, STRING
 from syncharts.translator.flow.flow_graph import TaskSite, TaskStep
@@ -118,13 +119,17 @@ class ExecStatuses:
             case "return":
                 results = zip(self._arguments[task], references, strict=False)
                 return [
-                    dialect.store(kind, place, name + " != 0" * (kind == BOOLEAN), location)
-                    for (kind, name), place in results
+                    dialect.store(kind, place, self._result(kind, name), location) for (kind, name), place in results
                 ]
             case "end":
                 return self._close_instant(task, arguments)
             case _:
                 assert_never(step.kind)
+
+    def _result(self, type_name: str, name: str) -> str:
+        """What a task has left in a reference, as a value of its type."""
+        dialect = self._dialect
+        return f"{name} != 0" if type_name == BOOLEAN else received(dialect, name, type_name, dialect.type(type_name))
 
     def _close_instant(self, task: TaskSite, arguments: Sequence[str]) -> list[str]:
         """C that sets the flags of the task's status from what control did in this instant."""

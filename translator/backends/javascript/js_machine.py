@@ -82,7 +82,8 @@ class _JsPrinter:
         lines = [f"{self._name(v)} = {literal(zero_of(v.type))};" for v in self._code.state]
         for task, name in self._tasks.items():
             procedure = task.call.procedure
-            site = self.speller.site("task", procedure.name, task.call.location, procedure.references)
+            given = (*procedure.references, *procedure.parameters)
+            site = self.speller.site("task", procedure.name, task.call.location, procedure.references, given)
             lines.append(f"{name} = new Task({literal(task.signal.name)}, link, {site});")
         return [*lines, *map(self._action, self._code.reset)]
 

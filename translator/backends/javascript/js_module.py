@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from importlib.resources import files
 
-from syncharts.translator.backends.javascript.js_expressions import literal
+from syncharts.translator.backends.javascript.js_expressions import literal, type_row
 from syncharts.translator.backends.javascript.js_machine import block, print_machine
 from syncharts.translator.backends.targets import CheckedModel, Generated, Options
 from syncharts.translator.data.states import StateName
@@ -37,8 +37,8 @@ def class_expression(code: Code, states: Sequence[StateName], name: str) -> str:
     relations = [(relation.kind, [signal.name for signal in relation.signals]) for relation in code.interface.relations]
     model = [
         f"name: {literal(name)},",
-        *_table("inputs", [literal([signal.name, signal.type]) for signal in code.ports]),
-        *_table("outputs", [literal(signal.name) for signal in code.outputs]),
+        *_table("inputs", [literal([signal.name, type_row(signal.type)]) for signal in code.ports]),
+        *_table("outputs", [literal([signal.name, type_row(signal.type)]) for signal in code.outputs]),
         *_table("relations", map(literal, relations)),
         *_table("states", [literal([state.path, state.parent]) for state in states]),
         *_table("sites", sites),

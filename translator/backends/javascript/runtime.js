@@ -11,6 +11,13 @@ class ReactionError extends Error {
 const min = (earlier, later) => (later < earlier ? later : earlier);
 const max = (earlier, later) => (later > earlier ? later : earlier);
 
+// A count outside 0 to 31 shifts everything out. The caller wraps the result.
+const shiftLeft = (number, count) => (count >= 0 && count < 32 ? number << count : 0);
+const shiftRight = (number, count) => Math.floor(number / 2 ** (count >= 0 && count < 32 ? count : 32));
+
+// A real number as an integer within the limits. NaN and -0 give 0.
+const saturate = (number, least, greatest) => Math.trunc(Math.min(Math.max(number, least), greatest)) || 0;
+
 // Values of a host type are equal if they hold the same data.
 function same(left, right) {
   if (left === right) return true;
@@ -27,6 +34,20 @@ const FITTINGS = new Map([
   ["boolean", (value) => (typeof value === "boolean" ? value : undefined)],
   ["string", (value) => (typeof value === "string" ? value : undefined)],
 ]);
+for (let width = 1; width <= 32; width++) {
+  const unused = 32 - width;
+  FITTINGS.set(`uint${width}`, (value) => (Number.isInteger(value) ? (value << unused) >>> unused : undefined));
+  FITTINGS.set(`int${width}`, (value) => (Number.isInteger(value) ? (value << unused) >> unused : undefined));
+}
+
+// A declared type is an object with a name. An enum has members too: users see their names, and the machine positions.
+const isHostType = (type) => typeof type === "object" && !type.members;
+const forUser = (type, value) => (type?.members ? type.members[value] : value);
+
+function fitted(type, value) {
+  if (!type.members) return FITTINGS.get(type)(value);
+  return type.members.includes(value) ? type.members.indexOf(value) : undefined;
+}
 
 const shown = (value) => (typeof value === "string" ? JSON.stringify(value) : String(value));
 
@@ -55,7 +76,8 @@ class Link {
 
   // The value of a constant or a function, or the list of new values for the references of a procedure or a task.
   call(site, values) {
-    const { kind, text, results } = this.sites[site];
+    const { kind, text, results, given } = this.sites[site];
+    if (given) values = values.map((value, index) => forUser(given[index], value));
     let result;
     try {
       result = kind === "constant" ? this.host[text] : this.host[text](...values);
@@ -67,9 +89,11 @@ class Link {
     }
     const held = results.map((type, index) => {
       const value = results.length > 1 ? result[index] : result;
-      if (!FITTINGS.has(type)) return value;
-      const fitted = FITTINGS.get(type)(value);
-      return fitted ?? this.fail(site, `the host's '${text}' gave ${shown(value)}, which is not of type ${type}`);
+      if (isHostType(type)) return value;
+      return (
+        fitted(type, value) ??
+        this.fail(site, `the host's '${text}' gave ${shown(value)}, which is not of type ${type.name ?? type}`)
+      );
     });
     return kind === "constant" || kind === "function" ? held[0] : held;
   }
@@ -114,13 +138,18 @@ class Task {
 }
 
 function inputValue(name, type, value) {
-  const fit = FITTINGS.get(type ?? "boolean");
-  const held = fit ? fit(value) : value;
-  if (fit && (held === undefined || (type === "integer" && held !== value))) {
-    const wanted = type === "integer" ? "a 32-bit integer" : type ? `a ${type}` : "true or false";
-    throw new TypeError(`input '${name}' takes ${wanted}, but is given ${shown(value)}`);
+  if (type && isHostType(type)) return value;
+  const held = fitted(type ?? "boolean", value);
+  if (held === undefined || (held !== value && /^u?int/.test(type))) {
+    throw new TypeError(`input '${name}' takes ${wanted(type)}, but is given ${shown(value)}`);
   }
   return held;
+}
+
+function wanted(type) {
+  if (!type) return "true or false";
+  if (type.members) return `one of ${type.members.map(shown).join(", ")}`;
+  return type === "integer" ? "a 32-bit integer" : `${type.startsWith("int") ? "an" : "a"} ${type}`;
 }
 
 function checkRelation([kind, names], isPresent) {
@@ -170,7 +199,8 @@ function modelClass(machine, model) {
       this.#failed = true;
       this.#machine.react(given, out, this.#events);
       this.#failed = false;
-      return Object.fromEntries(Object.entries(out).map(([number, value]) => [model.outputs[number], value]));
+      const named = ([name, type], value) => [name, forUser(type, value)];
+      return Object.fromEntries(Object.entries(out).map(([number, value]) => named(model.outputs[number], value)));
     }
 
     get terminated() {
