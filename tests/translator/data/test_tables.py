@@ -7,7 +7,7 @@ from itertools import product
 import pytest
 
 from syncharts.translator.backends.c.c_expressions import C_OPERATORS
-from syncharts.translator.backends.c.dialect import C_TYPES
+from syncharts.translator.backends.c.c_types import C_TYPES
 from syncharts.translator.backends.hardware import verilog, vhdl
 from syncharts.translator.backends.javascript.js_expressions import JS_OPERATORS, JS_TYPES
 from syncharts.translator.backends.python.py_expressions import PYTHON_OPERATORS, PYTHON_TYPES

@@ -253,6 +253,10 @@ class CSpeller:
             return self._on_bits(expr, C_OPERATORS[expr.operator])
         if expr.type == UINT32:
             return self._spell(expr)
+        if not isinstance(expr, Literal) and self._c_type(expr) in ("int8_t", "int16_t"):
+            # GCC loses sight of a cast from these inside an operation, and then warns of a change of sign.
+            name = self._dialect.helper("bits", "uint32_t $name(int32_t a)", "return (uint32_t)a;")
+            return f"{name}({self.spell(expr)})", _ATOM
         return "(uint32_t)" + self._operand(expr, _UNARY), _UNARY
 
     def _on_bits(self, expr: Binary, row: COperator) -> Spelled:

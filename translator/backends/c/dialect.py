@@ -29,7 +29,6 @@ from syncharts.translator.sequential.code import Code, each_resting, expressions
 from syncharts.translator.support.diagnostics import Location, Report
 from syncharts.translator.support.names import Namer, ascii_identifier
 
-
 _SIZES = {"double": 8, "uint16_t": 2, "int16_t": 2, "uint8_t": 1, "int8_t": 1, "bool": 1}
 
 
