@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from syncharts.translator.chart.uses import feedback_signals, uses_of
 from syncharts.translator.data.actions import Emit
 from syncharts.translator.esterel.syntax import Catch, GotoPause, Module
 from syncharts.translator.esterel.trees import statements_in
@@ -16,7 +17,6 @@ from syncharts.translator.flow.components import cyclic_components
 from syncharts.translator.kernel.expansion import expand
 from syncharts.translator.kernel.statements import walk
 from syncharts.translator.support.diagnostics import ModelError, Report
-from syncharts.translator.to_esterel.uses import feedback_signals, uses_of
 from syncharts.translator.to_v5.v5_modules import to_v5
 
 if TYPE_CHECKING:

@@ -13,6 +13,7 @@ from typing import Annotated, Literal, get_args
 from pydantic import BeforeValidator
 
 from syncharts.translator.data.data_types import GREATEST_INTEGER
+from syncharts.translator.data.durations import UNITS_HINT, parse_duration
 from syncharts.translator.support.diagnostics import did_you_mean
 from syncharts.translator.support.names import composed, one_line
 
@@ -25,7 +26,7 @@ _SYNONYMS = {
     "id": "name", "target": "to", "dest": "to", "event": "trigger", "on": "trigger", "cond": "guard",
     "condition": "guard", "action": "effect", "emit": "effect", "type": "kind", "isinitial": "initial",
     "value": "init", "initial": "init", "init": "value", "onentry": "entry", "onexit": "exit", "parallel": "region",
-    "comment": "description", "label": "description",
+    "tick": "period", "members": "values", "literals": "values", "comment": "description", "label": "description",
     "immediate": "instantaneous", "normal": "terminate",
     "yes": "true", "1": "true", "no": "false", "0": "false",
 }  # fmt: skip
@@ -90,7 +91,7 @@ def _non_empty(check: Callable[[object], str]) -> Callable[[object], str]:
 
 
 def _literal(value: object) -> str:
-    """Validates an Esterel literal, and gives its text. JSON may have a number or a boolean in its place."""
+    """Validates a constant expression, and gives its text. JSON may have a number or a boolean in its place."""
     if isinstance(value, bool):
         return "true" if value else "false"
     if isinstance(value, (int, float)):
@@ -127,7 +128,31 @@ def closest(word: str, known: Collection[str]) -> str | None:
     return hint.split("'")[1] if hint else None
 
 
-def _count(value: object) -> int:
+def _names(value: object) -> tuple[str, ...]:
+    """Validates a list of names, or one text with commas between them."""
+    items = value.strip().removesuffix(",").split(",") if isinstance(value, str) else value
+    if not isinstance(items, (list, tuple)) or not all(isinstance(item, str) and "," not in item for item in items):
+        raise BadValueError("must be a list of names", 'write it as in ["ECO", "QUICK"]')
+    names = tuple(map(_optional_name, items))
+    if not any(names):
+        raise BadValueError("is empty")
+    if not all(names):
+        raise BadValueError("has an empty name")
+    return names
+
+
+def _duration(value: object) -> str:
+    text = _optional_name(value) if isinstance(value, str) else None
+    if text is None or (text and parse_duration(text) is None):
+        complaint = f"must be a time of whole nanoseconds above zero, as in '10 ms', not {shown(value)}"
+        raise BadValueError(complaint, UNITS_HINT)
+    return text
+
+
+def _count(value: object) -> int | str:
+    """Validates a number, or leaves the text of a constant expression to the resolver."""
+    if isinstance(value, str) and not re.fullmatch(r"[-+]?[0-9.]*", value.strip()):
+        return _code(value)
     number = value
     if (isinstance(value, str) and re.fullmatch(r"\+?[0-9]{1,30}", value.strip())) or (
         isinstance(value, float) and value.is_integer()
@@ -176,7 +201,9 @@ OptionalCode = Annotated[str, BeforeValidator(_code)]
 LiteralText = Annotated[str, BeforeValidator(_non_empty(_literal))]
 OptionalLiteralText = Annotated[str, BeforeValidator(_literal)]
 Flag = Annotated[bool, BeforeValidator(_flag)]
-Count = Annotated[int, BeforeValidator(_count)]
+Names = Annotated[tuple[str, ...], BeforeValidator(_names)]
+Duration = Annotated[str, BeforeValidator(_duration)]
+Count = Annotated[int | str, BeforeValidator(_count)]
 Version = Annotated[int, BeforeValidator(format_version)]
 Kind = Annotated[_Kind, _one_of(_Kind)]
 Timing = Annotated[_Timing | None, _one_of(_Timing)]

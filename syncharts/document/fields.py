@@ -6,16 +6,17 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Literal, get_args, get_origin, get_type_hints
 
-from syncharts.document.models import ActionElement, DuringElement, Element, SignalElement, TextElement
+from syncharts.document.models import ActionElement, DuringElement, Element, OutputElement, SignalElement, TextElement
 
 ROOT_TAG = "syncchart"
 
-# These hold Esterel literals, which JSON may also give as numbers and booleans.
+# These hold constant expressions, which JSON may also give as numbers and booleans.
 LITERAL_KEYS = ("init", "value")
 
 # JSON may give just this field, as a string, in place of the whole element.
 SHORT_FORMS: dict[type[Element], str] = {
     SignalElement: "name",
+    OutputElement: "name",
     ActionElement: "effect",
     DuringElement: "effect",
     TextElement: "text",
@@ -23,14 +24,17 @@ SHORT_FORMS: dict[type[Element], str] = {
 
 _WRITTEN_FIRST = ("name", "version", "to", "initial", "final", "conditional")
 _CHILD_ORDER = (
-    "host", "constants", "inputs", "outputs", "relations", "signals", "variables",
+    "enums", "host", "constants", "inputs", "sensors", "outputs", "relations", "signals", "variables",
     "entry", "during", "exit", "suspend", "body", "regions", "states", "transitions",
 )  # fmt: skip
 
 
 @dataclass(frozen=True, slots=True)
 class Attribute:
-    """A field that holds one value. `choices` lists the words that it may be, if it is such a field."""
+    """A field that holds one value. `choices` lists the words that it may be, if it is such a field.
+
+    `type` is bool, int, str, or tuple for a list of names. With `takes_text`, an int may also be an expression.
+    """
 
     key: str
     required: bool
@@ -38,6 +42,7 @@ class Attribute:
     type: type
     choices: tuple[str, ...]
     documentation: str
+    takes_text: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,8 +80,11 @@ def fields_of(model: type[Element]) -> FieldTable:
             children[key] = Child(key, key.removesuffix("s"), inner, get_origin(annotation) is list, documentation)
         else:
             choices = next((get_args(part) for part in (annotation, inner) if get_origin(part) is Literal), ())
-            kind = bool if annotation is bool else int if annotation is int else str
-            attributes[key] = Attribute(key, field.is_required(), field.default, kind, choices, documentation)
+            kind = next((kind for kind in (tuple, bool, int) if kind in (get_origin(annotation), inner)), str)
+            takes_text = annotation == int | str
+            attributes[key] = Attribute(
+                key, field.is_required(), field.default, kind, choices, documentation, takes_text
+            )
     order = dict.fromkeys([*_WRITTEN_FIRST, *(key for key in attributes if key != "description"), "description"])
     children = {key: children[key] for key in sorted(children, key=_CHILD_ORDER.index)}
     return FieldTable(

@@ -32,33 +32,60 @@ class Element(BaseModel):
     )
 
 
+_TYPES = "integer, int2 to int32, uint1 to uint32, boolean, float, double, string, an enum or a host type."
+_FIRST_VALUE = "The first value, as a constant expression."
+
+
 class SignalElement(Element):
     """A signal: present or absent in each instant, with a value if it has a type."""
 
     name: attribute_values.Name = Field(description="An identifier.")
-    type: attribute_values.OptionalName = Field(
-        "", description="integer, boolean, float, double, string or a host type. Without one, the signal is pure."
-    )
-    init: attribute_values.OptionalLiteralText = Field("", description="The first value, as an Esterel literal.")
+    type: attribute_values.OptionalName = Field("", description=f"{_TYPES} Without one, the signal is pure.")
+    init: attribute_values.OptionalLiteralText = Field("", description=_FIRST_VALUE)
     combine: attribute_values.OptionalName = Field(
         "", description="Joins the values emitted in one instant: +, *, and, or, min, max or a host function."
     )
+
+
+class OutputElement(SignalElement):
+    """A signal that the environment sees, or a variable whose value it sees in every instant."""
+
+    variable: attribute_values.Flag = Field(
+        default=False, description="Whether it is a shared variable inside the chart, and emitted after each instant."
+    )
+
+
+class SensorElement(Element):
+    """An input that is only a value. It is zero until it is given, and then keeps its value."""
+
+    name: attribute_values.Name = Field(description="An identifier.")
+    type: attribute_values.Name = Field(description=_TYPES)
+
+
+class EnumElement(Element):
+    """A type whose values are names."""
+
+    name: attribute_values.Name = Field(description="An identifier.")
+    values: attribute_values.Names = Field(description="Identifiers, such as: ECO, QUICK. The first is the default.")
 
 
 class ConstantElement(Element):
     """A named value."""
 
     name: attribute_values.Name = Field(description="An identifier.")
-    type: attribute_values.Name = Field(description="integer, boolean, float, double or string.")
-    value: attribute_values.LiteralText = Field(description="An Esterel literal.")
+    type: attribute_values.Name = Field(description=_TYPES)
+    value: attribute_values.LiteralText = Field(description="A constant expression, which may use other constants.")
 
 
 class VariableElement(Element):
     """A variable, made anew each time the inside of its state starts."""
 
     name: attribute_values.Name = Field(description="An identifier.")
-    type: attribute_values.Name = Field(description="integer, boolean, float, double, string or a host type.")
-    init: attribute_values.OptionalLiteralText = Field("", description="The first value, as an Esterel literal.")
+    type: attribute_values.Name = Field(description=_TYPES)
+    init: attribute_values.OptionalLiteralText = Field("", description=_FIRST_VALUE)
+    shared: attribute_values.Flag = Field(
+        default=False, description="Whether parallel parts may use it, one after the other in listed order."
+    )
 
 
 class TextElement(Element):
@@ -93,9 +120,11 @@ class SuspendElement(Element):
 
 
 class TransitionElement(Element):
-    """An arrow to a state of the same region."""
+    """An arrow to a state, at any level."""
 
-    to: attribute_values.Name = Field(description="The name of the target state.")
+    to: attribute_values.Name = Field(
+        description="The name of a sibling of the source, or a path such as: Running/Fill"
+    )
     kind: attribute_values.Kind = Field(
         "weak", description="strong is tested before the inside runs, weak after, terminate when it has finished."
     )
@@ -105,7 +134,9 @@ class TransitionElement(Element):
         "non-instantaneous enters its target in the next instant. "
         "Terminate transitions and those of a conditional state are instantaneous by default.",
     )
-    trigger: attribute_values.OptionalCode = Field("", description="A signal expression, such as: A and not pre(B)")
+    trigger: attribute_values.OptionalCode = Field(
+        "", description="A signal expression, such as: A and not pre(B) or after(500 ms) and in(Idle)"
+    )
     guard: attribute_values.OptionalCode = Field("", description="A boolean data expression, such as: ?Speed > limit")
     count: attribute_values.Count = Field(1, description="Fires on the nth instant in which trigger and guard hold.")
     effect: attribute_values.OptionalCode = Field(
@@ -176,12 +207,17 @@ class ChartDocument(Container):
     version: attribute_values.Version = Field(
         attribute_values.FORMAT_VERSION, description="The version of the chart format."
     )
+    period: attribute_values.Duration = Field(
+        "", description="The time between two instants, such as: 10 ms. The units are ns, us, ms, s, min and h."
+    )
+    enums: list[EnumElement] = Field(default_factory=list, description="Types whose values are names.")
     host: TextElement | None = Field(
         None, description="Esterel declarations of types, constants, functions, procedures and sensors."
     )
     constants: list[ConstantElement] = Field(default_factory=list, description="Named values.")
     inputs: list[SignalElement] = Field(default_factory=list, description="Signals that the environment gives.")
-    outputs: list[SignalElement] = Field(default_factory=list, description="Signals that the environment sees.")
+    sensors: list[SensorElement] = Field(default_factory=list, description="Values that the environment gives.")
+    outputs: list[OutputElement] = Field(default_factory=list, description="Signals that the environment sees.")
     relations: list[TextElement] = Field(
         default_factory=list, description="Promises about inputs: A # B # C (at most one) or A => B (A only with B)."
     )

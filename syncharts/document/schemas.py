@@ -72,7 +72,10 @@ def _json_attribute(attribute: Attribute) -> dict[str, Any]:
     if attribute.choices:
         schema["enum"] = list(attribute.choices)
     elif attribute.type is int:
-        schema |= {"type": "integer", "minimum": 1, "maximum": _GREATEST[attribute.key]}
+        kinds = ["integer", "string"] if attribute.takes_text else "integer"
+        schema |= {"type": kinds, "minimum": 1, "maximum": _GREATEST[attribute.key]}
+    elif attribute.type is tuple:
+        schema |= {"type": "array", "items": {"type": "string"}, "minItems": 1}
     elif attribute.key in LITERAL_KEYS:
         schema["type"] = ["string", "number", "boolean"]
     else:
@@ -129,7 +132,9 @@ def _xml_attribute(attribute: Attribute) -> etree._Element:
     if attribute.choices:
         node.append(_restriction("token", [_xs("enumeration", value=word) for word in attribute.choices]))
     elif attribute.type is int:
-        node.append(_restriction("positiveInteger", [_xs("maxInclusive", value=str(_GREATEST[attribute.key]))]))
+        number = _restriction("positiveInteger", [_xs("maxInclusive", value=str(_GREATEST[attribute.key]))])
+        expression = _restriction("token", [_xs("pattern", value=r"[\-+]?[0-9.]*[^0-9.\-+].*|[0-9]+[\-+].+")])
+        node.append(_xs("simpleType", _xs("union", number, expression)) if attribute.takes_text else number)
     else:
         node.set("type", "xs:boolean" if attribute.type is bool else "xs:string")
     if attribute.required:

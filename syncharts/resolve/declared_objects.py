@@ -8,19 +8,30 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from syncharts.document.attribute_values import shown
-from syncharts.document.models import ChartDocument, ConstantElement, SignalElement, VariableElement
+from syncharts.document.models import (
+    ChartDocument,
+    ConstantElement,
+    EnumElement,
+    OutputElement,
+    SensorElement,
+    SignalElement,
+    VariableElement,
+)
+from syncharts.resolve.constant_expressions import constant_syntax, in_order_of_use
 from syncharts.resolve.embedded_esterel import parse_field
-from syncharts.translator.data.data_types import BASE_TYPES, DOUBLE, INTEGER, REALS, STRING
-from syncharts.translator.data.objects import Constant, Interface, Signal, Variable
+from syncharts.translator.chart.elements import OutputVariable
+from syncharts.translator.data.data_types import BASE_TYPES, RESERVED_TYPES
+from syncharts.translator.data.durations import parse_duration
+from syncharts.translator.data.objects import Interface, Signal, Variable
 from syncharts.translator.data.operators import COMBINERS
 from syncharts.translator.esterel import syntax
 from syncharts.translator.esterel.declarations import declare_interface, make_signal, make_variable
-from syncharts.translator.esterel.fragments import is_chart_identifier, parse_relation, parse_value
-from syncharts.translator.esterel.name_spaces import UNKNOWN, NameSpace, suggestion, type_meant
-from syncharts.translator.support.diagnostics import Report
+from syncharts.translator.esterel.fragments import is_chart_identifier, parse_relation
+from syncharts.translator.esterel.name_spaces import SIZED_TYPES, UNKNOWN, NameSpace, suggestion, type_meant
+from syncharts.translator.support.diagnostics import Location, Report
 from syncharts.translator.support.names import ascii_identifier
 
-_Declaring = SignalElement | VariableElement | ConstantElement
+_Declaring = SignalElement | SensorElement | VariableElement | ConstantElement
 _Item = syntax.Declaration | syntax.Signature | syntax.Relation
 
 _HOST_KINDS = ("type", "constant", "function", "procedure", "sensor")
@@ -29,22 +40,60 @@ _HOST_KINDS = ("type", "constant", "function", "procedure", "sensor")
 def declare_chart(
     document: ChartDocument, env: NameSpace, report: Report
 ) -> tuple[Interface, list[syntax.Declarations]]:
-    """Declares a chart's interface and host objects in `env`. Returns them, and the same as Esterel declarations."""
+    """Declares a chart's interface and host objects in `env`. Returns them, and the same as Esterel declarations.
+
+    An output variable is declared as its signal, until `declare_output_variables` is called.
+    """
     interface = Interface(document.name, document.place.start(), description=document.description)
+    interface.period = parse_duration(document.period)
     groups: list[syntax.Declarations] = []
 
     def declare(kind: syntax.DeclarationKind, items: Iterable[_Item | None]) -> None:
         groups.append(syntax.Declarations(kind, [item for item in items if item]))
         declare_interface(groups[-1:], interface, env, report)
 
+    declare("type", [_enum_declaration(element, report) for element in document.enums])
     for group in _host_declarations(document, report):
         declare(group.kind, group.items)
-    for constant in document.constants:  # one by one, since each may name those before it
-        declare("constant", [_declaration(constant, "constant", "value", env, report)])
+    for constant, is_sound in in_order_of_use(document.constants, report):
+        declare("constant", [_declaration(constant, "constant", "value" if is_sound else "", env, report)])
     declare("input", [_signal_declaration(element, env, report) for element in document.inputs])
-    declare("output", [_signal_declaration(element, env, report) for element in document.outputs])
+    declare("sensor", [_declaration(element, "sensor", "", env, report) for element in document.sensors])
+    declare("output", [_output_declaration(element, env, report) for element in document.outputs])
     declare("relation", [parse_field(parse_relation, element, "text", "", report) for element in document.relations])
     return interface, groups
+
+
+def declare_output_variables(document: ChartDocument, env: NameSpace, report: Report) -> list[OutputVariable]:
+    """Gives the name of each output variable, which is a signal in `env`, to a shared variable instead."""
+    found = []
+    for element in document.outputs:
+        if element.variable and element.type and (signal := env.withdraw("signal", element.name)):
+            declaration = _declaration(element, "variable", "init", env, report)
+            declaration.shared = True
+            found.append(OutputVariable(make_variable(declaration, env, report), signal))
+    return [output for output in found if env.declare(output.variable, report)]
+
+
+def _enum_declaration(element: EnumElement, report: Report) -> syntax.Declaration:
+    at = element.place.of_value("values")
+    _check_identifier(element.name, "an enum", element.place.of_value("name"), report)
+    for value in element.values:
+        _check_identifier(value, "a value of an enum", at, report)
+    members = tuple(syntax.Name(value, location=at) for value in element.values)
+    location = element.place.start()
+    return syntax.Declaration(element.name, description=element.description, members=members, location=location)
+
+
+def _output_declaration(element: OutputElement, env: NameSpace, report: Report) -> syntax.Declaration | None:
+    if not element.variable:
+        return _signal_declaration(element, env, report)
+    if not element.type:
+        report.error(element.place.start(), f"output variable '{element.name}' needs a type", 'as in type="boolean"')
+    if element.combine:
+        message = f"output variable '{element.name}' cannot have a combine function"
+        report.error(element.place.of_key("combine"), message, "it is emitted once, with its last value of the instant")
+    return _declaration(element, "variable", "", env, report)
 
 
 def _host_declarations(document: ChartDocument, report: Report) -> list[syntax.Declarations]:
@@ -82,25 +131,26 @@ def _signal_declaration(element: SignalElement, env: NameSpace, report: Report) 
 
 
 def _declaration(element: _Declaring, noun: str, key: str, env: NameSpace, report: Report) -> syntax.Declaration:
-    """An element as an Esterel declaration. `noun` is for messages, and `key` is the field that has its value."""
-    _check_identifier(element, noun, report)
+    """An element as an Esterel declaration. `noun` is for messages, and `key` is the field with its value, if any."""
+    _check_identifier(element.name, f"a {noun}", element.place.of_value("name"), report)
     type_name = _type_name(element, env, report)
-    value = _literal(element, key, type_name, env, report) if getattr(element, key) else None
-    location = element.place.start()
-    return syntax.Declaration(element.name, type_name, value, description=element.description, location=location)
+    value = constant_syntax(element, key, type_name, env, report) if key and getattr(element, key) else None
+    shared = isinstance(element, VariableElement) and element.shared
+    at = element.place.start()
+    return syntax.Declaration(
+        element.name, type_name, value, description=element.description, shared=shared, location=at
+    )
 
 
-def _check_identifier(element: _Declaring, noun: str, report: Report) -> None:
-    name = element.name
+def _check_identifier(name: str, noun: str, location: Location, report: Report) -> None:
     if is_chart_identifier(name):
         return
-    location = element.place.of_value("name")
     if name.isidentifier():
-        message = f"'{name}' is a word of the expression language, and cannot name a {noun}"
+        message = f"'{name}' is a word of the expression language, and cannot name {noun}"
         report.error(location, message, f"choose another name, such as '{name.capitalize()}'")
     else:
         hint = f"use letters, digits and _, with no digit first, as in '{ascii_identifier(name[:60])}'"
-        report.error(location, f"{shown(name)} is not an identifier, and cannot name a {noun}", hint)
+        report.error(location, f"{shown(name)} is not an identifier, and cannot name {noun}", hint)
 
 
 def _type_name(element: _Declaring, env: NameSpace, report: Report) -> str | None:
@@ -114,37 +164,9 @@ def _type_name(element: _Declaring, env: NameSpace, report: Report) -> str | Non
     if folded in ("pure", "none") and isinstance(element, SignalElement):
         report.error(element.place.of_value("type"), f"unknown type '{written}'", "leave 'type' out for a pure signal")
         return None
-    hint = suggestion((type_meant(folded) or written), env.names("type"), report)
-    hint = hint or f"it may be {', '.join(BASE_TYPES)}, or a type declared in 'host'"
+    hint = (
+        f"did you mean '{meant}'?" if (meant := type_meant(folded)) else suggestion(written, env.names("type"), report)
+    )
+    hint = hint or f"it may be {', '.join(RESERVED_TYPES)}, {SIZED_TYPES}, an enum, or a type declared in 'host'"
     report.error(element.place.of_value("type"), f"unknown type '{written}'", hint)
-    return type_meant(folded) or UNKNOWN
-
-
-def _literal(
-    element: _Declaring,
-    key: str,
-    type_name: str | None,
-    env: NameSpace,
-    report: Report,
-) -> syntax.Expression | None:
-    """The value in the field `key`: a literal, or the name of a constant.
-
-    Any number fits float and double, since JSON cannot tell them apart.
-    """
-    text: str = getattr(element, key)
-    location = element.place.of_value(key)
-    if isinstance(env.variable(text), Constant):
-        return syntax.Name(text, location=location)
-    if type_name == STRING and not text.startswith('"'):
-        hint = """a string literal has its own double quotes: '"text"' in XML, "\\"text\\"" in JSON"""
-        report.error(location, f"{shown(text)} is not a string literal", hint)
-        return None
-    if is_chart_identifier(text):
-        constants = [name for name in env.names("variable") if isinstance(env.variable(name), Constant)]
-        hint = suggestion(text, ["true", "false", *constants], report) or "compute other values in an entry action"
-        report.error(location, f"{shown(text)} is neither a literal nor a constant", hint)
-        return None
-    literal = parse_field(parse_value, element, key, "", report)
-    if isinstance(literal, syntax.Value) and type_name in REALS and literal.type in (INTEGER, DOUBLE):
-        return syntax.Value(float(str(literal.value)), type_name, location=literal.location)
-    return literal
+    return meant or UNKNOWN

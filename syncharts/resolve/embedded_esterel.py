@@ -9,15 +9,52 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from dataclasses import fields
-from typing import TypeVar
+from functools import partial
+from typing import Protocol, TypeVar
 
 from syncharts.document.models import Element
 from syncharts.translator.esterel import syntax
-from syncharts.translator.support.diagnostics import NOWHERE, Location, ModelError, Report, Source
+from syncharts.translator.support.diagnostics import Location, ModelError, Report, Source
 
 T = TypeVar("T")
+R = TypeVar("R")
+T_co = TypeVar("T_co", covariant=True)
 
-_STRING_OR_PERCENT = re.compile(r'("[^"]*")|%')
+_STRING = re.compile(r'"[^"]*"')
+
+
+class ParseAttribute(Protocol[T_co]):
+    """A parser of esterel/fragments.py that can take `%` as the remainder."""
+
+    def __call__(self, text: str, at: Location, *, remainder: bool = False) -> T_co: ...
+
+
+def resolve_field(
+    parse: ParseAttribute[T],
+    resolve: Callable[[T, Report], R],
+    element: Element,
+    key: str,
+    context: str,
+    report: Report,
+) -> R | None:
+    """Parses an attribute and resolves its tree. None after a syntax error.
+
+    Each `%` is a remainder if the attribute has no error that way. Otherwise the first starts a comment.
+    """
+    text: str = getattr(element, key)
+    if "%" in text and "%" in _STRING.sub("", text):
+        trial = Report()
+        tree = parse_field(partial(parse, remainder=True), element, key, context, trial)
+        result = None if tree is None else resolve(tree, trial)
+        if not trial.failed:
+            report.add(trial.diagnostics)
+            return result
+        why = next(fault.message for fault in trial.diagnostics if fault.severity == "error")
+        hint = "a remark belongs in 'description'" if tree is None else f"it cannot be a remainder: {why}"
+        message = f"'%' starts a comment here, so the rest of this {key} is ignored"
+        report.warning(element.place.of_value(key, context), message, hint)
+    tree = parse_field(parse, element, key, context, report)
+    return None if tree is None else resolve(tree, report)
 
 
 def parse_field(
@@ -29,9 +66,6 @@ def parse_field(
     """
     text: str = getattr(element, key)
     place = element.place
-    if key in ("guard", "effect") and _has_remainder(parse, text):
-        message = f"'%' starts a comment, so the rest of this {key} is ignored"
-        report.warning(place.of_value(key, context), message, "the remainder of a division is written 'mod'")
     if text.isidentifier() or place.is_verbatim(key, text):
         try:
             return parse(text, place.of_value(key, context))
@@ -58,15 +92,6 @@ def parse_field(
         return None
     _move_locations(tree, alone, moved)
     return tree
-
-
-def _has_remainder(parse: Callable[[str, Location], object], text: str) -> bool:
-    """Whether `%` is likely meant as in C: the text makes sense with `mod` in its place."""
-    meant = _STRING_OR_PERCENT.sub(lambda found: found[1] or " mod ", text) if "%" in text else text
-    try:
-        return meant != text and bool(parse(meant, NOWHERE))
-    except ModelError:
-        return False
 
 
 def _move_locations(tree: object, alone: Source, moved: Callable[[Location], Location]) -> None:

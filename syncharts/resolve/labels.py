@@ -2,18 +2,34 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from itertools import product, takewhile
+from typing import TypeVar
+
 from syncharts.document.fields import fields_of
-from syncharts.document.models import ActionElement, SuspendElement, TransitionElement
+from syncharts.document.models import ActionElement, DuringElement, SuspendElement, TransitionElement
 from syncharts.document.validation import hint_for_transition_key
-from syncharts.resolve.embedded_esterel import parse_field
-from syncharts.translator.chart.elements import State
+from syncharts.resolve.constant_expressions import names_in
+from syncharts.resolve.embedded_esterel import ParseAttribute, resolve_field
+from syncharts.resolve.state_paths import StatePaths
+from syncharts.resolve.terms import activity_term, time_term
+from syncharts.translator.chart.elements import Spelling, State, Transition
+from syncharts.translator.chart.timers import timers_in
+from syncharts.translator.chart.uses import Uses
 from syncharts.translator.data.actions import Effect
 from syncharts.translator.data.data_types import BOOLEAN
 from syncharts.translator.data.expressions import FALSE, Expr
+from syncharts.translator.data.objects import Constant
+from syncharts.translator.esterel import syntax
 from syncharts.translator.esterel.fragments import parse_effects, parse_expression, parse_trigger
-from syncharts.translator.esterel.name_spaces import NameSpace
+from syncharts.translator.esterel.name_spaces import NameSpace, Space
 from syncharts.translator.esterel.type_checking import data_expression, effect, signal_expression
 from syncharts.translator.support.diagnostics import Report
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+_Labelled = ActionElement | TransitionElement | SuspendElement
 
 _NAMED_IN_HINTS = (
     ("count", 'count="'),
@@ -25,29 +41,32 @@ _NAMED_IN_HINTS = (
 
 
 class LabelResolver:
-    """Resolves the parts of labels. A condition with an error becomes false, and an effect with one is dropped.
+    """Resolves the parts of the labels of one chart, whose states are in `paths`.
 
-    In each method `owner` is the state that has the action or transition, `env` is the scope, and `context` names the
-    owner or the transition in messages.
+    A condition with an error becomes false, and an effect with one is dropped. In each method `owner` is the state that
+    has the action or transition, `env` is the scope, and `context` names the owner or the transition in messages.
     """
 
-    def __init__(self, report: Report) -> None:
+    def __init__(self, paths: StatePaths, period: int | None, report: Report) -> None:
+        self.paths = paths
+        self._period = period
         self._report = report
-        # A resolved trigger holds no location, so all that read alike in one scope can be one object.
+        # A resolved trigger without timers holds no location, so all that read alike in one scope can be one object.
         self._triggers: dict[tuple[str, NameSpace], Expr] = {}
 
-    def trigger(
-        self, element: ActionElement | TransitionElement | SuspendElement, context: str, env: NameSpace, owner: State
-    ) -> Expr:
+    def trigger(self, element: _Labelled, context: str, env: NameSpace, owner: State) -> Expr:
+        """The trigger. Its timers are added to those of the owner."""
         if known := self._triggers.get((element.trigger, env)):
             return known
         before = len(self._report.diagnostics)
-        parsed = parse_field(parse_trigger, element, "trigger", context, self._report)
-        trigger = signal_expression(parsed, env, self._report) if parsed else FALSE
+        trigger = self._resolve(parse_trigger, signal_expression, element, "trigger", context, env)
         for fault in self._report.diagnostics[before:]:
             fault.hint = _fitting_hint(fault.hint, element)
-        if parsed is None or self._failed_since(before, owner):
+        if self._failed_since(before, owner) or trigger is None:
             return FALSE
+        if "(" in element.trigger:
+            owner.timers += timers_in(trigger)
+            return trigger
         return self._triggers.setdefault((element.trigger, env), trigger)
 
     def condition(
@@ -61,38 +80,96 @@ class LabelResolver:
         if not element.guard:
             return trigger, None
         before = len(self._report.diagnostics)
-        parsed = parse_field(parse_expression, element, "guard", context, self._report)
-        guard = data_expression(parsed, env, self._report, BOOLEAN, "a guard") if parsed else None
+        guard = self._resolve(parse_expression, _guard, element, "guard", context, env)
         return (FALSE, None) if self._failed_since(before, owner) else (trigger, guard)
 
     def effects(
         self, element: ActionElement | TransitionElement, context: str, env: NameSpace, owner: State
     ) -> list[Effect]:
         before = len(self._report.diagnostics)
-        parsed = parse_field(parse_effects, element, "effect", context, self._report) or []
-        effects = [resolved for written in parsed if (resolved := effect(written, env, self._report))]
-        return [] if self._failed_since(before, owner) else effects
+        effects = self._resolve(parse_effects, _effects, element, "effect", context, env)
+        return [] if self._failed_since(before, owner) else effects or []
+
+    def _resolve(
+        self,
+        parse: ParseAttribute[T],
+        resolve: Callable[[T, NameSpace, Report], R],
+        element: _Labelled,
+        key: str,
+        context: str,
+        env: NameSpace,
+    ) -> R | None:
+        """Parses and resolves one attribute, in which `after`, `every` and `in` have their meanings."""
+
+        def with_terms(tree: T, report: Report) -> R:
+            env.terms = lambda term: self._term(term, element, env, report)
+            try:
+                return resolve(tree, env, report)
+            finally:
+                env.terms = None
+
+        return resolve_field(parse, with_terms, element, key, context, self._report)
+
+    def _term(self, term: syntax.Apply, element: _Labelled, env: NameSpace, report: Report) -> Expr:
+        if term.function == "in":
+            return activity_term(term, self.paths, report)
+        if isinstance(element, (TransitionElement, DuringElement)):
+            return time_term(term, self._period, env, report)
+        message = f"{term.function}(...) can stand only in the trigger of a transition or of a during action"
+        report.error(term.location, message, "let a during action with that trigger emit a signal, and test that here")
+        return FALSE
 
     def _failed_since(self, before: int, owner: State) -> bool:
         """Whether an error follows the first `before` diagnostics.
 
-        Where an unknown name is a local of the owner, the error gets a hint that says why it is out of scope.
+        Where an unknown name is a local of the owner or of a state around it, the error gets a hint that says why it is
+        out of scope.
         """
         if len(self._report.diagnostics) == before:
             return False
         errors = [fault for fault in self._report.diagnostics[before:] if fault.severity == "error"]
-        locals_by_message = {f"unknown signal '{signal.name}'": signal.name for signal in owner.signals}
-        locals_by_message |= {f"unknown variable '{variable.name}'": variable.name for variable in owner.variables}
-        for error in errors:
-            if name := locals_by_message.get(error.message):
-                error.hint = (
-                    f"'{name}' is local to the inside of '{owner.path}': its transitions and its suspension see no "
-                    "locals, and its exit actions only the variables; declare it further out"
-                )
+        for state in takewhile(lambda state: state is not self.paths.root.parent, owner.outwards()):
+            locals_by_message = {f"unknown signal '{signal.name}'": signal.name for signal in state.signals}
+            locals_by_message |= {f"unknown variable '{item.name}'": item.name for item in state.variables}
+            why = "its transitions and its suspension see no locals, and its exit actions only the variables"
+            for error in errors:
+                if name := locals_by_message.get(error.message):
+                    why = why if state is owner else "the effect runs after that state is left"
+                    error.hint = f"'{name}' is local to the inside of '{state.path}': {why}; declare it further out"
         return bool(errors)
 
 
-def _fitting_hint(hint: str, element: ActionElement | TransitionElement | SuspendElement) -> str:
+def check_hidden_names(transition: Transition, at_home: NameSpace, at_source: NameSpace, report: Report) -> None:
+    """Reports each name in the effect of a transition across levels that means something else at its source."""
+    used = Uses()
+    for step in transition.effects:
+        used.effect(step)
+    spaces: tuple[Space, ...] = ("signal", "variable")
+    for name, space in product(names_in(transition.label.effect), spaces):
+        outer, inner = at_home.find(space, name), at_source.find(space, name)
+        if inner is not outer and (outer in used.objects or isinstance(outer, Constant)):
+            owner = next(state for state in transition.left[1:] if inner in [*state.signals, *state.variables])
+            message = f"the effect uses '{name}', which '{owner.path}' hides with a local of its own"
+            hint = f"the effect runs after '{owner.path}' is left; rename one of the two"
+            report.error(transition.location, message, hint, [(inner.location, "the local is declared here")])
+
+
+def spelling_of(element: _Labelled) -> Spelling:
+    if isinstance(element, SuspendElement):
+        return Spelling(element.trigger)
+    times = str(element.count) if isinstance(element, TransitionElement) and element.count != 1 else ""
+    return Spelling(element.trigger, element.guard, element.effect, times)
+
+
+def _guard(tree: syntax.Expression, env: NameSpace, report: Report) -> Expr:
+    return data_expression(tree, env, report, BOOLEAN, "a guard")
+
+
+def _effects(trees: list[syntax.Emit | syntax.Assign | syntax.Call], env: NameSpace, report: Report) -> list[Effect]:
+    return [resolved for written in trees if (resolved := effect(written, env, report))]
+
+
+def _fitting_hint(hint: str, element: _Labelled) -> str:
     """The hint, or another if it names an attribute that transitions have and this element lacks."""
     attributes = fields_of(type(element)).attributes
     for key, words in _NAMED_IN_HINTS:

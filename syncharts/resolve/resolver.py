@@ -11,7 +11,6 @@ that never holds, so that the chart's rules can still be checked without reporti
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, assert_never
@@ -22,19 +21,35 @@ from syncharts.document.models import (
     ChartDocument,
     Container,
     DuringElement,
-    RegionElement,
     StateElement,
     TransitionElement,
 )
 from syncharts.resolve.binding import bound_environment
-from syncharts.resolve.declared_objects import declare_chart, declare_signals, declare_variables
+from syncharts.resolve.constant_expressions import resolve_count
+from syncharts.resolve.declared_objects import (
+    declare_chart,
+    declare_output_variables,
+    declare_signals,
+    declare_variables,
+)
 from syncharts.resolve.embedded_esterel import parse_field
+from syncharts.resolve.hierarchy import Hierarchy
 from syncharts.resolve.includes import EsterelFile, Includes
-from syncharts.resolve.labels import LabelResolver
-from syncharts.translator.chart.elements import Action, Body, Chart, Region, State, Suspension, Transition
+from syncharts.resolve.labels import LabelResolver, check_hidden_names, spelling_of
+from syncharts.resolve.state_paths import StatePaths
+from syncharts.translator.chart.elements import (
+    Action,
+    Body,
+    Chart,
+    Region,
+    State,
+    Suspension,
+    Transition,
+    common_region,
+)
 from syncharts.translator.esterel import syntax
 from syncharts.translator.esterel.fragments import parse_bindings
-from syncharts.translator.esterel.name_spaces import NameSpace, suggestion
+from syncharts.translator.esterel.name_spaces import NameSpace
 from syncharts.translator.kernel import statements as kernel
 from syncharts.translator.support.diagnostics import Location, Report
 
@@ -53,22 +68,32 @@ class _Resolver:
     def __init__(self, document: ChartDocument, includes: Includes, report: Report) -> None:
         self._report = report
         self._includes = includes
-        self._labels = LabelResolver(report)
-        self._paths: set[str] = set()
-        self._without_target: list[tuple[State, TransitionElement]] = []
+        self._hierarchy = Hierarchy(report)
+        self._labels: LabelResolver  # of the chart that is being resolved, which may be one that is run
+        self._scopes: dict[Region, NameSpace] = {}
+        self._without_target: list[State] = []
 
         env = NameSpace()
         interface, _ = declare_chart(document, env, report)
         self.chart = Chart(interface, [], [])
-        root = State(0, document.name, document.name, None, location=document.place.start())
-        self._resolve_state(root, document, env)
-        self._report_unknown_targets()
+        self._resolve_chart(
+            State(0, document.name, document.name, None, location=document.place.start()), document, env
+        )
+        for source in self._without_target:
+            source.conditional = False  # what is dropped may be its default transition
 
     @cached_property
     def _bodies(self) -> BodyResolver:
         from syncharts.resolve.esterel_bodies import BodyResolver  # a chart without Esterel needs no parser
 
         return BodyResolver(self.chart, self._report)
+
+    def _resolve_chart(self, root: State, document: ChartDocument, env: NameSpace) -> None:
+        """Resolves the outermost chart or one that is run. `env` has its interface."""
+        root.output_variables = declare_output_variables(document, env, self._report)
+        paths = StatePaths(root, self._hierarchy.build(root, document))
+        self._labels = LabelResolver(paths, self.chart.interface.period, self._report)
+        self._resolve_state(root, document, env)
 
     def _resolve_state(self, state: State, element: Container, outside: NameSpace) -> None:
         """Adds the state to the chart, and resolves all of it but its transitions. `outside` is the scope around it."""
@@ -86,7 +111,8 @@ class _Resolver:
 
         if suspend := element.suspend:
             trigger = self._labels.trigger(suspend, context, outside, state)
-            state.suspension = Suspension(trigger, suspend.immediate, suspend.place.start(context), suspend.description)
+            at = suspend.place.start(context)
+            state.suspension = Suspension(trigger, suspend.immediate, at, suspend.description, spelling_of(suspend))
         if element.entry or element.during or element.exit:
             state.entry = self._actions(element.entry, state, inside)
             state.during = self._actions(element.during, state, inside)
@@ -94,7 +120,8 @@ class _Resolver:
 
         self._check_contents(state, element)
         if element.regions or element.states:
-            self._regions(state, element.all_regions(), inside)
+            for region, written in zip(state.regions, element.all_regions(), strict=True):
+                self._region(region, written.states, inside)
         elif element.run:
             self._run(state, element, inside)
         if element.body and not element.run:
@@ -110,6 +137,7 @@ class _Resolver:
                 not isinstance(element, DuringElement) or element.immediate,
                 element.place.start(context),
                 element.description,
+                spelling_of(element),
             )
             for element in elements
         ]
@@ -128,46 +156,30 @@ class _Resolver:
 
     # Regions and transitions
 
-    def _regions(self, parent: State, elements: list[RegionElement], env: NameSpace) -> None:
-        """Resolves the regions of a state. A path names its region only if two regions have states of that name."""
-        uses = Counter([name for element in elements for name in {state.name for state in element.states}])
-        named: dict[str, Region] = {}
-        prefix = f"{parent.path}/" if parent.region else ""
-        for number, element in enumerate(elements, 1):
-            region = Region(element.name, parent, [], element.place.start(), element.description)
-            parent.regions.append(region)
-            if element.name and named.setdefault(element.name, region) is not region:
-                self._duplicate("region", region, named[element.name], parent)
-            for inner in element.states:
-                qualifier = (element.name or f"region{number}") + "/" if uses[inner.name] > 1 else ""
-                state = self._new_state(inner.name, prefix + qualifier + inner.name, region, inner.place.start())
-                state.initial, state.final, state.conditional = inner.initial, inner.final, inner.conditional
-            self._region_contents(region, element.states, env)
-
-    def _new_state(self, name: str, path: str, region: Region, at: Location) -> State:
-        while path in self._paths:  # only where names hold a slash, or are duplicates
-            path = f"{path} ({len(self._paths) + 1})"
-        self._paths.add(path)
-        state = State(0, name, path, region, location=Location(at.source, at.line, at.column, f"state {path}"))
-        region.states.append(state)
-        return state
-
-    def _region_contents(self, region: Region, elements: list[StateElement], env: NameSpace) -> None:
-        by_name: dict[str, State] = {}
-        for state in region.states:
-            if by_name.setdefault(state.name, state) is not state:
-                self._duplicate("state", state, by_name[state.name], region.parent)
+    def _region(self, region: Region, elements: list[StateElement], env: NameSpace) -> None:
+        self._scopes[region] = env
+        siblings = {state.name: state for state in reversed(region.states)}
         for state, element in zip(region.states, elements, strict=True):
             self._resolve_state(state, element, env)
             for written in element.transitions:
-                self._transition(written, state, by_name.get(written.to), env)
+                self._transition(written, state, siblings.get(written.to) or self._far_target(written, state), env)
 
-    def _duplicate(self, kind: str, second: State | Region, first: State | Region, parent: State) -> None:
-        message = f"there are two {kind}s named {shown(second.name)} in '{parent.path}'"
-        hint = f"the name of a {kind} must be unique among its siblings"
-        self._report.error(second.location, message, hint, [(first.location, "the first is here")])
+    def _far_target(self, element: TransitionElement, source: State) -> State | None:
+        """The target of a transition that names no sibling, or None and an error."""
+        at, paths = element.place.of_value("to"), self._labels.paths
+        target = paths.find(element.to, f"as the target of a transition from '{source.path}'", at, self._report)
+        if target is None or ((home := common_region(source, target)) and not home.is_run):
+            return target
+        self._report.error(
+            at,
+            f"the target {shown(element.to)} is in another region of the chart than '{source.path}'",
+            "regions run side by side: emit a signal here, and let a transition of that region wait for it",
+            [(target.location, f"'{target.path}' is here")],
+        )
+        return None
 
     def _transition(self, element: TransitionElement, source: State, target: State | None, env: NameSpace) -> None:
+        """Adds a transition to the chart. One without a target is only checked."""
         context = f"transition {source.path} -> {target.path if target else element.to}"
         transition = Transition(
             len(self.chart.transitions),
@@ -176,38 +188,21 @@ class _Resolver:
             element.kind,
             element.timing or element.default_timing(from_conditional=source.conditional),
             *self._labels.condition(element, context, env, source),
-            element.count,
-            self._labels.effects(element, context, env, source) if element.effect else [],
-            element.history,
-            element.place.start(context),
-            element.description,
+            history=element.history,
+            location=element.place.start(context),
+            description=element.description,
+            label=spelling_of(element),
         )
+        transition.count, transition.count_expression = resolve_count(element, context, env, self._report)
+        if element.effect:
+            transition.effects = self._labels.effects(element, context, self._scopes[transition.home], source)
+            if transition.escapes:
+                check_hidden_names(transition, self._scopes[transition.home], env, self._report)
         if target is None:
-            self._without_target.append((source, element))
+            self._without_target.append(source)
         else:
             source.transitions.append(transition)
             self.chart.transitions.append(transition)
-
-    def _report_unknown_targets(self) -> None:
-        """Reports the transitions without a target. It comes last, to tell if the target is in another region."""
-        if not self._without_target:
-            return
-        anywhere = {name: state for state in self.chart.states[:0:-1] for name in (state.name, state.path)}
-        for source, element in self._without_target:
-            location = element.place.of_value("to")
-            source.conditional = False  # what is dropped may be its default transition
-            if elsewhere := anywhere.get(element.to):
-                self._report.error(
-                    location,
-                    f"the target {shown(element.to)} is not a state of the same region as '{source.path}'",
-                    "a transition stays in its region; to leave an enclosing state, emit a local signal "
-                    "or reach a final state, and give that state the transition",
-                    [(elsewhere.location, f"'{elsewhere.path}' is here")],
-                )
-            else:
-                siblings = (state.name for state in source.region.states) if source.region else ()
-                message = f"unknown state {shown(element.to)} as the target of a transition from '{source.path}'"
-                self._report.error(location, message, suggestion(element.to, siblings, self._report))
 
     # Bodies and runs
 
@@ -237,13 +232,13 @@ class _Resolver:
         """Copies a chart into a state, as a region with the chart's root state and a final state after it."""
         region = Region("", state, [], at, is_run=True)
         state.regions.append(region)
-        prefix = f"{state.path}/" if state.region else ""
-        root = self._new_state(document.name, prefix + document.name, region, document.place.start())
+        root = self._hierarchy.new_state(document.name, region, document.place.start())
         root.initial = True
-        self._resolve_state(root, document, env)
+        outer_labels = self._labels
+        self._resolve_chart(root, document, env)
+        self._labels = outer_labels
 
-        name = f"{document.name} finished"
-        end = self._new_state(name, prefix + name, region, at)
+        end = self._hierarchy.new_state(f"{document.name} finished", region, at)
         end.final, end.index = True, len(self.chart.states)
         self.chart.states.append(end)
         if root.body or (root.regions and all(any(s.final for s in inner.states) for inner in root.regions)):

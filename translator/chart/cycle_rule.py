@@ -13,8 +13,10 @@ from functools import reduce
 from operator import and_
 
 from syncharts.translator.chart.conditions import NODE_CAP, ExactConditions
-from syncharts.translator.chart.elements import Chart, State, Transition
-from syncharts.translator.chart.instantaneous_reachability import Entry, InstantaneousEdge, InstantaneousGraph, entry_of
+from syncharts.translator.chart.elements import Activity, Chart, Entry, State, Transition
+from syncharts.translator.chart.index import LevelIndex
+from syncharts.translator.chart.instantaneous_reachability import InstantaneousEdge, InstantaneousGraph
+from syncharts.translator.chart.timers import data_tests
 from syncharts.translator.data.expressions import Pre, Status
 from syncharts.translator.kernel.instantaneous_completion import Condition, RoughConditions
 from syncharts.translator.support.diagnostics import BudgetExceededError, Location, LoopDiagnostic, Note, Report
@@ -27,18 +29,19 @@ _TERMINATE_HINT = "make one of them non-instantaneous, or let the inside wait an
 
 def check_instantaneous_cycles(chart: Chart, report: Report) -> None:
     """Reports one cycle for each component that can loop. Raises BudgetExceededError past the limit on BDD nodes."""
-    rough = InstantaneousGraph(RoughConditions())
-    entries = [entry_of(t.target, t.history) for t in chart.transitions if t.timing == "instantaneous"]
+    levels = LevelIndex(chart)
+    rough = InstantaneousGraph(RoughConditions(), levels)
+    entries = [t.entry for t in chart.transitions if t.timing == "instantaneous"]
     cyclic = [component for component in components(entries, rough.targets) if is_cycle(component, rough.targets)]
     if not cyclic:
         return
     conditions = ExactConditions(chart)
-    exact = InstantaneousGraph(conditions)
+    exact = InstantaneousGraph(conditions, levels)
     for component in cyclic:
         try:
             looping = _find_cycle(component, exact, conditions)
         except MemoryError:
-            raise _too_hard(component[0][0]) from None
+            raise _too_hard(component[0].state) from None
         if looping:
             report.add([_explain(*looping, {state.location for state, _ in component})])
 
@@ -98,19 +101,20 @@ def _explain(cycle: list[Transition], allowed: dict[Status | Pre, bool], places:
     path = [f"'{transition.source.path}'" for transition in [*cycle, cycle[0]]]
     statuses = sorted(_spell(leaf, present) for leaf, present in allowed.items())
     when = f" when {' and '.join(_shortened(statuses))}" if statuses else ""
-    guards = ", if its guards hold" if any(transition.guard for transition in cycle) else ""
+    guards = ", if its guards hold" if any(map(data_tests, cycle)) else ""
     message = (
         f"instantaneous loop: {' -> '.join(_shortened(path))} can repeat for ever within one instant{when}{guards}"
     )
     hint = _TERMINATE_HINT if any(transition.kind == "terminate" for transition in cycle) else _HINT
     # The message stands at the first transition, which needs a note of its own only if it is not plain.
-    notes = [_note(t) for t in cycle[:_SHOWN] if t is not cycle[0] or t.kind == "terminate" or t.history]
+    notes = [_note(t) for t in cycle[:_SHOWN] if t is not cycle[0] or t.kind == "terminate" or t.history or t.escapes]
     return LoopDiagnostic("error", cycle[0].location, message, hint, notes, places=places)
 
 
 def _spell(leaf: Status | Pre, present: bool) -> str:
     if isinstance(leaf, Pre):
-        return f"pre({leaf.signal.name}) is {'true' if present else 'false'}"
+        term = leaf.signal.name if isinstance(leaf.signal, Activity) else f"pre({leaf.signal.name})"
+        return f"{term} is {'true' if present else 'false'}"
     return f"{leaf.signal.name} is {'present' if present else 'absent'}"
 
 

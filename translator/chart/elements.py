@@ -5,11 +5,12 @@ syncharts/resolve/ makes it from a document, rules.py checks it, and to_esterel/
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
-from syncharts.translator.data.actions import Effect
-from syncharts.translator.data.expressions import Expr
+from syncharts.translator.data.actions import Effect, Emit
+from syncharts.translator.data.expressions import Expr, Read
 from syncharts.translator.data.objects import Interface, Signal, Variable
 from syncharts.translator.esterel import syntax
 from syncharts.translator.kernel import statements as kernel
@@ -18,6 +19,62 @@ from syncharts.translator.support.diagnostics import NOWHERE, Location
 Kind = Literal["strong", "weak", "terminate"]
 Timing = Literal["delayed", "instantaneous", "non-instantaneous"]
 History = Literal["shallow", "deep"]
+
+
+class Entry(NamedTuple):
+    """A state, and how it is entered."""
+
+    state: State
+    way: Way
+
+
+# How a state is entered: plainly (None), with history, or on the way to a target further in. In the last case, one of
+# its regions starts with that Entry.
+Way = History | Entry | None
+
+
+class Spelling(NamedTuple):
+    """The parts of a label as the user typed them. A missing part is empty."""
+
+    trigger: str = ""
+    guard: str = ""
+    effect: str = ""
+    times: str = ""  # the `count`
+
+
+@dataclass(eq=False, slots=True, kw_only=True)
+class Timer(Signal):
+    """One `after(n)` or `every(n)`. A trigger tests it as a Status, though nothing emits it.
+
+    `instants` is n, in instants and at least 1, or None if n is not constant. `limit` is the expression for that
+    number. The name is the term as it was typed.
+    """
+
+    kind: Literal["after", "every"]
+    instants: int | None
+    limit: Expr
+
+
+@dataclass(eq=False, slots=True, kw_only=True)
+class Activity(Signal):
+    """Stands for a state being active at the end of an instant, so that its Pre is `in(State)`.
+
+    `root` is that of the chart which names the state: the outermost chart, or one that is run.
+    """
+
+    state: State
+    root: State
+
+
+class OutputVariable(NamedTuple):
+    """A shared variable, and the signal that is emitted with its value at the end of each reaction."""
+
+    variable: Variable
+    signal: Signal
+
+    @property
+    def emission(self) -> Emit:
+        return Emit(self.signal, Read(self.variable), self.variable.location)
 
 
 @dataclass(eq=False, slots=True)
@@ -30,6 +87,7 @@ class Action:
     immediate: bool = True
     location: Location = NOWHERE
     description: str = ""
+    label: Spelling = field(default_factory=Spelling)
 
 
 @dataclass(eq=False, slots=True)
@@ -40,6 +98,7 @@ class Suspension:
     immediate: bool = False
     location: Location = NOWHERE
     description: str = ""
+    label: Spelling = field(default_factory=Spelling)
 
 
 @dataclass(eq=False, slots=True)
@@ -56,7 +115,10 @@ class Body:
 
 @dataclass(eq=False, slots=True, repr=False)
 class Transition:
-    """A transition between two states of one region. `index` is its place in `Chart.transitions`."""
+    """A transition between two states at any levels. `index` is its place in `Chart.transitions`.
+
+    `count_expression` is what the user wrote for `count`, if that was not a number.
+    """
 
     index: int
     source: State
@@ -70,6 +132,33 @@ class Transition:
     history: History | None = None
     location: Location = NOWHERE
     description: str = ""
+    label: Spelling = field(default_factory=Spelling)
+    count_expression: Expr | None = None
+
+    @property
+    def home(self) -> Region:
+        """The innermost region that holds both source and target, at any depth."""
+        home = common_region(self.source, self.target)
+        assert home is not None
+        return home
+
+    @property
+    def escapes(self) -> bool:
+        """Whether it leaves the state around its source too."""
+        return self.source.region is not self.home
+
+    @property
+    def left(self) -> list[State]:
+        """The source and the states around it that it leaves, innermost first. The last is in the home region."""
+        return _up_to(self.source, self.home)
+
+    @property
+    def entry(self) -> Entry:
+        """The state that it enters in the home region, and the way into that."""
+        entry = Entry(self.target, self.history if self.target.regions else None)
+        for state in _up_to(self.target, self.home)[1:] if self.target.region is not self.source.region else ():
+            entry = Entry(state, entry)
+        return entry
 
 
 @dataclass(eq=False, slots=True, repr=False)
@@ -98,6 +187,9 @@ class State:
     `index` is its place in `Chart.states`. `path` names it uniquely for the user, as in "Running/Lap/Frozen". A state
     that runs another chart has one region, in which that chart's root is an initial state with a terminate transition
     to a final one.
+
+    `timers` are those in its transitions and during actions. `active` is set if some `in(...)` names it. Only the root
+    of a chart has `output_variables`, whose scope is around it.
     """
 
     index: int
@@ -118,10 +210,40 @@ class State:
     transitions: list[Transition] = field(default_factory=list)
     location: Location = NOWHERE
     description: str = ""
+    timers: list[Timer] = field(default_factory=list)
+    active: Activity | None = None
+    output_variables: list[OutputVariable] = field(default_factory=list)
 
     @property
     def parent(self) -> State | None:
         return self.region.parent if self.region else None
+
+    @property
+    def run_outputs(self) -> list[OutputVariable]:
+        """The output variables of the chart that this state runs."""
+        return self.regions[0].initial.output_variables if self.regions and self.regions[0].is_run else []
+
+    def outwards(self) -> Iterator[State]:
+        """This state, then those around it up to the root."""
+        state: State | None = self
+        while state:
+            yield state
+            state = state.parent
+
+
+def common_region(first: State, second: State) -> Region | None:
+    """The innermost region that holds both states at any depth. None if they lie in two regions of the root."""
+    if first.region is second.region:
+        return first.region
+    around_first = {state.region for state in first.outwards()}
+    return next(state.region for state in second.outwards() if state.region in around_first)
+
+
+def _up_to(state: State, region: Region) -> list[State]:
+    chain = [state]
+    while chain[-1].region is not region and (parent := chain[-1].parent):
+        chain.append(parent)
+    return chain
 
 
 @dataclass(eq=False, slots=True, repr=False)

@@ -3,12 +3,44 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import pairwise
 
-from syncharts.translator.chart.elements import Chart, Region, State
+from syncharts.translator.chart.elements import Chart, Entry, Region, State, Transition
 from syncharts.translator.data.actions import Emit
 from syncharts.translator.data.expressions import Expr, Pre, walk
 from syncharts.translator.data.objects import Signal
 from syncharts.translator.kernel import statements as kernel
+
+
+class LevelIndex:
+    """Where the transitions across levels pass.
+
+    `escapes` has for a state the transitions from inside it that leave it, the one that prevails first. `starts` has
+    for a region the entries with which it starts on the way to a target.
+    """
+
+    def __init__(self, chart: Chart) -> None:
+        self.escapes: dict[State, list[Transition]] = {}
+        self.starts: dict[Region | None, dict[Entry, None]] = {}
+        ranks: dict[tuple[State, Transition], tuple[int, int]] = {}
+        for transition in chart.transitions:
+            if transition.source.region is transition.target.region:
+                continue
+            left = transition.left
+            for level, (inner, state) in enumerate(pairwise(left)):
+                self.escapes.setdefault(state, []).append(transition)
+                assert inner.region is not None
+                ranks[state, transition] = (level - len(left), state.regions.index(inner.region))
+            way = transition.entry.way
+            while isinstance(way, Entry):
+                self.starts.setdefault(way.state.region, {})[way] = None
+                way = way.way
+        for state, transitions in self.escapes.items():
+            transitions.sort(key={transition: ranks[state, transition] for transition in transitions}.__getitem__)
+
+    def leaving(self, state: State) -> list[Transition]:
+        """All transitions that leave the state and are not an ancestor's: the escapes through it, then its own."""
+        return [*self.escapes.get(state, ()), *state.transitions]
 
 
 def emitted_signals(chart: Chart) -> set[Signal]:
@@ -59,3 +91,5 @@ def own_statements(state: State) -> Iterator[kernel.Statement]:
         yield from action.effects
     if state.body:
         yield from kernel.walk(state.body.expanded)
+    for output in state.output_variables:
+        yield output.emission

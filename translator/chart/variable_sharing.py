@@ -1,4 +1,5 @@
-"""The shared-variable rule for charts: a variable that one parallel part of a state writes is not used in another.
+"""The shared-variable rule for charts: a variable that one parallel part of a state writes is not used in another,
+unless it is declared `shared`.
 
 The parallel parts are the state's regions or body, its during actions, and the guards of its transitions. Uses are
 gathered from the leaves up. The smaller of two tables is always merged into the larger, which keeps the pass near
@@ -12,6 +13,8 @@ from typing import NamedTuple
 
 from syncharts.translator.chart.element_wording import name_state
 from syncharts.translator.chart.elements import Action, Chart, State
+from syncharts.translator.chart.index import LevelIndex
+from syncharts.translator.chart.timers import data_tests
 from syncharts.translator.data.expressions import Expr, Read, walk
 from syncharts.translator.data.objects import Variable
 from syncharts.translator.kernel import statements as kernel
@@ -27,40 +30,45 @@ class _Use(NamedTuple):
 # One use of each variable: a write if there is any.
 _Uses = dict[Variable, _Use]
 
-_PARALLEL_HINT = "let one part own the variable, and pass its value to the others in a valued signal"
-_GUARD_HINT = "emit a signal from the inside and use it as the trigger, or declare the value as a valued signal"
+_PARALLEL_HINT = 'declare it with shared="true", and the parts use it in listed order; or pass its value in a signal'
+_GUARD_HINT = (
+    'declare it with shared="true", and strong guards read it before the inside, weak ones after; '
+    "or emit a signal from the inside, and use that as the trigger"
+)
 
 
 def check_shared_variables(chart: Chart, report: Report) -> None:
     if any(state.variables for state in chart.states):
-        _state_uses(chart.root, report)
+        _state_uses(chart.root, LevelIndex(chart), report)
 
 
-def _state_uses(state: State, report: Report) -> _Uses:
+def _state_uses(state: State, levels: LevelIndex, report: Report) -> _Uses:
     """The uses in a state, its inside and its transitions. Reports the clashes among them."""
     inside = _action_uses(state.during, state)
-    for part in _parallel_parts(state, report):
+    for part in _parallel_parts(state, levels, report):
         _report_clashes(inside, part, f"parallel parts of {name_state(state)}", _PARALLEL_HINT, report)
         inside = _merged(inside, part)
     uses = _merged(inside, _action_uses(state.entry, state))
     guards: _Uses = {}
     for transition in state.transitions:
-        _add_reads(guards, transition.guard, transition.location, state)
+        for test in data_tests(transition):
+            _add_reads(guards, test, transition.location, state)
     if state.regions or state.body:
         parts = f"the inside of {name_state(state)} and the guards of its transitions, which run in parallel"
         _report_clashes(uses, guards, parts, _GUARD_HINT, report)
     uses = _merged(_merged(uses, guards), _action_uses(state.exit, state))
-    for transition in state.transitions:
-        _add_statements(uses, transition.effects, transition.location, state)
+    for transition in levels.leaving(state):
+        if transition.home is state.region:
+            _add_statements(uses, transition.effects, transition.location, transition.source)
     return uses
 
 
-def _parallel_parts(state: State, report: Report) -> list[_Uses]:
+def _parallel_parts(state: State, levels: LevelIndex, report: Report) -> list[_Uses]:
     parts: list[_Uses] = []
     for region in state.regions:
         uses: _Uses = {}
         for inner in region.states:
-            uses = _merged(uses, _state_uses(inner, report))
+            uses = _merged(uses, _state_uses(inner, levels, report))
         parts.append(uses)
     if state.body:
         parts.append({})
@@ -92,14 +100,15 @@ def _merged(first: _Uses, second: _Uses) -> _Uses:
 
 
 def _add(uses: _Uses, variable: Variable, use: _Use) -> None:
-    if variable not in uses or (use.writes and not uses[variable].writes):
+    if not variable.shared and (variable not in uses or (use.writes and not uses[variable].writes)):
         uses[variable] = use
 
 
 def _action_uses(actions: list[Action], state: State) -> _Uses:
     uses: _Uses = {}
     for action in actions:
-        _add_reads(uses, action.guard, action.location, state)
+        for test in data_tests(action):
+            _add_reads(uses, test, action.location, state)
         _add_statements(uses, action.effects, action.location, state)
     return uses
 

@@ -109,6 +109,10 @@ class NameSpace:
             return True
         return False
 
+    def withdraw(self, space: Space, name: str) -> Any:
+        """Takes a name out of this level, and gives the meaning that it had, if any."""
+        return self._declared.pop((space, name), None)
+
     def find(self, space: Space, name: str) -> Any:
         """The innermost meaning of a name, or None."""
         key = (space, str(name))

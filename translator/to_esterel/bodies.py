@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from syncharts.translator.chart.elements import Body
+from syncharts.translator.chart.uses import Uses
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.trees import statements_in
 from syncharts.translator.kernel.unparsing import unparse_statement
 from syncharts.translator.to_esterel.naming import Names
-from syncharts.translator.to_esterel.uses import Uses
 
 
 def body_statement(body: Body, names: Names) -> s.Statement:

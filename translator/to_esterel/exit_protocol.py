@@ -24,13 +24,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from syncharts.translator.chart.elements import Chart, Region, State, Transition
+from syncharts.translator.chart.uses import Uses, children_of, feedback_signals, tested_by, uses_in, uses_of
 from syncharts.translator.data.actions import Call
 from syncharts.translator.data.objects import Signal
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.support.diagnostics import Location
 from syncharts.translator.to_esterel.naming import Names
 from syncharts.translator.to_esterel.phrases import Code, present, with_helpers
-from syncharts.translator.to_esterel.uses import Uses, children_of, feedback_signals, tested_by, uses_in, uses_of
 
 
 @dataclass(slots=True)

@@ -11,12 +11,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from syncharts.translator.chart.elements import Body, Chart, History, Region, State, Transition
-from syncharts.translator.chart.instantaneous_reachability import Entry, InstantaneousGraph, memorable_states
+from syncharts.translator.chart.elements import Body, Chart, Entry, History, Region, State, Transition
+from syncharts.translator.chart.index import LevelIndex
+from syncharts.translator.chart.instantaneous_reachability import InstantaneousGraph, memorable_states
+from syncharts.translator.chart.uses import children_of
 from syncharts.translator.kernel.instantaneous_completion import Condition, RoughConditions
 from syncharts.translator.support.graphs import components, is_cycle
 from syncharts.translator.to_esterel.naming import Names
-from syncharts.translator.to_esterel.uses import children_of
 
 Way = History | None
 _WAYS: tuple[Way, ...] = ("deep", "shallow", None)
@@ -75,7 +76,7 @@ class Histories:
             postponed = bool(state.suspension and state.suspension.immediate)
             self._ways[state] = Ways(ways, signals, own_scope=postponed)
             for region in state.regions:
-                numbers = {inner: number for number, inner in enumerate(memorable_states(region), 1)}
+                numbers = {inner: number for number, inner in enumerate(memorable_states(region, LevelIndex(chart)), 1)}
                 role = f"{region.name}_memory" if region.name else "memory"
                 self.memories[region] = HistoryVariable(names.helper(state, role), numbers)
                 for inner in numbers:
@@ -83,15 +84,15 @@ class Histories:
 
     def _find_loops(self, chart: Chart) -> None:
         """Sets `own_scope` and `explicit` for the states that may lie on an instantaneous cycle."""
-        graph = _TextGraph(self.memories)
+        graph = _TextGraph(self.memories, LevelIndex(chart))
 
         def targets(state: State) -> list[State]:
-            return [target for target, _ in graph.targets((state, None))]
+            return [target for target, _ in graph.targets(Entry(state, None))]
 
         looping = {state for part in components(chart.states, targets) if is_cycle(part, targets) for state in part}
         decisive: set[State | None] = set()  # whether these finish at once decides whether a cycle is closed
         for state in chart.states:
-            terminates = any(edge.transition.kind == "terminate" for edge in graph.edges((state, None)))
+            terminates = any(edge.transition.kind == "terminate" for edge in graph.edges(Entry(state, None)))
             if terminates and (state in looping or state.parent in decisive):
                 decisive.add(state)
             if state in self._ways:
@@ -112,8 +113,8 @@ class _TextGraph(InstantaneousGraph):
     Any transition may fail to fire, any body may terminate at once, and any entry may resume a remembered state.
     """
 
-    def __init__(self, memories: dict[Region, HistoryVariable]) -> None:
-        super().__init__(RoughConditions())
+    def __init__(self, memories: dict[Region, HistoryVariable], levels) -> None:
+        super().__init__(RoughConditions(), levels)
         self._memories = memories
 
     def _may_pass(self, transition: Transition) -> Condition:
@@ -124,4 +125,4 @@ class _TextGraph(InstantaneousGraph):
 
     def _starts(self, region: Region, history: History | None) -> list[Entry]:
         remembered = self._memories[region].numbers if region in self._memories else {}
-        return [(state, None) for state in [region.initial, *remembered]]
+        return [Entry(state, None) for state in [region.initial, *remembered]]

@@ -9,9 +9,9 @@ from __future__ import annotations
 from collections import Counter
 
 from syncharts.translator.chart.elements import Chart, State
+from syncharts.translator.chart.uses import DataObject, locals_of, uses_of
 from syncharts.translator.data.objects import Constant, Function, Signal, Variable
 from syncharts.translator.support.names import Namer
-from syncharts.translator.to_esterel.uses import DataObject, locals_of, uses_of
 
 # What messages say in place of a helper signal's name.
 _MEANINGS = {

@@ -20,12 +20,12 @@ from typing import NamedTuple
 
 from syncharts.translator.chart.elements import Chart, State
 from syncharts.translator.chart.index import statements_of
+from syncharts.translator.chart.uses import children_of
 from syncharts.translator.data.actions import Effect, Emit
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.to_esterel.exit_protocol import ExitProtocols
 from syncharts.translator.to_esterel.naming import Names
 from syncharts.translator.to_esterel.phrases import Code, actions, in_parallel, present
-from syncharts.translator.to_esterel.uses import children_of
 
 
 class _Relay(NamedTuple):

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from syncharts.translator.chart.elements import Region, State, Transition
+from syncharts.translator.chart.uses import tested_by
 from syncharts.translator.data.data_types import INTEGER
 from syncharts.translator.data.objects import COUNTING
 from syncharts.translator.esterel import syntax as s
@@ -19,7 +20,6 @@ from syncharts.translator.to_esterel.history import Histories, Way, way_into
 from syncharts.translator.to_esterel.naming import Names
 from syncharts.translator.to_esterel.phrases import Code, actions, effect, number, present, when
 from syncharts.translator.to_esterel.relays import Relays
-from syncharts.translator.to_esterel.uses import tested_by
 
 
 class Jumps:

@@ -187,7 +187,7 @@ def _spell_value(key: str, value: object) -> str:
 
 
 def _reads_back_unquoted(literal: str) -> bool:
-    """Whether an Esterel literal can be written as a JSON number or boolean and be read back the same."""
+    """Whether a constant expression can be written as a JSON number or boolean and be read back the same."""
     if _PLAIN_NUMBER.fullmatch(literal):
         return repr(float(literal) if "." in literal else int(literal)) == literal
     return literal in ("true", "false")

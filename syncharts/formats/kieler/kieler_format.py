@@ -23,7 +23,7 @@ _KIND_ORDER = ("strong", "weak", "terminate")
 _BEHAVIOUR = ("entryActions", "innerActions", "exitActions", "suspensionTrigger", "outgoingTransitions")
 _ELEMENTS: dict[Role, type[models.Element]] = {
     "input": models.SignalElement,
-    "output": models.SignalElement,
+    "output": models.OutputElement,
     "signal": models.SignalElement,
     "variable": models.VariableElement,
     "constant": models.ConstantElement,

@@ -83,6 +83,7 @@ def _add_element(outside: _Content, element: Element, parent: Element | None, ta
 def _attributes(element: Element, parent: Element | None) -> dict[str, str]:
     values = written_attributes(element, parent)
     values.pop("text", None)
+    values |= {key: ", ".join(names) for key, names in values.items() if isinstance(names, tuple)}
     if isinstance(element, ChartDocument):
         values |= {key: element.schema_links[key] for key in XML_SCHEMA_LINKS if key in element.schema_links}
     return {

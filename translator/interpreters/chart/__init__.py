@@ -5,4 +5,5 @@
 - reaction.py: the control flow of one instant.
 - visits.py: how far that has got in each state and region.
 - action_runner.py: triggers, guards and effects.
+- ages.py: what `after` and `every` read.
 """

@@ -5,16 +5,20 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import assert_never
 
-from syncharts.translator.chart.elements import Action, Transition
+from syncharts.translator.chart.elements import Action, Timer, Transition
+from syncharts.translator.chart.timers import split_trigger, timer_of, timers_in
 from syncharts.translator.data.actions import Assign, Call, Effect, Emit
-from syncharts.translator.data.evaluation import judge, values_read
+from syncharts.translator.data.evaluation import Statuses, judge, values_read
 from syncharts.translator.data.expressions import Expr, Status, walk
+from syncharts.translator.interpreters.chart.ages import TimedStatuses, constant_term_holds
 from syncharts.translator.interpreters.chart.configuration import ChartMemory, SignalScope
 from syncharts.translator.interpreters.chart.visits import Control, Visit, as_possible
+from syncharts.translator.interpreters.constructive.access_order import PendingAccesses
 from syncharts.translator.interpreters.constructive.effect_order import Position
 from syncharts.translator.interpreters.constructive.environment import Incarnation
 from syncharts.translator.interpreters.constructive.machine import Reaction
 from syncharts.translator.interpreters.constructive.waits import Wait, not_constructive
+from syncharts.translator.kernel.accesses import Access, accesses, reads_in
 from syncharts.translator.kernel.statements import expressions
 from syncharts.translator.support.diagnostics import Location
 
@@ -22,9 +26,12 @@ from syncharts.translator.support.diagnostics import Location
 class ActionRunner:
     """Runs actions where control is sure. Elsewhere it only records their emissions, which is the Can set of one pass.
 
+    A pass follows the written order. So `pending`, the accesses to shared variables that it has met and not made, are
+    those that the next access may have to wait for.
+
     The order of host calls depends on how soon a signal is found absent. For it to be Esterel's order, the runner
-    `over_approximates` at first: past an undecided test, counts and history may go either way, as data does in Esterel.
-    That is turned off once it gets the instant no further.
+    `over_approximates` at first: past an undecided test, counts, ages and history may go either way, as data does in
+    Esterel. That is turned off once it gets the instant no further.
     """
 
     def __init__(self, store: ChartMemory) -> None:
@@ -36,6 +43,7 @@ class ActionRunner:
         self._unknown: list[Incarnation] = []
         self._open: list[Incarnation] = []
         self._waits: list[Wait] = []
+        self.pending = PendingAccesses()
 
     def end_pass(self) -> None:
         """Closes the signals that nothing can emit any more. Raises ReactionError if another pass would be in vain."""
@@ -47,26 +55,70 @@ class ActionRunner:
         for incarnation in closable:
             incarnation.close()
         self._emitters, self._unknown, self._open, self._waits = {}, [], [], []
+        self.pending = PendingAccesses()
 
-    def triggered(self, trigger: Expr, location: Location, scope: SignalScope, control: Control) -> bool | None:
+    def triggered(
+        self, trigger: Expr, location: Location, scope: SignalScope, control: Control, timed: Statuses | None = None
+    ) -> bool | None:
         """The trigger in three values. If it is unknown, the signals that it waits for are recorded."""
-        verdict = judge(trigger, scope)
+        verdict = judge(trigger, timed or scope)
         if verdict is None:
-            tested = [scope.find(part.signal) for part in walk(trigger) if isinstance(part, Status)]
+            tested = [
+                scope.find(part.signal) for part in walk(trigger) if isinstance(part, Status) and not timer_of(part)
+            ]
             unknown = [incarnation for incarnation in tested if incarnation.status is None]
             self._unknown += unknown
-            if control.sure:
+            if control.sure and unknown:
                 self._wait(Wait(location, unknown))
         return verdict
 
     def holds(self, item: Action | Transition, visit: Visit, control: Control) -> bool | None:
         """Trigger and guard, in three values. A guard is unknown until control surely reaches it with its values."""
-        verdict = self.triggered(item.trigger, item.location, visit.scope, control) if item.trigger else True
-        if not verdict or item.guard is None:
+        verdict: bool | None = True
+        if item.trigger and visit.config.state.timers:
+            verdict = self._timed(item.trigger, item.location, visit, control)
+        elif item.trigger:
+            verdict = self.triggered(item.trigger, item.location, visit.scope, control)
+        if verdict is False or item.guard is None:
             return verdict
-        if item not in visit.verdicts and control.sure and self._readable([item.guard], item.location, visit.scope):
+        due = control.sure and verdict is True
+        if item not in visit.verdicts and self._can_evaluate(item.guard, item.location, visit.scope, due=due):
             visit.verdicts[item] = self._store.evaluator.holds(item.guard, visit.scope)
         return visit.verdicts.get(item)
+
+    def _timed(self, trigger: Expr, location: Location, visit: Visit, control: Control) -> bool | None:
+        """A trigger that may have timers, evaluated in the order that chart/timers.py gives."""
+        first, terms = split_trigger(trigger, lambda timer: timer.instants is None)
+        statuses = TimedStatuses(visit.scope, {})
+        verdict: bool | None = True
+        for part in [first, *terms]:
+            for timer in timers_in(part):
+                statuses.timers[timer] = self._term(timer, visit, due=control.sure and verdict is True)
+            outcome = self.triggered(part, location, visit.scope, control, statuses)
+            if outcome is False:
+                return False
+            verdict = verdict and outcome
+        return verdict
+
+    def _term(self, timer: Timer, visit: Visit, *, due: bool) -> bool | None:
+        config = visit.config
+        if timer.instants is not None:
+            # In Esterel a macrostate's terms are signals, and those of any other state are tests of data.
+            is_evaluated = visit.is_sure if config.state.regions or config.state.body else due
+            if self.over_approximates and config.entered and not is_evaluated:
+                return None
+            return constant_term_holds(timer, timer.instants, config.age)
+        if timer not in visit.verdicts and self._can_evaluate(timer.limit, timer.location, visit.scope, due=due):
+            visit.verdicts[timer] = config.age >= self._store.evaluator.evaluate(timer.limit, visit.scope)
+        return visit.verdicts.get(timer)
+
+    def _can_evaluate(self, test: Expr, location: Location, scope: SignalScope, *, due: bool) -> bool:
+        """Whether a data test that control is `due` to make can be made now. If not, its reads stay pending."""
+        reads = reads_in([test], location) if self._store.has_shared else []
+        if due and self._readable([test], location, scope) and self._has_turn(reads):
+            return True
+        self.pending.add(reads)
+        return False
 
     def run(self, actions: list[Action], visit: Visit, control: Control, at: Position) -> Control:
         """Runs each action that holds, in order, and gives the control after them."""
@@ -80,11 +132,13 @@ class ActionRunner:
         """Runs the effects that have not run in an earlier pass. From the first that must wait, control is not sure."""
         for place in range(visit.effects_run.get(item, 0), len(item.effects)):
             effect = item.effects[place]
-            if control.sure and self._is_due(effect, visit.scope):
+            shared = accesses(effect) if self._store.has_shared else []
+            if control.sure and self._is_due(effect, shared, visit.scope):
                 self._perform(effect, visit.scope, at)
                 visit.effects_run[item] = place + 1
                 continue
             control = as_possible(control)
+            self.pending.add(shared)
             if isinstance(effect, Emit):
                 self._emitters.setdefault(visit.scope.find(effect.signal), []).append(effect)
         return control
@@ -92,6 +146,7 @@ class ActionRunner:
     def record_can(self, body: Reaction, control: Control) -> frozenset[int]:
         """Records what an unfinished Esterel body can emit and waits for, and gives its possible completion codes."""
         can = body.can()
+        self.pending.add(can.accesses)
         for incarnation, emitters in can.emitters.items():
             self._emitters.setdefault(incarnation, []).extend(emitters)
         for incarnation in can.asked:
@@ -104,9 +159,18 @@ class ActionRunner:
         self._waits.append(wait)
         self._gate.behind = True
 
-    def _is_due(self, effect: Effect, scope: SignalScope) -> bool:
-        return self._readable(expressions(effect), effect.location, scope) and (
-            not isinstance(effect, Call) or self._gate.admits()
+    def _has_turn(self, shared: list[Access]) -> bool:
+        """Whether no earlier access can still conflict with these. If one can, sure control waits here."""
+        conflict = self.pending.conflict(shared) if shared else None
+        if conflict:
+            self._wait(Wait(conflict.waiting.location, [], on_data=True, conflict=conflict))
+        return conflict is None
+
+    def _is_due(self, effect: Effect, shared: list[Access], scope: SignalScope) -> bool:
+        return (
+            self._readable(expressions(effect), effect.location, scope)
+            and self._has_turn(shared)
+            and (not isinstance(effect, Call) or self._gate.admits())
         )
 
     def _readable(self, exprs: Sequence[Expr], location: Location, scope: SignalScope) -> bool:

@@ -10,6 +10,7 @@ from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from syncharts.translator.chart.elements import Chart, Region, State
+from syncharts.translator.chart.uses import variables_of
 from syncharts.translator.data.engine_protocol import Host, TaskEvent
 from syncharts.translator.data.evaluation import Evaluator, check_host
 from syncharts.translator.data.objects import Signal, Variable
@@ -65,6 +66,8 @@ class ChartEngine:
         finally:
             self._bodies = list(dict.fromkeys([*self._bodies, *instant.bodies]))
         self.fired, self.entered = instant.fired, instant.entered
+        for variable, signal in self._chart.root.output_variables:
+            interface.find(signal).emit(store.variables[variable], store.evaluator, variable.location)
         self._present = interface.keep(self._chart.interface.signals)
         present = {signal: found for signal, found in interface.known.items() if found.status}
         if self._bodies:
@@ -109,12 +112,14 @@ class ChartEngine:
             return _Snapshot(self._root)
         store, states = self._store, self._started_states()
         signals = [*self._chart.interface.signals, *[signal for state in states for signal in state.signals]]
+        variables = [output.variable for output in self._chart.root.output_variables]
+        variables += [variable for state in states for variable in variables_of(state)]
         return _Snapshot(
             self._root,
             self._present,
             frozenset(store.remembered.items()),
             tuple([(signal, store.values[signal]) for signal in signals if signal.type]),
-            tuple([(variable, store.variables[variable]) for state in states for variable in state.variables]),
+            tuple([(variable, store.variables[variable]) for variable in variables]),
             tuple([(state, store.machines[state].snapshot()) for state in states if state.body]),
         )
 

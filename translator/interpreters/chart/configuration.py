@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from syncharts.translator.chart import index
-from syncharts.translator.chart.elements import Chart, History, Region, State, Transition
+from syncharts.translator.chart.elements import Action, Activity, Chart, Region, State, Transition, Way
 from syncharts.translator.data.evaluation import Evaluator
 from syncharts.translator.data.objects import Signal, Variable
 from syncharts.translator.interpreters.constructive.effect_order import CallGate
@@ -17,18 +17,20 @@ from syncharts.translator.interpreters.constructive.machine import Machine
 class Configuration(NamedTuple):
     """The active state of a region, with the configurations of the regions inside it.
 
-    A state that is not `entered` is about to be, as the target of a non-instantaneous transition. `history` is kept
+    A state that is not `entered` is about to be, as the target of a non-instantaneous transition. The `way` in is kept
     until the inside has `started`. `counts` has the counted transitions that have held so far, `inside` has an entry
-    for each region, and `present` has the local signals for which `pre` is true.
+    for each region, and `present` has the local signals for which `pre` is true. `age` is that of the state in the
+    next instant in which it reacts, or a smaller one that its timers cannot tell from that.
     """
 
     state: State
-    history: History | None = None
+    way: Way = None
     entered: bool = False
     started: bool = False
     counts: tuple[tuple[Transition, int], ...] = ()
     inside: tuple[Configuration, ...] = ()
     present: frozenset[Signal] = frozenset()
+    age: int = 0
 
     def walk(self) -> Iterator[Configuration]:
         stack = [self]
@@ -61,15 +63,26 @@ class ChartMemory:
         self.recalled = index.recalled_regions(chart)
         self.has_procedures = bool(chart.interface.procedures)
         self.with_exit_actions = index.states_with_exit_actions(chart)
+        self.levels = index.LevelIndex(chart)
+        self.observing = {state.active.root for state in chart.states if state.active}
+        self.has_shared = any(
+            state.output_variables or any(variable.shared for variable in state.variables) for state in chart.states
+        )
+        self.output_actions = {
+            state: Action([output.emission for output in state.run_outputs])
+            for state in chart.states
+            if state.run_outputs
+        }
 
 
 class SignalScope:
     """The signals of one visit to a state, or of the interface, in one instant. Expressions are evaluated in it.
 
     `present` has those for which `pre` is true. If the scope is made `anew`, values start from their initial ones.
+    `active` has the states for which `in` is true.
     """
 
-    __slots__ = ("_anew", "_outer", "_present", "_state", "_store", "known")
+    __slots__ = ("_anew", "_outer", "_present", "_state", "_store", "active", "known")
 
     def __init__(
         self, store: ChartMemory, outer: SignalScope | None, state: State | None, present: frozenset[Signal], anew: bool
@@ -80,6 +93,7 @@ class SignalScope:
         self._present = present
         self._anew = anew
         self.known: dict[Signal, Incarnation] = {}
+        self.active: frozenset[State] = outer.active if outer else frozenset()
 
     def find(self, signal: Signal) -> Incarnation:
         found = self.known.get(signal)
@@ -115,7 +129,7 @@ class SignalScope:
         return self.find(signal).status
 
     def was_present(self, signal: Signal) -> bool:
-        return self.find(signal).was_present
+        return signal.state in self.active if isinstance(signal, Activity) else self.find(signal).was_present
 
     def value(self, signal: Signal) -> Any:
         return self.find(signal).value

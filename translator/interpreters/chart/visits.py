@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from syncharts.translator.chart.elements import Action, History, Region, State, Transition
+from syncharts.translator.chart.elements import Action, Region, State, Timer, Transition, Way
 from syncharts.translator.interpreters.chart.configuration import ChartMemory, Configuration, SignalScope
 from syncharts.translator.interpreters.constructive.machine import Reaction
 
@@ -70,7 +70,8 @@ class Visit:
     `runs` tells in three values whether the inside runs, once the strong transitions have been passed. `verdicts`,
     `effects_run` and `initialised` keep a later pass from repeating a guard, an effect or the initialisation of
     variables. A `later` visit is that of the target of a non-instantaneous transition, and does nothing in this
-    instant.
+    instant. `is_sure` says that control must reach the visit. `escapes` has the transitions from the inside that can
+    leave it.
     """
 
     __slots__ = (
@@ -79,7 +80,9 @@ class Visit:
         "config",
         "counts",
         "effects_run",
+        "escapes",
         "initialised",
+        "is_sure",
         "later",
         "runs",
         "scope",
@@ -91,13 +94,17 @@ class Visit:
         self.later = later
         self.scope = (
             SignalScope(store, outer, config.state, config.present, not config.started)
-            if config.state.signals
+            if config.state.signals or config.state in store.observing
             else outer
         )
+        if config.state in store.observing:
+            self.scope.active = frozenset([inner.state for inner in config.walk()])
+        self.is_sure = False
+        self.escapes: dict[Transition, Control] = {}
         self.runs: bool | None = False
         self.initialised = config.started
         self.counts = dict(config.counts)
-        self.verdicts: dict[Action | Transition, bool] = {}
+        self.verdicts: dict[Action | Transition | Timer, bool] = {}
         self.effects_run: dict[Action | Transition, int] = {}
         self.body: Reaction | None = None
         self._regions: list[RegionProgress] | None = None
@@ -115,32 +122,31 @@ class RegionProgress:
 
     `first` is the visit of the state that was active before the instant. `current` is as far as control has surely got,
     and `passed` has the visits that it has surely entered. `ends` has those in which it can come to rest: just one,
-    once it is `done`.
+    once it is `done`. `escapes` has the transitions that can leave the region; if one surely does, it has no end.
     """
 
-    __slots__ = ("_entries", "_scope", "_store", "current", "done", "ends", "first", "passed", "region")
+    __slots__ = ("_entries", "_scope", "_store", "current", "done", "ends", "escapes", "first", "passed", "region")
 
     def __init__(self, region: Region, scope: SignalScope, store: ChartMemory) -> None:
         self.region = region
         self._scope = scope
         self._store = store
-        self._entries: dict[tuple[State, History | None, bool], Visit] = {}
+        self._entries: dict[tuple[State, Way, bool], Visit] = {}
         self.first: Visit | None = None
         self.current: Visit | None = None
         self.passed: set[Visit] = set()
         self.ends: list[Visit] = []
+        self.escapes: dict[Transition, Control] = {}
         self.done = False
 
     def resume(self, config: Configuration) -> None:
-        self.first = (
-            Visit(config, self._scope, self._store) if config.entered else self.entry(config.state, config.history)
-        )
+        self.first = Visit(config, self._scope, self._store) if config.entered else self.entry(config.state, config.way)
         if config.entered:
             self.current = self.first
 
-    def entry(self, state: State, history: History | None, later: bool = False) -> Visit:
+    def entry(self, state: State, way: Way, later: bool = False) -> Visit:
         """The visit that begins by entering a state, in this instant or a `later` one. It is the same in every pass."""
-        key = (state, history if state.regions else None, later)
+        key = (state, way if state.regions else None, later)
         if key not in self._entries:
             self._entries[key] = Visit(Configuration(state, key[1]), self._scope, self._store, later)
         return self._entries[key]

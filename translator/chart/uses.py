@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import assert_never
 
-from syncharts.translator.chart.elements import Action, State, Transition
+from syncharts.translator.chart.elements import Action, State, Timer, Transition
 from syncharts.translator.data import expressions as e
 from syncharts.translator.data.actions import Assign, Call, Effect, Emit
 from syncharts.translator.data.objects import Constant, Signal, Variable
@@ -18,17 +18,20 @@ class Uses:
     """Collects the objects that expressions and statements refer to.
 
     `objects` has them all, in the order of the text. `tested` has the signals whose status or value in the current
-    instant is read, and `emitted` those that are emitted.
+    instant is read, and `emitted` those that are emitted. `shared` says of each shared variable whether it is written.
     """
 
     def __init__(self) -> None:
         self.objects: list[DataObject] = []
         self.tested: set[Signal] = set()
         self.emitted: set[Signal] = set()
+        self.shared: dict[Variable, bool] = {}
 
     def expression(self, expr: e.Expr | None) -> None:
         for part in e.walk(expr) if expr else ():
             match part:
+                case e.Status(signal=Timer() as timer):
+                    self.expression(timer.limit)
                 case e.Status() | e.Value():
                     self.tested.add(part.signal)
                     self.objects.append(part.signal)
@@ -36,6 +39,8 @@ class Uses:
                     self.objects.append(part.signal)
                 case e.Read():
                     self.objects.append(part.variable)
+                    if part.variable.shared:
+                        self.shared.setdefault(part.variable, False)
                 case e.Named():
                     self.objects.append(part.constant)
                 case (
@@ -57,7 +62,7 @@ class Uses:
         if isinstance(effect, Emit):
             self.emitted.add(effect.signal)
             self.objects.append(effect.signal)
-        self.objects += kernel.written_variables(effect)
+        self._write(kernel.written_variables(effect))
         for expr in kernel.expressions(effect):
             self.expression(expr)
 
@@ -69,7 +74,12 @@ class Uses:
             for expr in kernel.expressions(part):
                 self.expression(expr)
             for case in part.cases if isinstance(part, kernel.Exec) else ():
-                self.objects += [case.signal, *case.call.references]
+                self.objects.append(case.signal)
+                self._write(case.call.references)
+
+    def _write(self, variables: Sequence[Variable]) -> None:
+        self.objects += variables
+        self.shared.update([(variable, True) for variable in variables if variable.shared])
 
 
 def tested_by(parts: Iterable[Action | Transition]) -> Uses:
@@ -98,11 +108,20 @@ def uses_of(state: State) -> Uses:
         found.expression(local.initial)
     if state.body:
         found.statement(state.body.expanded)
+    for transition in state.transitions:
+        found.expression(transition.count_expression)
+    for output in state.output_variables:
+        found.effect(output.emission)
     return found
 
 
+def variables_of(state: State) -> list[Variable]:
+    """The variables that are made anew as the inside of the state starts."""
+    return [*state.variables, *[output.variable for output in state.run_outputs]]
+
+
 def locals_of(state: State) -> list[Signal | Variable]:
-    return [*state.signals, *state.variables]
+    return [*state.signals, *variables_of(state)]
 
 
 def children_of(state: State) -> Iterator[State]:
