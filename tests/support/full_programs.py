@@ -27,6 +27,7 @@ output G : combine boolean with or, Z : string;
 _PURE_NAMES = ["S", "S", "S_2", "U", "O", "Stop", "next_S", "T_go", "L_rest", "T", "größe"]
 _VALUED_NAMES = ["K", "K", "K_2", "W", "next_W", "Done"]
 _VARIABLE_NAMES = ["x", "x", "y", "x_2", "count", "rounds", "frozen", "next"]
+_SHARED_NAMES = ["s", "s_2", "shared", "s_written"]
 _TRAP_NAMES = ["T", "T_2", "U", "Done", "Again", "Abort", "Await", "Next", "Start", "Left", "Repeat", "L"]
 _LABELS = ["L", "L_2", "T", "Done", "1", "2"]
 
@@ -62,9 +63,12 @@ def recording_host(calls):
     }
 
 
-def full_program(rng, size):
-    """The text of the module Main, of about `size` statements, and of the modules that it runs."""
-    return _Generator(rng).program(size)
+def full_program(rng, size, *, shared=False):
+    """The text of the module Main, of about `size` statements, and of the modules that it runs.
+
+    With `shared`, each module's body is a parallel that shares variables, and some inner variables are shared too.
+    """
+    return _Generator(rng, shared).program(size)
 
 
 @dataclass(eq=False)
@@ -101,13 +105,14 @@ class _Scope:
 
 
 class _Generator:
-    def __init__(self, rng):
+    def __init__(self, rng, shared):
         self.rng = rng
+        self.shared = shared
         self.numbers = itertools.count(1)
         self.modules = {}
         self.finished = []
         self.feedback = rng.choice([0, 0.1, 0.1, 0.4])
-        self.jumps, self.v7, self.data = self.chance(0.7), self.chance(0.35), self.chance(0.7)
+        self.jumps, self.v7, self.data = self.chance(0.7), self.chance(0.35), self.chance(0.7) or shared
         self.for_v5 = not self.v7 and self.chance(0.6)  # then few jumps are of the kinds that the v5 dialect refuses
         simple = {self.await_: 2, self.exit: 5, self.call: 4, self.halt: 1, self.sustain: 1, self.nothing: 1}
         simple |= {self.assign: 5 * self.data, self.task: 2, self.jump: 4 * self.jumps, self.emit_next: 2 * self.v7}
@@ -117,7 +122,7 @@ class _Generator:
         compound |= {self.variable: 4 * self.data, self.if_: 2 * self.data, self.caught_trap: 4 * self.jumps}
         compound |= {self.automaton: 2 * self.jumps, self.handshake: self.jumps}
         compound |= dict.fromkeys([self.forked_jump, self.crossing_jump], self.jumps and not self.for_v5)
-        self.simple_makers = [self.emit] * 6 + [self.pause] * 5 + self.some_of(simple)
+        self.simple_makers = [self.emit] * 6 + [self.pause] * 5 + [self.assign] * 5 * shared + self.some_of(simple)
         self.compound_makers = [self.sequence] * 6 + self.some_of(compound)
 
     def some_of(self, weights):
@@ -130,7 +135,10 @@ class _Generator:
     def module(self, name, size, declarations):
         module = _Module(name)
         scope = _Scope(module)
-        body = self.loop(size, scope) if self.chance(0.5) else self.statement(size, scope)
+        if self.shared:
+            body = self.sharing(size, scope)
+        else:
+            body = self.loop(size, scope) if self.chance(0.5) else self.statement(size, scope)
         body = re.sub(r"@(\d+)", lambda match: self.gotopause(module.jumps[int(match[1])]), body)
         declarations += f"constant own = {self.pick(7, 8, -1, 'limit')} : integer;\n"
         declarations += "".join(f"return {signal};\n" for signal in module.returns)
@@ -159,7 +167,9 @@ class _Generator:
         scope = self.seal(scope) if self.for_v5 else scope
         if owns_variables:
             return scope
-        return replace(scope, writable=(), boxes=(), readable=_without(scope.readable, scope.writable))
+        owned = _without(scope.writable, _SHARED_NAMES)
+        writable, readable = _without(scope.writable, owned), _without(scope.readable, owned)
+        return replace(scope, writable=writable, boxes=(), readable=readable)
 
     # Expressions
 
@@ -490,7 +500,19 @@ class _Generator:
         early = f"{self.emit_next(inside)}; " if self.v7 and self.chance(0.3) else ""
         return f"signal {declared} in\n{early}{self.block(size, inside)}\nend signal"
 
+    def sharing(self, size, scope):
+        """A parallel whose branches share variables, and then one that shows them."""
+        names = tuple(self.rng.sample(_SHARED_NAMES, self.pick(1, 2)))
+        declared = ", ".join(f"shared {name}" + f" := {self.integer(scope, 1)}" * self.chance(0.8) for name in names)
+        inside = replace(self.seal(scope), readable=(*scope.readable, *names), writable=(*scope.writable, *names))
+        sizes = self.split(size + 1, self.pick(2, 2, 3))
+        branches = [self.pick(self.loop, self.statement)(part, self.thread(inside)) for part in sizes]
+        branches.append(f"{self.pick('emit', 'sustain')} M({' - '.join(names)})")
+        return f"var {declared} : integer in\n" + "\n|| ".join(branches) + "\nend var"
+
     def variable(self, size, scope):
+        if self.shared and self.chance(0.4):
+            return self.sharing(size, scope)
         if self.chance(0.15):
             inside = replace(self.seal(scope), boxes=("box",))
             return f"var box : Box in\n{self.assign(inside)}; {self.sequence(size, inside)}\nend var"

@@ -26,15 +26,17 @@ static inline void bump(int *x, int by) { *x = *x >= 0 && by >= 0 ? *x % 100 + 1
 
 
 def random_program(
-    rng, *, size=12, data=False, jumps=True, cyclic=False, host=False, v5=False, sized=False, reals=False
+    rng, *, size=12, data=False, jumps=True, cyclic=False, host=False, v5=False, sized=False, reals=False, shared=False
 ):
     """The text of one module, Main, of about `size` statements.
 
     `jumps` allows gotopause and catch; `v5` leaves out all that Esterel v5 lacks; `cyclic` makes signal cycles likely;
     `host` implies `data`, and uses the objects of HOST. `sized` implies `data` too, and uses sized integers, enums and
-    all operators; `reals` adds float and double to it.
+    all operators; `reals` adds float and double to it. `shared` implies `data`, and has parallel branches share
+    variables; the output Total then shows one of them at the end of each instant.
     """
-    generator = _Generator(rng, data or host or sized, jumps and not v5, cyclic, host, v5)
+    generator = _Generator(rng, data or host or sized or shared, jumps and not v5, cyclic, host, v5)
+    generator.shared = {"total", "spare"} if shared else set()
     if sized:
         generator.use_sized_data(reals=reals)
     return generator.module(size)
@@ -87,6 +89,7 @@ class _Generator:
         self.labels = []
         self.gotos = []
         self.sized = None
+        self.shared = set()  # the names of the shared variables
         self.types = {}  # of the variables and valued signals that need not be integers
 
     def module(self, size):
@@ -102,9 +105,24 @@ class _Generator:
         if self.sized:
             lines += self.sized_interface()
             context = replace(context, valued=("V", "W", "X1", "X2", "X3"))
-        body = self.loop(size, context) if self.chance(0.5) else self.statement(size, context)
+        if self.shared:
+            lines.append("output Total : integer;")
+            body = self.sharing(size, context)
+        else:
+            body = self.loop(size, context) if self.chance(0.5) else self.statement(size, context)
         body = re.sub(r"@(\d+)", lambda match: self.gotopause(self.gotos[int(match[1])]), body)
         return "\n".join([*lines, body, "end module", ""])
+
+    def sharing(self, size, context):
+        """Threads around two shared variables, laid out like a chart with an output variable."""
+        context = replace(context, readable=("total", "total", "spare"), writable=("total", "total", "spare"))
+        threads = [
+            (self.loop if self.chance(0.7) else self.statement)(part, self.branch(context, False))
+            for part in self.split(size, self.rng.randint(2, 4))
+        ]
+        body = "\n|| ".join(threads)
+        shown = f"trap Ended in\n[{body}]; exit Ended\n|| sustain Total(total)\nend trap"
+        return f"var shared total := 1, shared spare : integer in\n{shown}\nend var"
 
     def chance(self, probability):
         return self.rng.random() < probability
@@ -300,11 +318,12 @@ class _Generator:
         return ";\n".join(self.statement(part, context) for part in self.split(size + 1, self.rng.randint(2, 3)))
 
     def branch(self, context, owns_variables):
-        """Variables that may be written belong to one branch."""
+        """Variables that may be written belong to one branch, unless they are shared."""
         context = replace(context, branches=context.branches | {next(self.numbers)})
         if owns_variables:
             return context
-        return replace(context, writable=(), readable=tuple(v for v in context.readable if v not in context.writable))
+        readable = tuple(v for v in context.readable if v in self.shared or v not in context.writable)
+        return replace(context, writable=tuple(v for v in context.writable if v in self.shared), readable=readable)
 
     def parallel(self, size, context):
         sizes = self.split(size + 1, self.rng.choice([2, 2, 3]))
@@ -421,4 +440,7 @@ class _Generator:
             self.types[name] = self.sized.type()
         initial = f" := {self.value(name, context, 1)}" * self.chance(0.8)
         inside = replace(self.sealed(context), readable=(*context.readable, name), writable=(*context.writable, name))
+        if self.shared and self.chance(0.6):
+            self.shared.add(name)
+            return f"var shared {name}{initial} : {self.type_of(name)} in\n{self.parallel(size, inside)}\nend var"
         return f"var {name}{initial} : {self.type_of(name)} in\n{self.sequence(size, inside)}\nend var"

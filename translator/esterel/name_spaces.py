@@ -32,6 +32,13 @@ SIZED_TYPES = "int2 to int32 and uint1 to uint32"
 
 _MESSAGES_WITH_SUGGESTIONS = 50
 
+# Put before the name of a predefined type or function, this reaches it even where the model has taken the name.
+PREDEFINED_PREFIX = "syncharts_"
+
+
+def unprefixed(name: str) -> str:
+    return re.sub(f"^({PREDEFINED_PREFIX})+", "", name) if name.startswith(PREDEFINED_PREFIX) else name
+
 
 def suggestion(name: str, known: Iterable[str], report: Report) -> str:
     """A did-you-mean hint, or "". Each hint reads all known names, so none is given once there are many errors."""
@@ -122,7 +129,7 @@ class NameSpace:
                 return level._declared[key]
             level = level._parent
         if space == "type":
-            return predefined_type(name)
+            return predefined_type(unprefixed(name))
         return self.compiling.tick if self.compiling and key == ("signal", "tick") else None
 
     def require(self, space: Space, name: str, location: Location, report: Report, hint: str = "") -> Any:

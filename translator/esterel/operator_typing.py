@@ -95,6 +95,11 @@ def _widened(expr: Expr, type_name: str, env: NameSpace) -> Expr:
     return expr if expr.type == type_name else _folded(data.Convert(expr, type_name, implicit=True), env)
 
 
+def explicit(expr: Expr) -> Expr:
+    """A stored value for use as an operand. Its conversion is not implied there, so it must be printed."""
+    return data.Convert(expr.operand, expr.type) if isinstance(expr, data.Convert) else expr
+
+
 def stored(expr: Expr, type_name: str, role: str, location: Location, env: NameSpace, report: Report) -> Expr:
     """An integer as it is assigned, emitted or passed: it wraps to the type, and a constant must fit that."""
     value, held = constant_value(expr), TYPES[type_name].values

@@ -32,11 +32,12 @@ from syncharts.translator.data.objects import Constant, Function, Procedure, Sig
 from syncharts.translator.data.operators import FUNCTIONS, is_operator
 from syncharts.translator.data.values import fit
 from syncharts.translator.esterel import syntax
-from syncharts.translator.esterel.name_spaces import UNKNOWN, NameSpace, Space, suggestion
+from syncharts.translator.esterel.name_spaces import UNKNOWN, NameSpace, Space, suggestion, unprefixed
 from syncharts.translator.esterel.operator_typing import (
     WRONG,
     conditional,
     conversion,
+    explicit,
     mismatch_hint,
     operation,
     stored,
@@ -175,7 +176,7 @@ def _named(name: syntax.Name, env: NameSpace, report: Report) -> Expr:
     if isinstance(found, Variable):
         return data.Read(found)
     if found is not None:
-        return found.value if env.compiling and found.value is not None else data.Named(found)
+        return explicit(found.value) if env.compiling and found.value is not None else data.Named(found)
     signal = env.signal(text)
     if signal is not None and signal.type is not None:
         return data.Value(signal, signal.type)
@@ -261,14 +262,15 @@ def _application(call: syntax.Apply, env: NameSpace, report: Report) -> Expr:
     if function is None or len(arguments) != len(function.parameters):
         return WRONG
     if is_operator(function.name):
-        return conversion(operation(function.name, list(arguments), at, env, report), function.result, at, env, report)
+        operands = [*map(explicit, arguments)]
+        return conversion(operation(function.name, operands, at, env, report), function.result, at, env, report)
     return data.Apply(function, arguments, at)
 
 
 def _predefined(call: syntax.Apply, env: NameSpace, report: Report) -> Expr | None:
     """`min`, `max`, `abs` or a conversion; None if the call is none of these."""
-    name, at = call.function, call.location
-    target: str | None = predefined_type(name) if call.predefined else env.find("type", name)
+    name, at = unprefixed(call.function), call.location
+    target: str | None = predefined_type(name) if call.predefined else env.find("type", call.function)
     if name not in FUNCTIONS and (target is None or is_host_type(target)):
         return None
     arguments = [_data(argument, env, report) for argument in call.arguments]

@@ -13,6 +13,7 @@ from typing import TypeVar, assert_never
 
 from syncharts.translator.data.actions import Emit
 from syncharts.translator.data.data_types import BOOLEAN, INTEGER
+from syncharts.translator.data.durations import duration_text
 from syncharts.translator.data.expressions import Expr, Literal
 from syncharts.translator.data.objects import Interface, Signal, Variable
 from syncharts.translator.esterel import syntax, type_checking
@@ -126,6 +127,7 @@ class _Expander:
         self._modules: list[tuple[NameSpace, LabelTable]] = []
         self._returns: dict[Signal, Location] = {}
         self._jumps = 0
+        self._period = (interface.period, interface.name) if interface.period else None  # and who states it
 
     def module_body(self, body: syntax.Statement, env: NameSpace) -> Statement:
         self._modules.append((env, LabelTable(self._report)))
@@ -344,8 +346,20 @@ class _Expander:
                 statement.location.at_word(statement.module), f"unknown module '{statement.module}'", hint
             )
             return self._derive.halt(statement.location)
+        self._check_period(module, statement.location)
         inner = ModuleInstance(statement, env, self._modules[-1][0], self._host, self._report).bind(module)
         return self.module_body(module.body, inner)
+
+    def _check_period(self, module: syntax.Module, at: Location) -> None:
+        """All parts of a program share their instants, so those that state a period must state the same."""
+        if module.period is None:
+            return
+        period, owner = self._period = self._period or (module.period, module.name)
+        if period != module.period:
+            own, other = duration_text(module.period), duration_text(period)
+            message = f"module '{module.name}' has the period {own}, but '{owner}' has {other}"
+            hint = "a module that is run takes the period of what runs it: state the same, or none"
+            self._report.error(at, message, hint, [(module.location, "it is defined here")])
 
     def _section(self, statement: syntax.Section, env: NameSpace) -> Statement:
         """Expands the body, marking its labels with the chart's state and emitting the transition's probe."""

@@ -2,7 +2,8 @@
 
 The result is one module of primitive statements, which expands to a program that behaves the same. The interface and
 the host's objects keep their names. Every local name is made unique at its declaration, so a signal or a variable that
-a rewriting declares twice becomes two.
+a rewriting declares twice becomes two. A predefined type or function whose name one of the modules has taken for its
+own is written with PREDEFINED_PREFIX.
 
 Watchers are expanded first. One that preemption.py cannot expand is written as the `abort`, `repeat` or `emit next`
 that it came from; for that, this module recognises the patterns that derived.py and counters.py make.
@@ -15,10 +16,11 @@ from typing import Literal, assert_never
 
 from syncharts.translator.data import expressions as e
 from syncharts.translator.data.actions import Assign, Call, Emit
-from syncharts.translator.data.data_types import INTEGER, members_of
+from syncharts.translator.data.data_types import INTEGER, DeclaredType, members_of, predefined_type
 from syncharts.translator.data.objects import Constant, Enumeration, Function, Interface, Procedure, Signal, Variable
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.declarations import V5_COMBINER_PREFIXES
+from syncharts.translator.esterel.name_spaces import PREDEFINED_PREFIX
 from syncharts.translator.esterel.spelling import spell, spell_event
 from syncharts.translator.esterel.trees import sequence
 from syncharts.translator.kernel import statements as k
@@ -63,8 +65,10 @@ class _Unparser:
             k.TrapName: Namer(),
             k.Label: Namer(),
         }
+        self.declared_types = {*map(str, interface.types), *[str(enum.type) for enum in interface.enums]}
         self.functions = {
-            f.name: s.Signature(f.name, [*f.parameters], [], f.result, location=f.location) for f in interface.functions
+            f.name: s.Signature(f.name, [*map(self._type, f.parameters)], [], self._type(f.result), location=f.location)
+            for f in interface.functions
         }
         self.names: dict[object, str] = {}
         self.used: set[object] = set()
@@ -102,7 +106,25 @@ class _Unparser:
         return self.names.get(named, named.name)
 
     def _data(self, expr: e.Expr | None) -> s.Expression | None:
-        return None if expr is None else spell(expr, self._name)
+        return None if expr is None else self._spell(expr)
+
+    def _spell(self, expr: e.Expr) -> s.Expression:
+        spelled = spell(expr, self._name)
+        parts = [spelled] if self.functions or self.declared_types else []
+        for part in parts:
+            if isinstance(part, s.Operation):
+                parts += part.operands
+            elif isinstance(part, s.Apply):
+                parts += part.arguments
+                while part.predefined and (part.function in self.functions or part.function in self.declared_types):
+                    part.function = PREDEFINED_PREFIX + part.function
+        return spelled
+
+    def _type(self, type_name: str) -> str:
+        is_predefined = not isinstance(type_name, DeclaredType) and predefined_type(type_name) == type_name
+        while is_predefined and type_name in self.declared_types:
+            type_name = PREDEFINED_PREFIX + type_name
+        return type_name
 
     # Declarations
 
@@ -115,17 +137,21 @@ class _Unparser:
             s.Declarations("type", [*map(_enum, interface.enums), *[s.Declaration(str(t)) for t in interface.types]]),
             s.Declarations("function", [*self.functions.values()]),
             s.Declarations("constant", [self._constant(constant) for constant in interface.constants]),
-            s.Declarations("procedure", [_signature(procedure) for procedure in interface.procedures]),
-            s.Declarations("task", [_signature(task) for task in interface.tasks]),
+            s.Declarations("procedure", [self._signature(procedure) for procedure in interface.procedures]),
+            s.Declarations("task", [self._signature(task) for task in interface.tasks]),
             *ports,
         ]
         relations = [s.Relation(r.kind, [s.Name(signal.name) for signal in r.signals]) for r in interface.relations]
         return [group for group in [*groups, s.Declarations("relation", [*relations])] if group.items]
 
+    def _signature(self, procedure: Procedure) -> s.Signature:
+        parameters, references = ([*map(self._type, types)] for types in (procedure.parameters, procedure.references))
+        return s.Signature(procedure.name, parameters, references, location=procedure.location)
+
     def _constant(self, constant: Constant) -> s.Declaration:
         value = self._data(constant.value)
         return s.Declaration(
-            constant.name, constant.type, value, None, constant.description, location=constant.location
+            constant.name, self._type(constant.type), value, None, constant.description, location=constant.location
         )
 
     def _declaration(self, item: Signal | Variable, initial: e.Expr | None) -> s.Declaration:
@@ -135,10 +161,11 @@ class _Unparser:
             # Another module's function called min or max would hide the predefined one.
             assert item.type is not None
             combiner = V5_COMBINER_PREFIXES[combine] + item.type
-            self.functions.setdefault(combiner, s.Signature(combiner, [item.type, item.type], result=item.type))
+            of = self._type(item.type)
+            self.functions.setdefault(combiner, s.Signature(combiner, [of, of], result=of))
         return s.Declaration(
             self._name(item),
-            item.type,
+            item.type and self._type(item.type),
             self._data(initial),
             combiner,
             item.description,
@@ -198,11 +225,11 @@ class _Unparser:
         return s.Emit(self._name(emit.signal), self._data(emit.value), location=emit.location)
 
     def assign(self, assign: Assign) -> s.Statement:
-        return s.Assign(self._name(assign.variable), spell(assign.value, self._name), location=assign.location)
+        return s.Assign(self._name(assign.variable), self._spell(assign.value), location=assign.location)
 
     def call(self, call: Call) -> s.Call:
         references = [s.Name(self._name(variable)) for variable in call.references]
-        arguments = [spell(argument, self._name) for argument in call.arguments]
+        arguments = [self._spell(argument) for argument in call.arguments]
         return s.Call(call.procedure.name, references, arguments, location=call.location)
 
     def pause(self, pause: k.Pause) -> s.Statement:
@@ -232,7 +259,7 @@ class _Unparser:
         return rest or s.Nothing()
 
     def _branch(self, test: k.Test) -> s.Branch:
-        condition = (spell if test.on_data else spell_event)(test.condition, self._name)
+        condition = self._spell(test.condition) if test.on_data else spell_event(test.condition, self._name)
         return s.Branch(condition, self._optional(test.body), location=test.location)
 
     def loop(self, loop: k.Loop) -> s.Statement:
@@ -335,7 +362,3 @@ def _trap(case: k.Statement) -> k.TrapName:
 def _enum(enum: Enumeration) -> s.Declaration:
     members = tuple([s.Name(member, location=enum.location) for member in members_of(enum.type)])
     return s.Declaration(str(enum.type), description=enum.description, members=members, location=enum.location)
-
-
-def _signature(procedure: Procedure) -> s.Signature:
-    return s.Signature(procedure.name, [*procedure.parameters], [*procedure.references], location=procedure.location)
