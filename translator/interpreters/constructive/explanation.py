@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any, assert_never
 
 from syncharts.translator.data.actions import Assign, Call, Effect, Emit
+from syncharts.translator.data.data_types import members_of
 from syncharts.translator.data.engine_protocol import Host
 from syncharts.translator.data.expressions import (
     And,
@@ -29,6 +30,7 @@ from syncharts.translator.data.expressions import (
 from syncharts.translator.data.objects import Constant, Function, Signal, Variable
 from syncharts.translator.esterel.printer import print_expression
 from syncharts.translator.esterel.spelling import spell
+from syncharts.translator.interpreters.constructive.access_order import Conflict
 from syncharts.translator.interpreters.constructive.environment import Environment, Incarnation
 from syncharts.translator.interpreters.constructive.reference_engine import ReferenceEngine
 from syncharts.translator.kernel.statements import Catch, Label, Program
@@ -42,10 +44,11 @@ class _Narrator:
         self.lines: list[str] = []
         self._main_source = main_module.source
         self._waiting: set[tuple[Location, str, Environment]] = set()
+        self._held: set[Conflict] = set()
         self._incarnations: dict[Signal, list[Incarnation]] = {}
 
     def begin(self) -> None:
-        self.lines, self._waiting, self._incarnations = [], set(), {}
+        self.lines, self._waiting, self._held, self._incarnations = [], set(), set(), {}
 
     def acted(self, action: Effect, env: Environment) -> None:
         match action:
@@ -53,14 +56,14 @@ class _Narrator:
                 step = action.signal.role
             case Emit():
                 emitted = env.find(action.signal)
-                value = f", with the value {_shown(emitted.value)}" if action.signal.type else ""
+                value = f", with the value {_shown(emitted.value, action.signal.type)}" if action.signal.type else ""
                 step = f"{self._name(emitted)} must be emitted, so it is present{value}"
             case Assign() if action.variable.role is not None:
                 return
             case Assign():
-                step = f"{action.variable.name} becomes {_shown(env.variable(action.variable))}"
+                step = _change(action.variable, env)
             case Call():
-                changes = [f"{changed.name} becomes {_shown(env.variable(changed))}" for changed in action.references]
+                changes = [_change(changed, env) for changed in action.references]
                 step = "; ".join([f"{action.procedure.name} is called", *changes])
             case _:
                 assert_never(action)
@@ -79,6 +82,13 @@ class _Narrator:
             self._waiting.add(key)
             self._say(location, f"{test} waits")
 
+    def held(self, conflict: Conflict) -> None:
+        own, earlier = conflict
+        if conflict not in self._held and own.variable.role is None:
+            self._held.add(conflict)
+            other = " at ".join(filter(None, [f"an earlier {earlier.kind}", self._place(earlier.location)]))
+            self._say(own.location, f"the {own.kind} of {own.variable.name} waits for {other}")
+
     def jumped(self, catch: Catch) -> None:
         role = catch.trap.role
         self._say(catch.location, f"control jumps to {catch.trap.name}" if role is None else role)
@@ -88,7 +98,8 @@ class _Narrator:
         if role is not None:
             self.lines += [f"it is ruled out that {role}"] if role and not incarnation.status else []
         elif incarnation.status:
-            self.lines.append(f"{name} cannot be emitted again, so its value is {_shown(incarnation.value)}")
+            value = _shown(incarnation.value, incarnation.signal.type)
+            self.lines.append(f"{name} cannot be emitted again, so its value is {value}")
         else:
             self.lines.append(f"{name} cannot be emitted, so it is absent")
 
@@ -159,7 +170,13 @@ def _spelled(declared: Signal | Variable | Constant | Function) -> str:
     return f"({declared.role})" if isinstance(declared, Signal) and declared.role else declared.name
 
 
-def _shown(value: Any) -> str:
+def _change(variable: Variable, env: Environment) -> str:
+    return f"{variable.name} becomes {_shown(env.variable(variable), variable.type)}"
+
+
+def _shown(value: Any, type_name: str | None) -> str:
+    if members := members_of(type_name):
+        return members[value]
     if isinstance(value, bool):
         return "true" if value else "false"
     return f'"{value}"' if isinstance(value, str) else str(value)

@@ -71,6 +71,8 @@ class Observer(Protocol):
 
     def tested(self, condition: Expr, location: Location, verdict: bool | None, env: Environment) -> None: ...
 
+    def held(self, conflict: Conflict) -> None: ...
+
     def jumped(self, catch: Catch) -> None: ...
 
     def closed(self, incarnation: Incarnation) -> None: ...
@@ -177,6 +179,8 @@ class Must:
         self, statement: Statement, at: Path | None, env: Environment, test: int = 0, conflict: Conflict | None = None
     ) -> Waiting:
         self.gate.behind = True
+        if conflict and self.observer:
+            self.observer.held(conflict)
         return Waiting(statement, at, env, self._position(), test, conflict)
 
     def _in_turn(self, branches: Iterable[Outcome]) -> list[Outcome]:
