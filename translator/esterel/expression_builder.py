@@ -21,7 +21,16 @@ from syncharts.translator.data.data_types import (
 )
 from syncharts.translator.data.runtime import single
 from syncharts.translator.esterel.lexer import Tokens
-from syncharts.translator.esterel.syntax import CONDITIONAL, Apply, Expression, Name, Operation, Probe, Value
+from syncharts.translator.esterel.syntax import (
+    CONDITIONAL,
+    Apply,
+    Expression,
+    Name,
+    Operation,
+    Probe,
+    SyntaxNode,
+    Value,
+)
 from syncharts.translator.support import limits
 from syncharts.translator.support.diagnostics import Diagnostic, Location, refusal
 
@@ -41,7 +50,8 @@ class ExpressionBuilder:
         self.texts = tokens.texts
         self.kinds = tokens.kinds
         self.place = tokens.place
-        self.faults: dict[int, tuple[Value, Diagnostic]] = {}
+        self.faults: dict[int, tuple[SyntaxNode, Diagnostic]] = {}
+        self.last_prefixed: tuple[int, Value] | None = None  # the latest hexadecimal or binary number, and its token
         self._depths: dict[int, int] = {}
 
     def empty(self) -> list[object]:
@@ -70,6 +80,9 @@ class ExpressionBuilder:
     def name(self, token: int) -> Name:
         return Name(self.texts[token], location=self.place(token))
 
+    def operator(self, token: int) -> Name:
+        return Name(self.kinds[token], location=self.place(token))
+
     def member(self, enum: int, member: int) -> Name:
         return Name(self.texts[member], self.texts[enum], location=self.place(enum))
 
@@ -85,6 +98,8 @@ class ExpressionBuilder:
         # Eleven digits are enough to tell that it is too large.
         number = int(written, 0) if written else int(text.lstrip("0")[:11] or "0")
         literal = Value(number, INTEGER if number <= GREATEST_INTEGER else UINT32, written, location=self.place(token))
+        if written:
+            self.last_prefixed = token, literal
         if number > _GREATEST_UNSIGNED:
             hint = f"integers go from {LEAST_INTEGER} to {GREATEST_INTEGER}, and a uint32 up to {_GREATEST_UNSIGNED}"
             self._out_of_range(literal, token, hint)
@@ -171,6 +186,16 @@ def _is_least_integer_unsigned(number: Value) -> bool:
 def negated(number: Value, location: Location) -> Value:
     type_name = INTEGER if number.type == UINT32 else number.type
     return Value(-cast(float, number.value), type_name, number.written and f"-{number.written}", location=location)
+
+
+def signed(value: Expression, *, zero: bool = False) -> Expression:
+    """In a declaration, a minus and a number are one literal. `-0` is only if `zero` says so."""
+    if isinstance(value, Operation) and value.operator == "-" and len(value.operands) == 1:
+        number = value.operands[0]
+        if isinstance(number, Value) and number.type in (INTEGER, FLOAT, DOUBLE):
+            size = cast(float, number.value)
+            return negated(number, value.location) if size > 0 or (zero and size == 0) else value
+    return value
 
 
 def shortened(text: str) -> str:

@@ -10,6 +10,7 @@ from __future__ import annotations
 from typing import Any
 
 from syncharts.translator.esterel import syntax
+from syncharts.translator.esterel.expression_builder import signed
 from syncharts.translator.esterel.lexer import EXPRESSION_KEYWORDS, FRAGMENT_KINDS, NAME, REMAINDER_KINDS, Tokens
 from syncharts.translator.support.diagnostics import Location
 from syncharts.translator.support.names import composed
@@ -32,8 +33,13 @@ def parse_expression(text: str, at: Location, *, remainder: bool = False) -> syn
 
 
 def parse_value(text: str, at: Location, *, remainder: bool = False) -> syntax.Expression:
-    """The expression of an `init`, a `value` or a `count`."""
-    return _expression(text, at, "value", remainder=remainder)
+    """The expression of an `init`, a `value` or a `count`. A minus and a number are one literal.
+
+    `true` and `false` alone may be in any case, as everywhere in a chart's attributes.
+    """
+    if text.strip().lower() in ("true", "false"):
+        text = text.lower()
+    return signed(_expression(text, at, "value", remainder=remainder), zero=True)
 
 
 def parse_effects(
@@ -67,7 +73,7 @@ def parse_bindings(text: str, at: Location) -> list[syntax.Renaming]:
             tokens.kinds[token] = word
     renamings: list[syntax.Renaming] = _parse("renamings", tokens, "binding")
     for renaming in renamings:
-        if isinstance(renaming.actual, syntax.Value):
+        if isinstance(renaming.actual, syntax.Value) or renaming.actual.qualifier:
             renaming.kind = "constant"
     return renamings
 

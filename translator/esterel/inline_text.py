@@ -19,17 +19,19 @@ from syncharts.translator.support.names import Namer, ascii_identifier
 class Spellings(dict[str, str]):
     """How each name is written: as it is if the text can hold it, else as a new name outside `reserved`.
 
-    A new name may turn out to be one that is met later. Then `clashed` is set, and the text must be made again.
+    A new name may turn out to be one that is met later. Then `clashed` is set, and the text must be made again. The
+    names in `hiding` get a new name as keywords do.
     """
 
-    def __init__(self, v5: bool, reserved: Iterable[str] = ()) -> None:
+    def __init__(self, v5: bool, reserved: Iterable[str] = (), hiding: Iterable[str] = ()) -> None:
         self._v5 = v5
-        self._reserved = KEYWORDS.union(["tick"], reserved)
+        self._keywords = KEYWORDS.union(hiding)
+        self._reserved = self._keywords.union(["tick"], reserved)
         self._namer = Namer(self._reserved)
         self.clashed = False
 
     def __missing__(self, name: str) -> str:
-        if name in KEYWORDS:
+        if name in self._keywords:
             spelling = self._namer.fresh(name + "_")
         elif not name.isidentifier() or (self._v5 and not (name.isascii() and name[0] != "_")):
             spelling = self._namer.fresh(self._identifier(name))
@@ -57,6 +59,7 @@ class Phrases:
     def __init__(self, names: dict[str, str], v5: bool = False) -> None:
         self.names = names
         self.v5 = v5
+        self.predefined: set[str] = set()  # the predefined functions and conversions that were written
 
     def label(self, label: str) -> str:
         is_number = label.isascii() and label.isdigit() and (label[0] != "0" or label == "0")
@@ -75,11 +78,16 @@ class Phrases:
                 name = self.names[expr.name]
                 return f"pre({expr.kind[3:]}{name})" if expr.kind.startswith("pre") else expr.kind + name
             case s.Apply():
-                unit = expr.unit and f" {expr.unit}"
-                return f"{self.names[expr.function]}({self._expressions(expr.arguments)}{unit})"
+                return self._application(expr)
             case _:
                 assert_never(expr)
         return text if binds >= level else f"({text})"
+
+    def _application(self, call: s.Apply) -> str:
+        if call.predefined:
+            self.predefined.add(call.function)
+        function = call.function if call.predefined else self.names[call.function]
+        return f"{function}({self._expressions(call.arguments)}{call.unit and f' {call.unit}'})"
 
     def _qualified(self, member: s.Name) -> str:
         return f"{self.names[member.qualifier]}.{self.names[member.text]}"
@@ -101,7 +109,8 @@ class Phrases:
             condition, then = (self.expression(part, Precedence.OR) for part in operands[:2])
             return f"{condition} ? {then} : {self.expression(operands[2])}", Precedence.CONDITIONAL
         if len(operands) == 1:
-            return f"{operator}{self.expression(operands[0], Precedence.ATOM)}", Precedence.SIGN
+            operand = self.expression(operands[0], Precedence.SIGN)
+            return f"-({operand})" if operator == operand[0] == "-" else operator + operand, Precedence.SIGN
         level = INFIX_PRECEDENCE[operator]
         first = self.expression(operands[0], level if level > Precedence.COMPARISON else level + 1)
         return f" {operator} ".join([first, *[self.expression(other, level + 1) for other in operands[1:]]]), level
@@ -130,7 +139,10 @@ class Phrases:
         for renaming in run.renamings:
             pieces.append(", " if renaming.kind == kind else f"{'; ' if kind else ' ['}{renaming.kind} ")
             kind, actual = renaming.kind, renaming.actual
-            pieces.append(literal(actual) if isinstance(actual, s.Value) else self._function(actual.text))
+            if isinstance(actual, s.Value):
+                pieces.append(self._literal(actual))
+            else:
+                pieces.append(self._qualified(actual) if actual.qualifier else self._function(actual.text))
             pieces.append(f" / {self.names[renaming.formal]}")
         return f"run {instance}{self.names[run.module]}{''.join(pieces)}{']' if pieces else ''}"
 

@@ -42,7 +42,7 @@ _COMMENT = r"| %\{.*?\}% | %(?!\{)[^\n]*"
 _GAP_AND_TOKEN = r"""
     ( (?: [\s\ufeff\u200b\x1a]+ COMMENT )*+ )
     ( [A-Za-z_]\w*+ (?![^\x00-\x7f\s]) | [;,()\[\]]
-    | 0[xX][0-9A-Fa-f]+\b | 0[bB][01]+\b
+    | 0 (?: [xX][0-9A-Fa-f]++ | [bB][01]++ ) (?! \w | [^\x00-\x7f\s\ufeff\u200b] )
     | (?: [0-9]+\.?[0-9]* | \.[0-9]+ ) (?:[eE][-+]?[0-9]+)? (?:[fF]\b)?
     | (?: \w | [^\x00-\x7f\s\ufeff\u200b] )+
     | "(?:[^"\n]|"")*+"? | %\{.*
@@ -59,7 +59,7 @@ def _token_pattern(*, comments: bool) -> re.Pattern[str]:
 class Tokens:
     """The tokens of a text that starts at `at`. The last has the kind END."""
 
-    __slots__ = ("_at", "_line_starts", "_offsets", "kinds", "texts")
+    __slots__ = ("_at", "_line_starts", "_offsets", "_text", "kinds", "texts")
 
     def __init__(self, text: str, at: Location, fixed_kinds: dict[str, str]) -> None:
         pieces = list(chain.from_iterable(_token_pattern(comments="%" not in fixed_kinds).findall(text)))
@@ -71,7 +71,7 @@ class Tokens:
         if not text.isascii():
             self.texts = [composed(word) if kind_of[word] == NAME else word for word in self.texts]
         self._offsets = list(accumulate(map(len, pieces)))[::2]
-        self._at = at
+        self._at, self._text = at, text
         self._line_starts = _line_starts(text, at)
         # A full stop also ends a module, but then no name follows.
         for token in self.indices(".") if "." in kind_of else ():
@@ -88,6 +88,11 @@ class Tokens:
         if lines_down:
             return Location(source, line + lines_down, offset - self._line_starts[lines_down - 1] + 1, context)
         return Location(source, line, column + offset, context) if column else self._at
+
+    def gap_before(self, token: int) -> str:
+        """The spaces and comments between a token that is not the first and the one before it."""
+        end = len(self._text) if self.kinds[token] == END else self._offsets[token]
+        return self._text[self._offsets[token - 1] + len(self.texts[token - 1]) : end]
 
     def indices(self, text: str) -> list[int]:
         """The tokens that have this text."""

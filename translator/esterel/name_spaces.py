@@ -14,6 +14,7 @@ from typing import Any, Literal, assert_never
 from syncharts.translator.data.data_types import RESERVED_TYPES, members_of, predefined_type
 from syncharts.translator.data.expressions import Expr
 from syncharts.translator.data.objects import Constant, Function, Procedure, Signal, Variable
+from syncharts.translator.data.operators import FUNCTIONS
 from syncharts.translator.esterel.syntax import Apply
 from syncharts.translator.support.diagnostics import Location, Report, did_you_mean
 
@@ -161,10 +162,12 @@ class NameSpace:
         return [type_name for type_name in types if members_of(type_name)]
 
     def _hint(self, space: Space, name: str, report: Report) -> str:
-        if space == "type" and (meant := type_meant(name)):
+        if space in ("type", "function") and (meant := type_meant(name)) and meant != name:
             return f"did you mean '{meant}'?"
         if space == "type" and _SIZED_TYPE.fullmatch(name.lower()):
             return f"the sized integers are {SIZED_TYPES}"
+        if space == "function" and (meant := name.lower().removeprefix("f").removesuffix("f")) in FUNCTIONS:
+            return f"did you mean '{meant}'?"
         if space == "variable" and name.lower() in ("true", "false"):
             return f"write '{name.lower()}', in lower case"
         if space == "variable" and (signal := self.signal(name)) and signal.type:

@@ -36,46 +36,59 @@ _LOGICAL_OPERATORS = {"&": "and", "|": "or", "^": "<>", "~": "not"}
 _BIT_OPERATORS = {"and": "&", "or": "|", "not": "~"}
 
 
+_DIVIDES_BY_ZERO = object()
+_Computed = data.Binary | data.Convert | data.Unary | data.Conditional | data.Not | data.And | data.Or
+
+
 def constant_value(expr: Expr) -> Any:
-    """The value of a constant expression. None if it needs a variable, a signal or the host, or divides by zero."""
+    """The value of a constant expression. None if it names a variable, a signal or the host, or divides by zero."""
+    value = _value(expr, {})
+    return None if value is _DIVIDES_BY_ZERO else value
+
+
+def _value(expr: Expr, known: dict[int, Any]) -> Any:
+    """`known` has the parts met so far, by identity, so that a constant that is used twice is computed once."""
     match expr:
         case data.Literal():
             return None if expr.type == UNKNOWN else expr.value
         case data.Named():
-            return None if expr.constant.value is None else constant_value(expr.constant.value)
+            return None if expr.constant.value is None else _value(expr.constant.value, known)
         case data.Read() | data.Value() | data.PreValue() | data.Status() | data.Pre() | data.Apply():
             return None
         case data.Binary() | data.Convert() | data.Unary() | data.Conditional() | data.Not() | data.And() | data.Or():
-            values = []
-            for operand in data.operands(expr):
-                if (value := constant_value(operand)) is None:
-                    return None
-                values.append(value)
-            return _computed(expr, values)
+            if id(expr) not in known:
+                values = []
+                for operand in data.operands(expr):
+                    if (value := _value(operand, known)) is None:
+                        return None
+                    values.append(value)
+                known[id(expr)] = _computed(expr, values)
+            return known[id(expr)]
         case _:
             assert_never(expr)
 
 
-def _computed(
-    expr: data.Binary | data.Convert | data.Unary | data.Conditional | data.Not | data.And | data.Or, values: list[Any]
-) -> Any:
+def _computed(expr: _Computed, values: list[Any]) -> Any:
+    """A division by zero counts only in an operand that is evaluated."""
+    first = values[0]
+    if first is _DIVIDES_BY_ZERO:
+        return first
     match expr:
         case data.Binary():
-            if OPERATORS[expr.operator].divides and not values[1]:
-                return None
-            return operate(expr.operator, values[0], values[1], expr.type)
+            if values[1] is _DIVIDES_BY_ZERO or (OPERATORS[expr.operator].divides and not values[1]):
+                return _DIVIDES_BY_ZERO
+            return operate(expr.operator, first, values[1], expr.type)
         case data.Convert():
-            return convert(values[0], expr.type)
+            return convert(first, expr.type)
         case data.Unary():
-            return operate_unary(expr.operator, values[0], expr.type)
+            return operate_unary(expr.operator, first, expr.type)
         case data.Conditional():
-            return values[1] if values[0] else values[2]
+            return values[1] if first else values[2]
         case data.Not():
-            return not values[0]
-        case data.And():
-            return all(values)
-        case data.Or():
-            return any(values)
+            return not first
+        case data.And() | data.Or():
+            neutral = isinstance(expr, data.And)
+            return next((value for value in values if value is not neutral), neutral)
         case _:
             assert_never(expr)
 
@@ -196,8 +209,16 @@ def _operation_hint(operator: str, parts: list[Expr]) -> str:
     if operator in _BIT_OPERATORS:
         on_bits = f"compare the number, as in n <> 0; for its bits, write '{_BIT_OPERATORS[operator]}'"
         return on_bits if any(type_name in INTEGERS for type_name in types) else ""
+    if operator in _SHIFTS:
+        return "only an integer can be shifted, and only by an integer"
+    if operator in OPERATORS and BOOLEAN not in (OPERATORS[operator].takes or (BOOLEAN,)):
+        if BOOLEAN in types:
+            is_chain = OPERATORS[operator].compares and isinstance(parts[0], data.Binary)
+            return "join two comparisons, as in a < b and b < c" if is_chain else "integer(flag) gives 0 or 1"
+        if any(map(members_of, types)):
+            return "an enum has only = and <>; integer(...) gives its position"
     if len(set(types)) == 1:
-        return "an enum has only = and <>; integer(...) gives its position" if members_of(types[0]) else ""
+        return ""
     found, other = parts if isinstance(parts[0], data.Literal) else parts[::-1]
     return mismatch_hint(found, other.type) or mismatch_hint(other, found.type)
 

@@ -35,7 +35,7 @@ def spell(expr: e.Expr, name_of: NameOf) -> s.Expression:
         case e.Or():
             return s.Operation("or", _operands(expr, name_of))
         case e.Unary():
-            return _operation(expr.operator, _operands(expr, name_of), NOWHERE)
+            return _unary(expr.operator, spell(expr.operand, name_of))
         case e.Convert():
             operand = spell(expr.operand, name_of)
             return operand if expr.implicit else s.Apply(expr.type, [operand], predefined=True)
@@ -63,6 +63,12 @@ def _literal(literal: e.Literal) -> s.Expression:
         return s.Value(value, type_name, literal.written)
     number = s.Value(value, INTEGER, literal.written)
     return s.Apply(UINT32, [number], predefined=True) if type_name == UINT32 else number
+
+
+def _unary(operator: str, operand: s.Expression) -> s.Expression:
+    if operator == "-" and isinstance(operand, s.Value) and operand.type == UINT32:  # -2147483648 is an integer
+        operand = s.Apply(UINT32, [operand], predefined=True)
+    return _operation(operator, [operand], NOWHERE)
 
 
 def _operation(operator: str, operands: list[s.Expression], at: Location) -> s.Expression:

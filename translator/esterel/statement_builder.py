@@ -7,18 +7,19 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, cast
+from typing import Any
 
-from syncharts.translator.data.data_types import INTEGER, REALS
+from syncharts.translator.data.data_types import INTEGER
 from syncharts.translator.data.durations import UNITS_HINT, parse_duration
-from syncharts.translator.data.operators import UPDATES
+from syncharts.translator.data.operators import SYNONYMS, UPDATES
 from syncharts.translator.esterel import syntax as s
-from syncharts.translator.esterel.expression_builder import ExpressionBuilder, negated
+from syncharts.translator.esterel.expression_builder import ExpressionBuilder, signed
 from syncharts.translator.esterel.trees import sequence
 from syncharts.translator.support.diagnostics import Diagnostic
 
 _Channel = tuple[str, str | None]  # a type, and what combines its values
 _Item = s.Declaration | s.Signature | s.Relation
+_BEFORE_DELAYS = ("await", "when", "each", "every", "case", "watching", "upto")
 
 
 class StatementBuilder(ExpressionBuilder):
@@ -55,7 +56,7 @@ class StatementBuilder(ExpressionBuilder):
         return s.Declarations(self._word(keyword), items, location=self.place(keyword))
 
     def untyped(self, name: int, value: s.Expression | None = None) -> s.Declaration:
-        return s.Declaration(self.texts[name], value=_signed(value), location=self.place(name))
+        return s.Declaration(self.texts[name], value=value and signed(value), location=self.place(name))
 
     def typed_group(self, group: list[s.Declaration], type_name: int) -> list[s.Declaration]:
         for declaration in group:
@@ -63,7 +64,9 @@ class StatementBuilder(ExpressionBuilder):
         return group
 
     def valued(self, name: int, value: s.Expression | None, channel: _Channel) -> s.Declaration:
-        return s.Declaration(self.texts[name], channel[0], _signed(value), channel[1], location=self.place(name))
+        return s.Declaration(
+            self.texts[name], channel[0], value and signed(value), channel[1], location=self.place(name)
+        )
 
     def valued_in_parentheses(self, name: int, channel: _Channel) -> s.Declaration:
         return self.valued(name, None, channel)
@@ -72,7 +75,7 @@ class StatementBuilder(ExpressionBuilder):
         return self.texts[type_name], None
 
     def combined_channel(self, _: int, type_name: int, combiner: int) -> _Channel:
-        return self.texts[type_name], self.texts[combiner]
+        return self.texts[type_name], SYNONYMS.get(self.texts[combiner], self.texts[combiner])
 
     def sensor(self, name: int, type_name: int) -> s.Declaration:
         return self.valued(name, None, self.plain_channel(type_name))
@@ -107,10 +110,17 @@ class StatementBuilder(ExpressionBuilder):
         return s.Pause(location=self.place(keyword))
 
     def labelled_pause(self, label: int) -> s.Pause:
-        return s.Pause(self.texts[label].lstrip("0") or "0", location=self.place(label))
+        return s.Pause(self._label(label), location=self.place(label))
 
     def gotopause(self, keyword: int, label: int) -> s.GotoPause:
-        return s.GotoPause(self.texts[label].lstrip("0") or "0", location=self.place(keyword))
+        return s.GotoPause(self._label(label), location=self.place(keyword))
+
+    def _label(self, token: int) -> str:
+        text = self.texts[token]
+        if text[0] == "0" and not text.isdigit():
+            label = self.name(token)
+            self.faults[id(label)] = label, Diagnostic("error", label.location, "a label is a name or a decimal number")
+        return text.lstrip("0") or "0"
 
     def emission(self, signal: int, value: s.Expression | None) -> s.Emit:
         return s.Emit(self.texts[signal], value, location=self.place(signal))
@@ -134,6 +144,16 @@ class StatementBuilder(ExpressionBuilder):
 
     def assign(self, variable: int, value: s.Expression) -> s.Assign:
         return s.Assign(self.texts[variable], value, location=self.place(variable))
+
+    def assign_as_in_c(self, variable: int, value: s.Expression) -> s.Assign:
+        """`x = e`. The lexer gives `==` the same kind."""
+        assignment = self.assign(variable, value)
+        if self.texts[variable + 1] == "==":
+            fault = Diagnostic(
+                "error", self.place(variable + 1), "'==' compares, and is no effect", "to assign, write '='"
+            )
+            self.faults[id(assignment)] = assignment, fault
+        return assignment
 
     def update(self, variable: int, operator: int, operand: s.Expression) -> s.Assign:
         """`x += e` is `x := x + e`."""
@@ -200,7 +220,30 @@ class StatementBuilder(ExpressionBuilder):
         return s.Repeat(count, body, self.texts[keyword] == "positive", location=self.place(keyword))
 
     def delay(self, event: s.Expression) -> s.Delay:
-        return s.Delay(event, location=event.location)
+        return (self.last_prefixed and self._touching_count(event)) or s.Delay(event, location=event.location)
+
+    def _touching_count(self, event: s.Expression) -> s.Delay | None:
+        """In Esterel v5, `await 0b1` has the count 0 and the signal `b1`. No signal expression ends in a number."""
+        assert self.last_prefixed is not None
+        token, number = self.last_prefixed
+        last = event
+        while isinstance(last, s.Operation):
+            last = last.operands[-1]
+        # A minus may have been folded into the number.
+        is_last = last is number or (isinstance(last, s.Value) and last.written == f"-{number.written}")
+        if not (is_last and isinstance(last, s.Value)) or self._is_enclosed(token):
+            return None
+        self.faults.pop(id(number), None)
+        last.value, last.type, last.written = 0, INTEGER, ""
+        return self.counted_delay(event, s.Name(self.texts[token][1:], location=number.location))
+
+    def _is_enclosed(self, token: int) -> bool:
+        """Whether a token of a delay stands in parentheses or brackets."""
+        depth = 0
+        while self.kinds[token] not in _BEFORE_DELAYS:
+            depth += (self.kinds[token] in ("(", "[")) - (self.kinds[token] in (")", "]"))
+            token -= 1
+        return depth > 0
 
     def immediate_delay(self, keyword: int, event: s.Expression) -> s.Delay:
         return s.Delay(event, immediate=True, location=self.place(keyword))
@@ -240,12 +283,3 @@ class StatementBuilder(ExpressionBuilder):
 
     def local(self, keyword: int, declarations: list[s.Declaration], body: s.Statement) -> s.Local:
         return s.Local(self._word(keyword), declarations, body, location=self.place(keyword))
-
-
-def _signed(value: s.Expression | None) -> s.Expression | None:
-    """In a declaration, a minus and a number are one literal."""
-    if isinstance(value, s.Operation) and value.operator == "-" and len(value.operands) == 1:
-        number = value.operands[0]
-        if isinstance(number, s.Value) and number.type in (INTEGER, *REALS) and cast(float, number.value) > 0:
-            return negated(number, value.location)
-    return value

@@ -14,6 +14,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from syncharts.translator.data.operators import INFIX_PRECEDENCE, UPDATES
+from syncharts.translator.esterel.c_habits import c_habit, malformed_number, remainder_hint
 from syncharts.translator.esterel.expression_builder import shortened
 from syncharts.translator.esterel.lalr import ParseTables
 from syncharts.translator.esterel.lexer import (
@@ -38,7 +39,7 @@ _WORD_LOOKAHEAD = 2  # a wrong word is good evidence by itself
 _OTHER_LANGUAGES = {
     "∧": "and", "||": "or", "∨": "or", "¬": "not",
     "≠": "<>", "≤": "<=", "≥": ">=", "=": ":=", ":=": "=", "{": "[", "}": "]", ",": ";",
-    "elif": "elsif", "elseif": "elsif", "do": "then", "then": "do",
+    "=>": ">=", "xor": "^", "elif": "elsif", "elseif": "elsif", "do": "then", "then": "do",
     "–": "-", "—": "-", "−": "-", "×": "*", "÷": "/", "；": ";", "，": ",", "：": ":", "（": "(", "）": ")",
 }  # fmt: skip
 _BLOCKS = frozenset([
@@ -63,10 +64,8 @@ _HABITS = (
     ("trigger", r"N \[$", "the [guard] of a diagram has an attribute of its own, 'guard'"),
     ("trigger", r"N ,$", "join signals with 'and' or 'or'"),
     ("trigger", r"^N 1$", "time is written in parentheses, as in after(500 ms)"),
-    ("effect", r"^[-+]$", "the step comes after the variable, as in x++"),
-    ("", r"N : :$", "a value of an enum is written with a full stop, as in Mode.ECO"),
-    ("", r"\( N \) [N1(]$", "a conversion is written like a call, as in uint8(x)"),
     ("file", r"^\w+$", "Esterel starts with 'module NAME:'; a chart is XML, JSON or KIELER's .kixs"),
+    ("", r"\|\| N (end|;|then)$", "'||' runs statements in parallel; between conditions, write 'or'"),
     ("", r"emit N ,$", "each signal has its own 'emit', as in: emit A; emit B"),
     ("", r"(emit|sustain) N :?=$", "a value goes in parentheses, as in: emit S(3)"),
     ("", r"(signal N|N : N) ;$", "a local declaration encloses its scope, as in: signal S in ... end signal"),
@@ -105,6 +104,7 @@ class _RepairSearch:
         self.tables = tables
         self.start = start
         self.subject = subject
+        self.tokens = tokens
         self.kinds = tokens.kinds
         self.texts = tokens.texts
         self.place = tokens.place
@@ -119,9 +119,12 @@ class _RepairSearch:
             if following := self._feed(stack, [self.kinds[token]], token):
                 earlier, stack, token = stack, following, token + 1
                 continue
-            repairs = self._repairs(earlier, stack, token)
+            habit = self._habit_from_c(stack, token)
+            repairs = () if habit else self._repairs(earlier, stack, token)
             repair = next((r for r in repairs if self._parses_on(r.stack, r.token, r.lookahead)), None)
-            error, stack, token, _ = repair or _Repair(self._unexpected(stack, token), *self._skip(stack, token))
+            error, stack, token, _ = repair or _Repair(
+                habit or self._unexpected(stack, token), *self._skip(stack, token)
+            )
             errors.append(error)
             earlier = None
         return errors
@@ -249,13 +252,22 @@ class _RepairSearch:
 
     # Other errors
 
+    def _habit_from_c(self, stack: _Stack, token: int) -> Diagnostic | None:
+        if self.subject != "trigger" and (number := malformed_number(self.tokens, token)):
+            return self._error(token - 1, f"'{shortened(number[0])}' is not a number", number[1])
+        if hint := c_habit(self.tokens, token) or remainder_hint(self.tokens, token):
+            return self._error(token, self._expectation(stack, token), hint)
+        return None
+
+    def _expectation(self, stack: _Stack, token: int) -> str:
+        return f"expected {_alternatives(self._expected(stack))}, found {self._found(token)}"
+
     def _unexpected(self, stack: _Stack, token: int) -> Diagnostic:
         if self.kinds[token] == WRONG:
             return self._error(token, *_wrong_token(self.texts[token]))
         if self.start == "modules" and self.kinds == [END]:
             return self._error(token, "the file holds no module", "a module is 'module NAME: ... end module'")
-        message = f"expected {_alternatives(self._expected(stack))}, found {self._found(token)}"
-        return self._error(token, message, self._hint(stack, token))
+        return self._error(token, self._expectation(stack, token), self._hint(stack, token))
 
     def _expected(self, stack: _Stack) -> list[str]:
         """What could come next, in words. Whole groups of tokens are summed up, as in "a statement"."""

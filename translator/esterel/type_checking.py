@@ -46,6 +46,10 @@ from syncharts.translator.support.diagnostics import Location, Report
 
 TIME_TERMS = ("after", "every")
 
+_FUNCTIONS_HINT = (
+    f"only {', '.join(FUNCTIONS)} and the conversions are predefined; declare any other as a host function"
+)
+
 
 def fits(actual: str | None, expected: str | None) -> bool:
     """Whether a value of the actual type may stand where the other is expected."""
@@ -80,6 +84,8 @@ def signal_expression(expression: syntax.Expression, env: NameSpace, report: Rep
                 return env.terms(expression)
             if env.terms:
                 hint = suggestion(expression.function, (*TIME_TERMS, "in"), report) or hint
+            elif expression.function == "after":
+                hint = "after(n) belongs to the triggers of a chart; Esterel counts instants, as in 'await 50 tick'"
         case _:
             assert_never(expression)
     message = "only the presence of signals can be tested here, with 'and', 'or', 'not' and 'pre'"
@@ -251,13 +257,13 @@ def _application(call: syntax.Apply, env: NameSpace, report: Report) -> Expr:
         report.error(at, f"{name}(...) is a term of a trigger, not a value", "move it to the attribute 'trigger'")
         return WRONG
     if call.unit:
-        report.error(
-            at, f"unexpected '{call.unit}' after the argument of '{name}'", "is a comma or an operator missing?"
-        )
+        is_suffix = not call.unit.lower().strip("ul")
+        hint = "an integer has no suffix" if is_suffix else "is a comma or an operator missing?"
+        report.error(at, f"unexpected '{call.unit}' after the argument of '{name}'", hint)
         return WRONG
     if function is None and (predefined := _predefined(call, env, report)):
         return predefined
-    function = function or env.require("function", name, at, report)
+    function = function or env.require("function", name, at, report, _FUNCTIONS_HINT)
     arguments = _arguments(name, call.arguments, function.parameters if function else None, at, env, report)
     if function is None or len(arguments) != len(function.parameters):
         return WRONG

@@ -152,8 +152,11 @@ class ModuleInstance:
         given = renaming.actual
         if isinstance(formal, Constant):
             value = data_expression(given, self._caller, self._report, formal.type, f"constant '{formal.name}'")
-            if isinstance(value, data.Read):
-                self._report.error(given.location, f"'{value.variable.name}' is a variable, not a constant")
+            named = value.operand if isinstance(value, data.Convert) else value
+            if isinstance(named, data.Read):
+                self._report.error(given.location, f"'{named.variable.name}' is a variable, not a constant")
+            elif isinstance(named, data.Value):
+                self._report.error(given.location, f"'{named.signal.name}' is a signal, not a constant")
             return Constant(formal.name, formal.type, value, renaming.location)
         if isinstance(formal, Function) and isinstance(given, syntax.Name) and is_operator(given.text):
             if result_type(given.text, formal.parameters) == formal.result:

@@ -31,7 +31,21 @@ def test_effects():
     ("text", "value"), [("-3", -3), ("-2147483648", -(2**31)), ("True", True), ("-1.5", -1.5), ('"a""b"', 'a"b')]
 )
 def test_literals(text, value):
-    assert fragments.parse_literal(text, NOWHERE).value == value
+    assert fragments.parse_value(text, NOWHERE).value == value
+
+
+def test_the_spellings_of_c():
+    assert fragments.parse_trigger("!A && B || C", NOWHERE) == fragments.parse_trigger("not A and B or C", NOWHERE)
+    assert fragments.parse_effects("x = a == b, x <<= 1 + 2; x--, x++", NOWHERE) == fragments.parse_effects(
+        "x := a = b, x := x << (1 + 2), x := x - 1, x := x + 1", NOWHERE
+    )
+
+
+def test_percent_is_a_remainder_only_on_request():
+    assert fragments.parse_expression("a % b", NOWHERE) == s.Name("a")
+    assert fragments.parse_expression("a % b", NOWHERE, remainder=True) == s.Operation(
+        "mod", [s.Name("a"), s.Name("b")]
+    )
 
 
 def test_relations():
@@ -39,11 +53,12 @@ def test_relations():
 
 
 def test_bindings():
-    renamings = fragments.parse_bindings("type/task, 3/N, A/B; type T/U", NOWHERE)
+    renamings = fragments.parse_bindings("type/task, 3/N, A/B, Mode.ECO/M; type T/U", NOWHERE)
     assert [(r.kind, r.formal) for r in renamings] == [
         ("signal", "task"),
         ("constant", "N"),
         ("signal", "B"),
+        ("constant", "M"),
         ("type", "U"),
     ]
 
@@ -51,14 +66,17 @@ def test_bindings():
 @pytest.mark.parametrize(
     ("parse", "text", "column", "words"),
     [
-        (fragments.parse_trigger, "A && B", 12, "write 'and'"),
+        (fragments.parse_trigger, "A ∧ B", 12, "write 'and'"),
         (fragments.parse_trigger, "A AND B", 12, "lower case"),
         (fragments.parse_trigger, "(A", 12, "missing ')'"),
         (fragments.parse_trigger, "not", 13, "the end of the trigger"),
-        (fragments.parse_expression, "x != 1", 12, "write '<>'"),
+        (fragments.parse_expression, "x ≠ 1", 12, "write '<>'"),
+        (fragments.parse_effects, "x == 1", 12, "to assign, write '='"),
+        (fragments.parse_effects, "x = (uint8)y", 21, "as in uint8(x)"),
+        (fragments.parse_effects, "++x", 10, "as in x++"),
         (fragments.parse_effects, "emit O", 15, "no 'emit'"),
         (fragments.parse_effects, "A B", 12, "missing ','"),
-        (fragments.parse_literal, "abc", 10, "double quotes"),
+        (fragments.parse_value, "a b c", 12, "double quotes"),
     ],
 )
 def test_errors_point_into_the_chart(parse, text, column, words):

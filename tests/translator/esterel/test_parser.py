@@ -125,3 +125,33 @@ def test_damaged_programs_give_a_tree_or_located_errors():
         except ModelError as error:
             assert error.diagnostics
             assert all(d.location.line == 1 and d.location.column for d in error.diagnostics)
+
+
+@pytest.mark.parametrize(
+    ("touching", "apart"),
+    [
+        ("await 0b1", "await 0 b1"),
+        ("[await n+0xA]", "[await n + 0 xA]"),
+        ("every -0x80000000 do halt end", "every 0 x80000000 do halt end"),
+        ("abort halt when case 0XFFFFFFFFF case 0b0 end", "abort halt when case 0 XFFFFFFFFF case 0 b0 end"),
+        ("await 0xA\u0301", "await 0 xÁ"),
+        ("await 0x1 S; await A", "await 1 S; await A"),
+        ("x:=a--1", "x := a - (-1)"),
+        ("if x<-1 end", "if x < (-1) end"),
+        ("x:=c?a:?S", "x := c ? a : (?S)"),
+    ],
+)
+def test_tokens_that_touch(touching, apart):
+    assert parse_statement(touching, NOWHERE) == parse_statement(apart, NOWHERE)
+
+
+def test_a_number_in_brackets_is_no_count():
+    assert parse_statement("await [0b1]", NOWHERE).cases[0].delay.count is None
+
+
+@pytest.mark.parametrize("word", ["period", "enum", "shared", "min", "abs", "int", "bool", "uint8", "ms", "after"])
+def test_the_words_of_sized_data_are_not_reserved(word):
+    text = """module W: W := 1; W: pause; var W, W : W, W : W in await W W; call W(W, W)(W(W), W) end var end module
+    module W: type W, W; input W, W : W; emit W(W)."""
+    modules = parse_modules(Source("m.strl", text.replace("W", word)))
+    assert repr(modules) == repr(parse_modules(Source("m.strl", text))).replace("'W'", repr(word))

@@ -1,4 +1,5 @@
 import random
+import re
 
 import pytest
 
@@ -7,6 +8,7 @@ from syncharts.translator.esterel.fragments import parse_expression
 from syncharts.translator.esterel.parser import parse_modules
 from syncharts.translator.esterel.printer import print_expression, print_modules
 from syncharts.translator.support.diagnostics import NOWHERE, ModelError, Source
+from tests.support import typing_model
 from tests.support.random_programs import random_program
 
 DOOR = """\
@@ -30,7 +32,7 @@ end module
 RARE_FORMS = """
 module M: type T; constant c = -1.5e-7f : float, d : T; function f(T, T) : T, g() : T; procedure P(T)(), Q()(T);
 task K(T)(integer); return R, R2 : T; sensor X : T; inputoutput Y := d : combine T with f; relation R => Y, R # Y # Z;
-run I / N [type T/U; constant -1/k, "a""b"/l; function mod/h, //i, g/j; signal R/S]; run N;
+run I / N [type T/U; constant -1/k, E.A/m, 0xF/n, "a""b"/l; function mod/h, ==/e, //i, g/j; signal R/S]; run N;
 exec K(x)(1) return R; exec K(x)(1) return R do halt end; exec case K(x)(1) return R case K(y)(2) return R2 do halt end;
 [[halt || halt] || halt]; present A end; if a elsif b end; await -1 S; await f(d, g()) [A or (B or C)];
 x := - -a - (b - c) * (a + -2147483648) = (a = b); y := not not (a and b) and (a and b)
@@ -53,7 +55,7 @@ def test_the_door_reads_as_written():
 @pytest.mark.parametrize("seed", range(4))
 def test_printing_and_parsing_again_is_the_identity(seed):
     rng = random.Random(seed)
-    for text in [RARE_FORMS, *(random_program(rng, size=20, host=seed % 2) for _ in range(40))]:
+    for text in [RARE_FORMS, *(random_program(rng, size=20, host=seed % 2, sized=seed > 1) for _ in range(40))]:
         modules = parse(text)
         assert parse(print_modules(modules).text) == modules, text
 
@@ -63,6 +65,38 @@ def test_printing_and_parsing_again_is_the_identity(seed):
 )
 def test_expressions_have_only_the_parentheses_that_help(text):
     assert print_expression(parse_expression(text, NOWHERE)) == text
+
+
+def parses_as(text, tree):
+    try:
+        return parse_expression(text, NOWHERE) == tree
+    except ModelError:
+        return False
+
+
+def test_random_expressions_print_as_they_parse_with_no_idle_parentheses():
+    """A few are kept for the reader: after `not` and `--`, in a comparison of truths, and in the middle of a choice."""
+    tried = 0
+    for seed in range(400):
+        rng = random.Random(seed)
+        written = typing_model.text_of(typing_model.random_tree(rng, 4, rng.choice(["integer", "boolean"])))
+        tree = parse_expression(written, NOWHERE)
+        text, opened = print_expression(tree), []
+        assert parses_as(text, tree), written
+        for end, character in enumerate(text):
+            if character == "(":
+                opened.append(end)
+            elif character == ")":
+                start = opened.pop()
+                before, inside, after = text[:start], text[start + 1 : end], text[end + 1 :]
+                is_truth = re.search(r" (=|<>|<=?|>=?) |^not ", inside)
+                is_compared = re.search(r" (=|<>|<=?|>=?) $", before) or re.match(r" (=|<>|<=?|>=?) ", after)
+                if not (
+                    before.endswith(("not ", "? ")) or before[-1:] == inside[0] == "-" or (is_truth and is_compared)
+                ):
+                    tried += 1
+                    assert not parses_as(before + inside + after, tree), text
+    assert tried > 400
 
 
 def test_new_names_avoid_names_that_come_later():

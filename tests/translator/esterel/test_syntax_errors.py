@@ -28,10 +28,29 @@ def in_module(body):
         ("[pause || pause", "3:1", "missing ']'", ""),
         ("suspend pause", "3:1", "missing 'when'", ""),
         ("abort pause when A end abort", "2:24", "found 'abort'", "take no 'end'"),
-        ("present A && B end", "2:11", "'&&' cannot be used", "write 'and'"),
         ("present A || B end", "2:11", "'||' cannot be used", "write 'or'"),
-        ("await !A", "2:7", "'!' cannot be used", "write 'not'"),
-        ("if x == 1 end", "2:6", "'==' cannot be used", "write '='"),
+        ("await ¬A", "2:7", "character '¬'", "write 'not'"),
+        ("if x => 1 end", "2:6", "'=>' cannot be used", "write '>='"),
+        ("if x =< 1 end", "2:7", "found '<'", "write '<='"),
+        ("x := 0xFFu", "2:6", "'0xFFu' is not a number", "uint32(0xFF)"),
+        ("x := 0b102", "2:6", "'0b102' is not a number", "0b101010"),
+        ("x := (uint8_t)n", "2:15", "found 'n'", "as in uint8(x)"),
+        ("x := (unsigned char) n", "2:16", "found 'char'", "as in uint8(x)"),
+        ("x := n++", "2:8", "found '+'", "has no value"),
+        ("x := a || b", "3:1", "found 'end'", "write 'or'"),
+        ("x := Mode::ECO", "2:10", "found ':'", "Mode.ECO"),
+        ("x := n ** 2", "2:9", "found '*'", "1 << n"),
+        ("x := n >>> 2", "2:10", "found '>'", "uint32(x) >> n"),
+        ("x := c ??S : 0", "2:8", "found '??'", "c ? ?S : 0"),
+        ("emit V(n % 2)", "3:1", "found 'end'", "'mod'"),
+        ("if (c) { halt }", "2:8", "found '{'", "then ... else"),
+        ("var uint8 x in halt end", "2:11", "found 'x'", "x : uint8"),
+        ("shared var x : uint8 in halt end", "2:8", "found 'var'", "var shared x"),
+        ("enum E {A, B}; halt", "2:6", "found 'E'", "type Mode = enum"),
+        ("type E = enum {A = 1}; halt", "2:18", "found '='", "cannot be numbered"),
+        ("input A; period 10 ms; halt", "2:17", "found '10'", "right after 'module NAME:'"),
+        ("period 10 sec; halt", "2:8", "a period is", "ns, us, ms"),
+        ("0x1: pause", "2:1", "a label is a name or a decimal number", ""),
         ("x = 1", "2:3", "'=' cannot be used", "write ':='"),
         ("awiat A", "2:1", "'awiat' is not a keyword", "'await'"),
         ("Pause", "2:1", "'Pause' is not a keyword", "lower case"),
@@ -44,7 +63,7 @@ def in_module(body):
         ("pause %{ note", "2:7", "comment is not closed", "}%"),
         ('emit S("abc);\npause', "2:8", "string is not closed", "ends on its line"),
         ("emit S(“a”)", "2:8", "U+201C", "double quotes"),
-        ("x := 1 - 2147483648", "2:10", "out of range", "2147483647"),
+        ("x := 1 - 4294967296", "2:10", "out of range", "2147483647"),
         ("x := " + "9" * 5000, "2:6", "out of range", "2147483647"),
         ("x := 1e39f", "2:6", "out of range for type float", "3.4e38"),
     ],
@@ -64,7 +83,7 @@ def test_a_note_shows_what_is_open():
 
 
 def test_independent_errors_come_in_one_run():
-    first = in_module("emit O(1 + );\npause\nemit O;\npresent A && B then halt end")
+    first = in_module("emit O(1 + );\npause\nemit O;\npresent A ∧ B then halt end")
     assert [error.location.line for error in errors(first + "\n" + in_module("emit"))] == [2, 4, 5, 9]
 
 
