@@ -25,11 +25,14 @@ from syncharts.translator.checking.safety.monitors import (
 )
 from syncharts.translator.checking.safety.recorded_host import HostCall, RecordedHost, same_calls
 from syncharts.translator.checking.symbolic.effort import Effort
+from syncharts.translator.data.data_types import members_of
 from syncharts.translator.data.engine_protocol import Host, TaskEvent
+from syncharts.translator.data.evaluation import HostObject
 from syncharts.translator.data.objects import Interface, Signal
-from syncharts.translator.support.diagnostics import Report, did_you_mean
+from syncharts.translator.support.diagnostics import Location, Report, did_you_mean
 from syncharts.verification.run_time_errors import failure_at_start
 from syncharts.verification.subjects import Subject, model_checker_for
+from syncharts.verification.type_comparison import type_text
 from syncharts.verification.verdict import Verdict
 
 
@@ -75,6 +78,7 @@ def equivalence(first: Loaded, second: Loaded, effort: Effort, host: Host | None
         return Verdict(claim, "unknown", unknown_because)
     relations = [{str(relation) for relation in loaded.interface.relations} for loaded in (first, second)]
     scope = "" if relations[0] == relations[1] else " that keeps the relations of both"
+    scope += ", instant by instant, though the periods differ" * (first.interface.period != second.interface.period)
     scope += "; any run-time errors come in the same instants" if has_errors else ""
     return Verdict(claim, "proved", f"{'equivalent' if termination else 'the same outputs'} on every trace{scope}")
 
@@ -121,11 +125,30 @@ def _require_same_interface(first: Interface, second: Interface, names: Sequence
         if name in theirs and _kind(signal) != _kind(theirs[name]):
             note = (theirs[name].location, f"and {_kind(theirs[name])} here")
             report.error(signal.location, f"the interfaces differ: '{name}' is {_kind(signal)} here", general, [note])
+    # A circuit has positions where the host sees names, so an enum that reaches the host must be the same in both.
+    own_enums, other_enums = _host_enums(first), _host_enums(second)
+    for name, (location, enums) in own_enums.items():
+        if name in other_enums and enums != other_enums[name][1]:
+            message = f"the interfaces differ: the host's '{name}' has other enums here"
+            report.error(location, message, "both models are run on one host", [(other_enums[name][0], "than here")])
     report.raise_errors()
+
+
+def _host_enums(interface: Interface) -> dict[str, tuple[Location, dict[int, tuple[str, ...]]]]:
+    """For each host object, its place and the members of the enums among its types, by position."""
+    typed: list[tuple[HostObject, Sequence[str]]] = [(one, [one.type]) for one in interface.constants if not one.value]
+    typed += [(one, [one.result, *one.parameters]) for one in interface.functions]
+    typed += [(one, [*one.references, *one.parameters]) for one in (*interface.procedures, *interface.tasks)]
+    return {
+        one.name: (one.location, {place: members for place, members in enumerate(map(members_of, types)) if members})
+        for one, types in typed
+    }
 
 
 def _kind(signal: Signal) -> str:
     direction = "input" if signal.direction == "return" else signal.direction
     return (
-        f"a{'n' * (direction != 'sensor')} {direction} of type {signal.type}" if signal.type else f"a pure {direction}"
+        f"a{'n' * (direction != 'sensor')} {direction} of type {type_text(signal.type)}"
+        if signal.type
+        else f"a pure {direction}"
     )

@@ -23,6 +23,7 @@ from syncharts.translator.chart.elements import Chart, Transition
 from syncharts.translator.checking.safety.state_exploration import Runner
 from syncharts.translator.checking.safety.stimuli import Inputs, Stimuli
 from syncharts.translator.checking.symbolic.effort import Effort
+from syncharts.translator.data.data_types import BOOLEAN
 from syncharts.translator.data.engine_protocol import Host
 from syncharts.translator.interpreters.chart.chart_engine import ChartEngine
 from syncharts.translator.support.diagnostics import BudgetExceededError, Report
@@ -100,6 +101,7 @@ class _MutationAnalysis:
         self._engine = ChartEngine(replace(chart, transitions=[*chart.transitions, *to_history]), host)
         self._initial = self._engine.snapshot()
         self._ports = Ports(loaded.interface)
+        self._given = [*loaded.interface.inputs, *loaded.interface.sensors]
         self._stimuli = Stimuli(
             loaded.interface, loaded.interface.relations, [loaded.program()], host_samples(host, loaded.interface)
         )
@@ -190,7 +192,7 @@ class _MutationAnalysis:
 
         Such a chart has too many states to search in order, and a difference may need values from far back.
         """
-        if self._stimuli.complete:
+        if all(signal.type in (None, BOOLEAN) for signal in self._given):
             return None
         pair = self._beside_mutant(redirection, self._initial)
         for long in self._stimuli.random_traces(min(instants, _FOR_ONE_REDIRECTION)):

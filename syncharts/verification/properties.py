@@ -23,6 +23,7 @@ from syncharts.translator.support import limits
 from syncharts.translator.support.diagnostics import Report, did_you_mean
 from syncharts.translator.support.names import composed
 from syncharts.translator.support.usage_errors import UsageError
+from syncharts.verification.type_comparison import type_text
 
 _TOKEN = re.compile(r'"(?:[^"]|"")*"|=>|[^\s"()\[\]=&|!~?<>]+|\S')
 _CONSTANTS = {"tick": TRUE, "true": TRUE, "false": FALSE}
@@ -133,8 +134,8 @@ def observation(observer: Loaded, vocabulary: Vocabulary) -> Property:
             continue
         if signal.direction == "inputoutput":
             report.error(signal.location, f"an observer only watches '{signal.name}'", "declare it as an input")
-        elif signal.type and (port is None or port.type != signal.type):
-            message = f"the interface of {model} has no '{signal.name}' of type {signal.type}"
+        elif signal.type and not (port and port.type and type_text(port.type) == type_text(signal.type)):
+            message = f"the interface of {model} has no '{signal.name}' of type {type_text(signal.type)}"
             report.error(signal.location, message, "without a type, the observer sees whether it is present")
     for relation in interface.relations:
         for signal in relation.signals:

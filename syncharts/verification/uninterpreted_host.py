@@ -7,8 +7,9 @@ from functools import partial
 from typing import Any, NoReturn
 from zlib import crc32
 
-from syncharts.translator.data.data_types import BOOLEAN, DOUBLE, FLOAT, STRING
+from syncharts.translator.data.data_types import BOOLEAN, DOUBLE, FLOAT, STRING, members_of
 from syncharts.translator.data.objects import Function, Interface, Procedure
+from syncharts.translator.data.values import fit
 from syncharts.translator.support.diagnostics import NOWHERE, ReactionError
 
 
@@ -25,7 +26,10 @@ def arbitrary_host(interface: Interface) -> dict[str, Any]:
 
 def _value(type_name: str, *key: object) -> Any:
     number = crc32(repr(key).encode()) % 61 - 20
-    return {BOOLEAN: number % 2 == 0, FLOAT: number / 2, DOUBLE: number / 2, STRING: str(number)}.get(type_name, number)
+    if members := members_of(type_name):
+        return members[number % len(members)]
+    others = {BOOLEAN: number % 2 == 0, FLOAT: number / 2, DOUBLE: number / 2, STRING: str(number)}
+    return others.get(type_name, fit(number, type_name))
 
 
 def _results(types: Sequence[str], *key: object) -> Any:

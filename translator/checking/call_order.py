@@ -30,10 +30,12 @@ from syncharts.translator.flow.prune import prune
 from syncharts.translator.flow.ternary_evaluation import CycleSolver
 from syncharts.translator.flow.thread_tree import ThreadTree
 from syncharts.translator.support import limits
-from syncharts.translator.support.diagnostics import BudgetExceededError
+from syncharts.translator.support.diagnostics import BudgetExceededError, ModelError
 
 # Not the user's budget, so that the generated code does not depend on that.
 _EFFORT = Effort(250_000)
+# The tests of a wider counter, such as a timer, go either way. That only adds orders that must be allowed for.
+_COUNTER_BITS = 10
 
 
 @dataclass(slots=True)
@@ -64,7 +66,8 @@ def plan_calls(build: Callable[[], FlowGraph], signal_passes: list[int]) -> Call
         return CallPlan(calls.actions, calls.earlier)
     is_static = not any(map(calls.among, of_signals))
     if sum(sizes) <= limits.CALL_CYCLE:
-        with suppress(BudgetExceededError):
+        # On this small budget, a proof that needs long counters can also end in a refusal.
+        with suppress(BudgetExceededError, ModelError):
             solvers = cut_out(graph, thread_tree, cycles, calls)
             passes = prove_constructive(graph, solvers, _EFFORT)
             follows, forced = _possible_orders(graph, solvers, calls)
@@ -80,7 +83,7 @@ def _possible_orders(
 ) -> tuple[list[CallSet], dict[tuple[int, int], Trace]]:
     """For each call the parallel ones that can run before it, and the pairs that can run against the written order."""
     flags = [flag for solver in solvers for flag in (*solver.called.values(), *solver.overtaken.values())]
-    circuit = build_circuit(graph, "binary", flags)
+    circuit = build_circuit(graph, "binary", flags, counter_bits=_COUNTER_BITS)
     net, watched = circuit.net, circuit.watched
     pairs, targets = list[tuple[int, int]](), list[int]()
     for solver in solvers:
@@ -126,7 +129,7 @@ def unordered_calls(graph: FlowGraph, signal_passes: list[int]) -> list[tuple[Ca
 
 def _simultaneous(graph: FlowGraph, nodes: list[Node], calls: Calls, others: dict[int, list[int]]) -> dict[int, int]:
     """For each call, one of its `others` that can run in the same instant, if any can."""
-    circuit = build_circuit(graph, "binary", nodes)
+    circuit = build_circuit(graph, "binary", nodes, counter_bits=_COUNTER_BITS)
     net, runs = circuit.net, defaultdict[int | None, int](int)
     for node in nodes:
         runs[calls.number(node)] = net.either(runs[calls.number(node)], circuit.watched[node])

@@ -7,6 +7,9 @@ The solvers are unrolled, and the whole graph becomes a circuit. In it, an insta
 waits after the last pass. If the first such instant of a run learnt nothing in that pass, it is not constructive.
 Otherwise the passes are doubled and the proof is repeated. What follows an unresolved instant means nothing, and
 neither does the verdict of a solver that depends on an unresolved one.
+
+A timer of hours cannot be followed instant by instant. So the tests of wide counters are first left free, which proves
+most models at once. Only if that finds a cycle that can fail are the counters followed, as far as the budget reaches.
 """
 
 from __future__ import annotations
@@ -20,15 +23,19 @@ from syncharts.translator.checking.symbolic.cone import Cone
 from syncharts.translator.checking.symbolic.effort import Effort
 from syncharts.translator.checking.symbolic.search import Witness, find_witnesses
 from syncharts.translator.circuit.circuit_builder import build_circuit
+from syncharts.translator.circuit.datapath import is_counter, register_shape
 from syncharts.translator.circuit.netlist import FALSE
+from syncharts.translator.circuit.word_ranges import WORD_BITS
 from syncharts.translator.flow.components import reachable
 from syncharts.translator.flow.flow_graph import FlowGraph
 from syncharts.translator.flow.ternary_evaluation import CycleSolver
 from syncharts.translator.support.diagnostics import BudgetExceededError, Diagnostic, ModelError
 
+_NARROW_COUNTER = 4  # bits
 _FIRST_PASSES = 2
 _MINIMISING_BUDGET = 250_000
 _SUBJECT = "the causality check"
+_FREE_COUNTERS = "long timers and counts were left free to end at any time, so these inputs may not lead there"
 _ADVICE = "input relations that rule out what cannot happen, or a pre() or a delay that breaks the cycle"
 
 
@@ -38,10 +45,28 @@ def prove_constructive(graph: FlowGraph, solvers: list[CycleSolver], effort: Eff
     They are left unrolled for the proof, so the caller must unroll them again. Raises ModelError with a message for
     each cycle that can fail first, or BudgetExceededError.
     """
+    try:
+        return _prove(graph, solvers, effort, _NARROW_COUNTER)
+    except (ModelError, BudgetExceededError) as error:
+        if not any(width > _NARROW_COUNTER for width in _counter_widths(graph)):
+            raise
+        with suppress(BudgetExceededError):
+            return _prove(graph, solvers, effort, WORD_BITS)
+        for diagnostic in error.diagnostics if isinstance(error, ModelError) else ():
+            diagnostic.caveat = _FREE_COUNTERS
+        raise
+
+
+def _counter_widths(graph: FlowGraph) -> list[int]:
+    return [register_shape(variable).width for variable in graph.extents if is_counter(variable)]
+
+
+def _prove(graph: FlowGraph, solvers: list[CycleSolver], effort: Effort, counter_bits: int) -> list[int]:
+    """Like `prove_constructive`, with the tests of counters left free if those have more than `counter_bits`."""
     for solver in solvers:
         solver.unroll(_FIRST_PASSES, observed=True)
     while True:
-        circuit = _CausalityCircuit(graph, solvers, effort)
+        circuit = _CausalityCircuit(graph, solvers, effort, counter_bits)
         short = circuit.find_short_of_passes()
         if not short:
             return circuit.least_passes()
@@ -52,10 +77,11 @@ def prove_constructive(graph: FlowGraph, solvers: list[CycleSolver], effort: Eff
 class _CausalityCircuit:
     """The circuit with the solvers unrolled as they are now."""
 
-    def __init__(self, graph: FlowGraph, solvers: list[CycleSolver], effort: Effort) -> None:
+    def __init__(self, graph: FlowGraph, solvers: list[CycleSolver], effort: Effort, counter_bits: int) -> None:
         self._solvers = solvers
         self._effort = effort
-        self._circuit = build_circuit(graph, "binary", [flag for solver in solvers for flag in solver.observations()])
+        flags = [flag for solver in solvers for flag in solver.observations()]
+        self._circuit = build_circuit(graph, "binary", flags, counter_bits=counter_bits)
         self._graph = graph
         self._unresolved = {solver: self._circuit.watched[solver.unresolved[-1]] for solver in solvers}
 

@@ -81,10 +81,10 @@ def representation(type_name: str) -> Representation:
 
 def register_shape(variable: Variable) -> Shape:
     """The bits that hold a variable: those that a counter needs, or else those of its type."""
-    return Interval(*variable.bounds).shape if _is_counter(variable) and variable.bounds else shape_of(variable.type)
+    return Interval(*variable.bounds).shape if is_counter(variable) and variable.bounds else shape_of(variable.type)
 
 
-def _is_counter(variable: Variable) -> bool:
+def is_counter(variable: Variable) -> bool:
     return variable.type == INTEGER and variable.bounds is not None
 
 
@@ -120,14 +120,14 @@ class Datapath:
     def latch_shape(self, variable: Variable) -> Shape | None:
         """The latches that hold a counter bit by bit. None for any other variable."""
         shape = register_shape(variable)
-        if not _is_counter(variable) or shape.width > self._counter_bits:
+        if not is_counter(variable) or shape.width > self._counter_bits:
             return None
         return Shape(0, signed=False) if variable.bounds == (0, 0) else shape
 
     def fitted(self, variable: Variable, value: Value) -> Value:
         """The value in the form in which the variable holds it."""
         if (shape := self.latch_shape(variable)) is None:
-            return self.word(self._wrap(value, register_shape(variable)) if _is_counter(variable) else value)
+            return self.word(self._wrap(value, register_shape(variable)) if is_counter(variable) else value)
         bits = value if isinstance(value, tuple) else bits_of(self._net, value)
         return resized(bits, shape.width) + (() if shape.signed else (FALSE,))
 

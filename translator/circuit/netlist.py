@@ -201,6 +201,10 @@ class Netlist:
     def mux(self, condition: int, yes: int, no: int) -> int:
         if condition & 1:
             condition, yes, no = condition ^ 1, no, yes
+        if (inner := self.gate(yes)).kind is Kind.MUX and inner.operands[0] == condition:
+            yes = inner.operands[1]
+        if (inner := self.gate(no)).kind is Kind.MUX and inner.operands[0] == condition:
+            no = inner.operands[2]
         if condition == FALSE or yes == no:
             return no
         return self._within(self.interval(yes).hull(self.interval(no)), self._shared(Kind.MUX, (condition, yes, no)))

@@ -7,7 +7,7 @@ from random import Random
 from typing import Any
 
 from syncharts.translator.data import expressions
-from syncharts.translator.data.data_types import BOOLEAN, DOUBLE, FLOAT, INTEGER, STRING
+from syncharts.translator.data.data_types import BOOLEAN, INTEGER, INTEGERS, REALS, STRING, TYPES, members_of
 from syncharts.translator.data.objects import Interface, Relation
 from syncharts.translator.data.values import fit
 from syncharts.translator.kernel import statements as kernel
@@ -17,8 +17,8 @@ Inputs = dict[str, Any]
 Cube = Mapping[str, Any]
 
 _CONSTANTS = 12
-_USUAL: dict[str, list[Any]] = {BOOLEAN: [False, True], INTEGER: [0, 1, 2, -1], STRING: ["", "a"]}
-_EXTREMES = (2**31 - 1, -(2**31))
+_USUAL_NUMBERS = (0, 1, 2, -1)
+_FEW_VALUES = 16  # an integer type with no more is tried in full
 _DENSITIES = (0.02, 0.1, 0.3, 0.5, 0.5, 0.9, 1.0)
 _RUN_LENGTHS = (8, 8, 16, 16, 32, 64, 256, 1024)
 
@@ -44,9 +44,9 @@ class Stimuli:
             signal.name: (samples or {}).get(signal.type or "") or _values(signal.type, constants) for signal in given
         }
         self._sampled = {signal.name for signal in given if signal.type in (samples or {})}
-        self.complete = all(signal.type in (None, BOOLEAN) for signal in given)
+        self.complete = all(_all_values(signal.type) for signal in given)
         self.matters_always = [signal.name for signal in given if signal.type or signal.direction != "input"]
-        self._integers = {signal.name for signal in given if signal.type == INTEGER}
+        self._integers = {signal.name: signal.type for signal in given if signal.type and signal.type in INTEGERS}
         self._implied: dict[str, list[str]] = {name: [] for name in self.values}
         self._exclusions: dict[str, list[Relation]] = {name: [] for name in self.values}
         for relation in {str(relation): relation for relation in relations}.values():
@@ -95,8 +95,11 @@ class Stimuli:
     def _random_value(self, name: str, rng: Random) -> Any:
         value = rng.choice(self.values[name])
         if name in self._integers and rng.random() < 0.4:
-            reach = 1 << rng.randrange(1, 13)
-            return rng.choice(_EXTREMES) if rng.random() < 0.05 else fit(value + rng.randint(-reach, reach), INTEGER)
+            type_name = self._integers[name]
+            held, reach, choice = TYPES[type_name].values, 1 << rng.randrange(1, 13), rng.random()
+            if choice < 0.1:
+                return rng.choice([held[0], held[-1]]) if choice < 0.05 else rng.choice(held)
+            return fit(value + rng.randint(-reach, reach), type_name)
         return value
 
 
@@ -110,14 +113,31 @@ def _constants(programs: Sequence[kernel.Program]) -> list[expressions.Literal]:
     return list(dict.fromkeys(part for part in parts if isinstance(part, expressions.Literal)))
 
 
-def _values(type_name: str | None, constants: list[expressions.Literal]) -> list[Any]:
-    """The values to try for a type: a few usual ones, and the programs' constants with their neighbours."""
+def _all_values(type_name: str | None) -> list[Any]:
+    """Every value of a type that has few, or none if it has many. A pure signal has only True."""
     if type_name is None:
         return [True]
-    known: list[Any] = [constant.value for constant in constants if constant.type == type_name][:_CONSTANTS]
-    if type_name in (FLOAT, DOUBLE):
-        known = [fit(value + step, type_name) for value in (0.0, *known) for step in (0.0, 0.5, -0.5)]
+    if type_name == BOOLEAN:
+        return [False, True]
+    if type_name in INTEGERS and len(held := TYPES[type_name].values) <= _FEW_VALUES:
+        return sorted(held, key=abs)
+    return list(members_of(type_name))
+
+
+def _values(type_name: str | None, constants: list[expressions.Literal]) -> list[Any]:
+    """The values to try for a type: a few usual ones, and the programs' constants with their neighbours."""
+    if (every := _all_values(type_name)) or type_name is None:
+        return every
+    alike = next((family for family in (INTEGERS, REALS) if type_name in family), [type_name])
+    known: list[Any] = [constant.value for constant in constants if constant.type in alike]
+    if type_name in REALS:
+        known = [fit(value + step, type_name) for value in (0.0, *known[:_CONSTANTS]) for step in (0.0, 0.5, -0.5)]
         return list(dict.fromkeys(known))
-    if type_name == INTEGER:
-        known = [fit(value + step, INTEGER) for value in known for step in (0, 1, -1)]
-    return list(dict.fromkeys([*_USUAL.get(type_name, _USUAL[INTEGER]), *known]))
+    if type_name in INTEGERS:
+        held = TYPES[type_name].values
+        known = [value for value in dict.fromkeys(known) if held[0] - 1 <= value <= held[-1] + 1][:_CONSTANTS]
+        near = [*_USUAL_NUMBERS, *(value + step for value in known for step in (0, 1, -1))]
+        # The ends of a narrow type are where it wraps. Random runs try those of an integer.
+        ends = [] if type_name == INTEGER else [held[-1], held[0]]
+        return list(dict.fromkeys([*(fit(value, type_name) for value in near), *ends]))
+    return list(dict.fromkeys([*(("", "a") if type_name == STRING else _USUAL_NUMBERS), *known[:_CONSTANTS]]))
