@@ -176,7 +176,7 @@ def _change(variable: Variable, env: Environment) -> str:
 
 def _shown(value: Any, type_name: str | None) -> str:
     if members := members_of(type_name):
-        return members[value]
+        return members[int(value)]
     if isinstance(value, bool):
         return "true" if value else "false"
     return f'"{value}"' if isinstance(value, str) else str(value)
