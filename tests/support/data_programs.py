@@ -46,6 +46,37 @@ def data_model(seed, instants=30, **options):
     """A model, a random input trace, and the outputs that the reference engine gives on it."""
     text, given = data_program(seed, **options)
     model, rng = syncharts.loads(text), random.Random(seed)
-    trace = [{name: random_value(rng, of) for name, of in given.items() if rng.random() < 0.7} for _ in range(instants)]
+    # Hardware reads a sensor in every instant.
+    trace = [
+        {name: random_value(rng, of) for name, of in given.items() if name.startswith("S") or rng.random() < 0.7}
+        for _ in range(instants)
+    ]
     simulator = model.simulator(engine="reference")
     return model, trace, [dict(simulator.step(inputs)) for inputs in trace]
+
+
+_CORNER_TEXT = """module Corners:
+    type Mode = enum {OFF, ECO, QUICK};
+    input A : int8, U : uint32, N : int4; sensor M : Mode;
+    output Wrap : uint8, Abs : int8, Half : int8, Left : uint32, Right : integer, Third : uint32, Big : boolean,
+        Flip : uint16, Sum : combine uint4 with +, Most : combine int4 with max, Next : Mode;
+    loop
+      emit Wrap(?A * 3); emit Abs(abs(?A)); emit Half(?A >> 1); emit Left(?U << ?N); emit Right(?A >> ?N);
+      emit Third(?U / 3); emit Big(?U > 5); emit Flip(~?A); emit Sum(?A); emit Sum(15); emit Most(?A); emit Most(-8);
+      emit Next(?M = OFF ? ECO : ?M = ECO ? QUICK : OFF); pause
+    end end module"""
+_CORNER_OUTPUTS = ("Wrap", "Abs", "Half", "Left", "Right", "Third", "Big", "Flip", "Sum", "Most", "Next")
+_CORNER_ROWS = [
+    ((-128, 0xFFFFFFFF, 4, "OFF"), (128, -128, -64, 0xFFFFFFF0, -8, 0x55555555, True, 127, 15, 0, "ECO")),
+    ((127, 0x80000000, 1, "QUICK"), (125, 127, 63, 0, 63, 715827882, True, 65408, 14, -1, "OFF")),
+    ((-3, 5, -1, "ECO"), (247, 3, -2, 0, -1, 1, False, 2, 12, -3, "QUICK")),
+    ((9, 6, -8, "ECO"), (27, 9, 4, 0, 0, 2, True, 65526, 8, -7, "QUICK")),
+]
+# A program, and a trace whose outputs were worked out from the manual.
+CORNERS = (
+    _CORNER_TEXT,
+    [
+        {"in": dict(zip("AUNM", given, strict=True)), "out": dict(zip(_CORNER_OUTPUTS, shown, strict=True))}
+        for given, shown in _CORNER_ROWS
+    ],
+)

@@ -11,7 +11,8 @@ from syncharts.translator.checking.safety.composition import Question, differenc
 from syncharts.translator.checking.symbolic.cone import Cone
 from syncharts.translator.circuit.circuit import Circuit, PortWires
 from syncharts.translator.circuit.circuit_builder import build_circuit
-from syncharts.translator.circuit.netlist import FALSE, Kind, Netlist, calculate
+from syncharts.translator.circuit.netlist import FALSE, TRUE, Kind, Netlist, calculate
+from syncharts.translator.circuit.word_ranges import INT32
 from syncharts.translator.data.data_types import INTEGER
 from syncharts.translator.data.objects import Interface, Signal
 
@@ -36,7 +37,10 @@ def test_integers_as_bits_compute_what_integers_do(operator):
             net, signal = Netlist(), Signal("X", INTEGER, "input")
             port = PortWires(net.leaf(Kind.INPUT, "X"), net.leaf(Kind.WORD_INPUT, "X"))
             result = net.operator(operator, port.value, net.number(constant))
-            right = net.test("=", result, net.number(calculate(operator, value, constant)))
+            right = net.test("=", result, net.number(calculate(operator, value, constant, INT32)))
+            if operator == "mod" and abs(constant) == 1:
+                assert right == TRUE
+                continue
             blasted = BitBlasting(Question(Circuit(net, Interface("M"), {signal: port}), {"right": right}))
             circuit, [literal] = blasted.question.circuit, blasted.question.events.values()
             leaves = [index for index, gate in enumerate(circuit.net.gates) if gate.kind is Kind.INPUT]

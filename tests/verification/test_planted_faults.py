@@ -61,7 +61,7 @@ FAULTS = [
         "Verilog",
         "vending.json",
         "backends.hardware.verilog:print_verilog",
-        "wire {width(is_word)}{name}",
+        "wire {width(shape)}{name}",
         "wire {name}",
     ),
     ("VHDL", "door.xml", "backends.hardware.vhdl:_clocked", "rising_edge", "falling_edge"),

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 from itertools import count, product
 
 import pytest
@@ -79,7 +80,7 @@ def test_only_a_missing_tool_is_not_run(monkeypatch):
     data = json.loads(result.out)
     missing = [verdict["claim"] for verdict in data["verdicts"] if verdict["status"] == "not run"]
     assert result.status == 0 and missing == ["C", "C, v5 API", "JavaScript", "Verilog"]
-    assert [leg["claim"] for leg in data["left_out"]] == ["BLIF", "AIGER"]
+    assert data["left_out"] == []
 
 
 @needs("cc", "node")
@@ -136,9 +137,8 @@ class TestRunTimeErrors:
         assert found["Verilog"].status == "tested"
 
     def test_a_wrong_result_of_a_division_by_zero_is_refuted(self, monkeypatch):
-        division = verilog.SYNTAX.operators["/"]
-        wrong = division._replace(definition=division.definition.replace("? 32'sd0", "? 32'sd1"))
-        monkeypatch.setitem(verilog.SYNTAX.operators, "/", wrong)
+        wrong = "{divisor} == {value} ? 32'sd1 : {otherwise}"
+        monkeypatch.setattr(verilog, "SYNTAX", replace(verilog.SYNTAX, guarded=wrong))
         [leg] = [
             leg for leg in syncharts.load(FAULTS / "divide.xml").roundtrip(budget=100_000) if leg.status == "refuted"
         ]

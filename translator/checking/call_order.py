@@ -30,7 +30,7 @@ from syncharts.translator.flow.prune import prune
 from syncharts.translator.flow.ternary_evaluation import CycleSolver
 from syncharts.translator.flow.thread_tree import ThreadTree
 from syncharts.translator.support import limits
-from syncharts.translator.support.diagnostics import BudgetExceededError, ModelError
+from syncharts.translator.support.diagnostics import BudgetExceededError
 
 # Not the user's budget, so that the generated code does not depend on that.
 _EFFORT = Effort(250_000)
@@ -66,8 +66,7 @@ def plan_calls(build: Callable[[], FlowGraph], signal_passes: list[int]) -> Call
         return CallPlan(calls.actions, calls.earlier)
     is_static = not any(map(calls.among, of_signals))
     if sum(sizes) <= limits.CALL_CYCLE:
-        # On this small budget, a proof that needs long counters can also end in a refusal.
-        with suppress(BudgetExceededError, ModelError):
+        with suppress(BudgetExceededError):
             solvers = cut_out(graph, thread_tree, cycles, calls)
             passes = prove_constructive(graph, solvers, _EFFORT)
             follows, forced = _possible_orders(graph, solvers, calls)

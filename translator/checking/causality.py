@@ -20,7 +20,7 @@ from contextlib import suppress
 from syncharts.translator.checking.circuit_runs import FREE_DATA, has_happened, trace_of
 from syncharts.translator.checking.deadlocks import describe_deadlock
 from syncharts.translator.checking.symbolic.cone import Cone
-from syncharts.translator.checking.symbolic.effort import Effort
+from syncharts.translator.checking.symbolic.effort import DEFAULT_BUDGET, Effort
 from syncharts.translator.checking.symbolic.search import Witness, find_witnesses
 from syncharts.translator.circuit.circuit_builder import build_circuit
 from syncharts.translator.circuit.datapath import is_counter, register_shape
@@ -50,8 +50,11 @@ def prove_constructive(graph: FlowGraph, solvers: list[CycleSolver], effort: Eff
     except (ModelError, BudgetExceededError) as error:
         if not any(width > _NARROW_COUNTER for width in _counter_widths(graph)):
             raise
-        with suppress(BudgetExceededError):
+        try:
             return _prove(graph, solvers, effort, WORD_BITS)
+        except BudgetExceededError:
+            if effort.nodes < DEFAULT_BUDGET:  # a smaller budget must not refuse what the usual one accepts
+                raise
         for diagnostic in error.diagnostics if isinstance(error, ModelError) else ():
             diagnostic.caveat = _FREE_COUNTERS
         raise

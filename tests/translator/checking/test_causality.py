@@ -8,6 +8,7 @@ import pytest
 import syncharts
 from benchmarks.token_ring import token_ring
 from syncharts.driver.loading import load_model, text_source
+from syncharts.translator.checking import causality
 from syncharts.translator.checking.circuit_runs import FREE_DATA
 from syncharts.translator.flow.flow_graph import Do
 from tests.support import commands
@@ -202,3 +203,29 @@ def test_an_emission_cannot_read_its_own_value(body):
     model = syncharts.loads(f"module M: output V := 1 : combine integer with +; {body} end module")
     with pytest.raises(syncharts.ModelError, match="waits for the value of 'V'"):
         model.check()
+
+
+def after_a_timer(instants, then):
+    """S and U depend on each other in the text. `then` runs once the timer has ended."""
+    return module(
+        "signal S, U in var age := 0 : integer in",
+        "trap T in loop present S then emit U end; pause;",
+        f"if age < {instants} then age := age + 1 end; if age >= {instants} then exit T end end end;",
+        f"loop {then}; pause end end end",
+    )
+
+
+def test_a_long_timer_is_not_followed_where_the_cycle_is_harmless():
+    syncharts.loads(after_a_timer(36_000_000, "present U then emit S end")).check(budget=2_000)
+
+
+def test_a_counter_is_followed_where_the_cycle_needs_that():
+    syncharts.loads(after_a_timer(100, "if age < 100 then present S else emit S end end")).check()
+    [error] = errors(after_a_timer(100, "present S else emit S end"))
+    assert len(error.trace) == 101 and not error.caveat
+
+
+def test_a_cycle_behind_a_long_timer_is_refused(monkeypatch):
+    monkeypatch.setattr(causality, "DEFAULT_BUDGET", 5_000)
+    [error] = errors(after_a_timer(36_000_000, "present S else emit S end"), budget=5_000)
+    assert "causality cycle" in error.message and "timers" in error.caveat and len(error.trace) == 2
