@@ -1,6 +1,5 @@
 """Each back end has a row for every type and operator, and all of them compute what the table of operators says."""
 
-import re
 from importlib.resources import files
 from itertools import product
 
@@ -9,8 +8,8 @@ import pytest
 from syncharts.translator.backends.c.c_expressions import C_OPERATORS
 from syncharts.translator.backends.c.c_types import C_TYPES
 from syncharts.translator.backends.hardware import verilog, vhdl
-from syncharts.translator.backends.javascript.js_expressions import JS_OPERATORS, JS_TYPES
-from syncharts.translator.backends.python.py_expressions import PYTHON_OPERATORS, PYTHON_TYPES
+from syncharts.translator.backends.javascript.js_expressions import JS_OPERATORS, JS_TYPES, JS_UNARY_OPERATORS
+from syncharts.translator.backends.python.py_expressions import PYTHON_OPERATORS, PYTHON_TYPES, PYTHON_UNARY_OPERATORS
 from syncharts.translator.circuit.bit_vectors import (
     BOOLEAN_CIRCUITS,
     INTEGER_CIRCUITS,
@@ -24,6 +23,7 @@ from syncharts.translator.circuit.datapath import REPRESENTATIONS, Datapath
 from syncharts.translator.circuit.netlist import Netlist, signed_value
 from syncharts.translator.circuit.word_ranges import INTERVAL_RULES, WORD_BITS
 from syncharts.translator.data.data_types import (
+    ALIASES,
     BASE_TYPES,
     BOOLEAN,
     GREATEST_INTEGER,
@@ -32,12 +32,21 @@ from syncharts.translator.data.data_types import (
     TYPES,
     TypeFamily,
 )
-from syncharts.translator.data.operators import COMBINERS, COMPARISONS, INFIX_PRECEDENCE, OPERATORS, result_type
+from syncharts.translator.data.operators import (
+    COMBINERS,
+    COMPARISONS,
+    INFIX_PRECEDENCE,
+    OPERATORS,
+    UNARY_OPERATORS,
+    result_type,
+)
 from syncharts.translator.data.values import operate
 from syncharts.translator.esterel.fragments import parse_expression, parse_literal
 from syncharts.translator.esterel.inline_text import Phrases, Verbatim
 from syncharts.translator.esterel.syntax import Name, Operation, Value
 from syncharts.translator.support.diagnostics import NOWHERE
+from tests.support.c_programs import run
+from tests.support.tools import needs
 
 NUMBERS = (LEAST_INTEGER, -7, -1, 0, 1, 2, 6, GREATEST_INTEGER)
 
@@ -65,9 +74,16 @@ def test_a_software_back_end_has_every_type(table):
     assert set(table) == set(TYPES)
 
 
+@pytest.mark.parametrize("table", [PYTHON_UNARY_OPERATORS, JS_UNARY_OPERATORS], ids=["Python", "JavaScript"])
+def test_a_software_back_end_has_every_unary_operator(table):
+    assert set(table) == set(UNARY_OPERATORS) - {"not"}
+
+
+@needs("node")
 def test_the_javascript_runtime_checks_every_type():
     runtime = files("syncharts.translator.backends.javascript").joinpath("runtime.js").read_text("utf-8")
-    assert set(re.findall(r'^  \["(\w+)", \(value\)', runtime, re.MULTILINE)) == set(BASE_TYPES)
+    listed = run("node", "-e", runtime + "console.log(...FITTINGS.keys());")
+    assert set(listed.split()) - set(ALIASES) == set(BASE_TYPES)
 
 
 def test_circuits_have_every_type_and_operator():

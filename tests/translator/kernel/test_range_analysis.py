@@ -30,3 +30,31 @@ from tests.support.statements import variables
 )
 def test_bounds(step, bounds):
     assert variables(f"var x := 1 : integer in loop {step}; pause end end")[0].bounds == bounds
+
+
+@pytest.mark.parametrize(
+    ("kind", "step", "bounds"),
+    [
+        ("integer", "if x < 2147483647 then x := x + 1 end; present A then x := 0 end", (0, 2147483647)),
+        ("integer", "if x < 600 * 1000 then x++ end", (0, 600000)),
+        ("integer", "x := x = 2147483647 - 1 ? 0 : x + 1", (0, 2147483646)),
+        ("integer", "x := x < 9 ? x + 1 : x", (0, 9)),
+        ("integer", "x := ?V > 0 ? -4 : integer(?V = 0)", (-4, 1)),
+        ("uint8", "if x < 255 then x++ end", (0, 255)),
+        ("uint8", "x := x = 9 ? 0 : x + 1", (0, 9)),
+        ("uint32", "if x < 4000000000 then x += 2 end", (0, 4000000001)),
+        ("int4", "if x > -8 then x-- end", (-8, 0)),
+        ("uint8", "var y := 200 : integer in x := y end", (0, 200)),
+        ("integer", "x := x < 9 ? x : x + 1", None),
+        ("integer", "if uint8(x) < 9 then x++ end", None),
+        ("integer", "if x < 300 then x := uint8(x + 1) - 1 end", None),
+        ("integer", "x := integer(0.5 * double(x))", None),
+        ("uint8", "if x < 255 then x += 2 end", None),
+        ("uint8", "if x >= 0 then x-- end", None),
+        ("uint8", "var y := 300 : integer in x := y end", None),
+        ("integer", "var y : uint8 in y := x; x := y; x := 300 end", None),
+        ("uint32", "if integer(x) < 5 then x++ end", None),
+    ],
+)
+def test_bounds_through_conversions_and_conditionals(kind, step, bounds):
+    assert variables(f"var x : {kind} in loop {step}; pause end end")[0].bounds == bounds
