@@ -159,7 +159,8 @@ class _StructGlue(_Glue):
         super().__init__(loaded)
         self.types = {name: stdint_type(name) for name in INTEGERS}
         self.types |= {BOOLEAN: "bool", INTEGER: "int32_t", FLOAT: "float", DOUBLE: "double", STRING: "const char *"}
-        self.types |= zip((enum.type for enum in self.interface.enums), _C_ENUM.findall(header), strict=False)
+        enums = [enum.type for enum in loaded.program().interface.enums]
+        self.types |= zip(enums, _C_ENUM.findall(header), strict=False)
         self._has_states = len(loaded.state_names) > 1
         self._type_names = dict(zip(self.interface.types, identifiers(self.interface.types), strict=True))
 

@@ -7,10 +7,14 @@ import struct
 import pytest
 
 import syncharts
+from syncharts.translator.backends.c.c_expressions import C_OPERATORS
+from syncharts.translator.backends.javascript.js_expressions import JS_OPERATORS
+from syncharts.translator.backends.python.py_expressions import PYTHON_OPERATORS
 from syncharts.translator.backends.targets import STRATEGIES
+from tests.campaigns import software_targets
 from tests.support.node import javascript_of, run_in_node
 from tests.support.random_programs import random_inputs, random_program
-from tests.support.software_engines import FAILED, assert_software_agrees, random_calculator, results, standalone
+from tests.support.software_engines import FAILED, assert_software_agrees, results, standalone
 from tests.support.tools import needs
 
 pytestmark = needs("cc", "c++", "node")
@@ -117,8 +121,24 @@ def test_known_values_of_counters_and_enums_are_right(tmp_path):
     assert_gives(tmp_path, model, [{}] * 5, expected, STRATEGIES)
 
 
-def test_random_expressions(tmp_path):
-    assert_software_agrees(tmp_path, [random_calculator(seed) for seed in range(6)])
+def test_random_expressions(capsys):
+    assert software_targets.main(["--seeds", "4"]) == 0, capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("table", "name", "fault"),
+    [
+        (PYTHON_OPERATORS, "+", {"exact": True}),
+        (JS_OPERATORS, "^", {"text": "{} | {}"}),
+        (C_OPERATORS, "^", {"symbol": "|"}),
+    ],
+    ids=["Python", "JavaScript", "C"],
+)
+def test_the_comparison_notices_a_fault(tmp_path, monkeypatch, table, name, fault):
+    model = module("input A : integer; output O : integer; emit O(?A + 1 ^ 1 << 31)")
+    monkeypatch.setitem(table, name, table[name]._replace(**fault))
+    with pytest.raises(AssertionError):
+        assert_software_agrees(tmp_path, [(model, [{"A": GREATEST}])])
 
 
 def test_random_programs_on_every_strategy(tmp_path):

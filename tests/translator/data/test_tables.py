@@ -41,7 +41,7 @@ from syncharts.translator.data.operators import (
     result_type,
 )
 from syncharts.translator.data.values import operate
-from syncharts.translator.esterel.fragments import parse_expression, parse_literal
+from syncharts.translator.esterel.fragments import parse_expression, parse_value
 from syncharts.translator.esterel.inline_text import Phrases, Verbatim
 from syncharts.translator.esterel.syntax import Name, Operation, Value
 from syncharts.translator.support.diagnostics import NOWHERE
@@ -134,4 +134,6 @@ def test_any_two_operators_print_as_text_that_parses_back():
 
 @pytest.mark.parametrize("name", BASE_TYPES)
 def test_the_zero_of_a_type_prints_as_text_that_parses_back(name):
-    assert parse_literal(TYPES[name].text(TYPES[name].zero), NOWHERE) == Value(TYPES[name].zero, name)
+    row = TYPES[name]
+    written_type = INTEGER if row.family is TypeFamily.INTEGER else name
+    assert parse_value(row.text(row.zero), NOWHERE) == Value(row.zero, written_type)
