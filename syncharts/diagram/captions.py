@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from syncharts.diagram.palette import CONDITION, EFFECT, KEYWORD, PRIORITY
 from syncharts.diagram.text_metrics import Text, TextRun, wrap
-from syncharts.translator.chart.elements import Action, Body, State, Transition
-from syncharts.translator.data.actions import Effect
-from syncharts.translator.data.expressions import And, Expr, Or
+from syncharts.translator.chart.elements import Action, Activity, Body, Spelling, State, Suspension, Transition
+from syncharts.translator.data.actions import Assign, Effect, Emit
+from syncharts.translator.data.data_types import members_of
+from syncharts.translator.data.durations import duration_text
+from syncharts.translator.data.expressions import And, Expr, Or, Pre, Status, substitute
 from syncharts.translator.data.objects import Constant, Function, Interface, Signal, Variable
 from syncharts.translator.esterel import syntax
 from syncharts.translator.esterel.inline_text import Phrases, Verbatim
@@ -19,18 +23,19 @@ from syncharts.translator.to_esterel.phrases import declaration, effect
 
 _HANGING = 14
 _INDENT = 5  # for each space of a body's indentation
+_TOKEN = re.compile(r'"[^"]*"|.', re.DOTALL)
 
 
 def transition_label(transition: Transition, priority: int) -> list[TextRun]:
     """The label `priority: # count trigger [guard] / effect`, without the parts that have their default."""
     source = transition.source
-    trigger = _trigger(transition.trigger)
-    if transition.count > 1:
+    trigger, guard, effects, times = _spelling(transition, source)
+    if times:
         counted = f"({trigger})" if isinstance(transition.trigger, (And, Or)) else trigger or "tick"
-        trigger = f"{transition.count} {counted}"
+        trigger = f"{times} {counted}" if times.isalnum() or times.isidentifier() else f"({times}) {counted}"
     if transition.timing == "instantaneous" and transition.kind != "terminate" and not source.conditional:
         trigger = f"# {trigger}"
-    runs = _reaction(trigger, transition.guard, transition.effects)
+    runs = _reaction(trigger, guard, effects)
     if len(source.transitions) == 1:
         return runs
     if source.conditional and priority == len(source.transitions):
@@ -41,37 +46,50 @@ def transition_label(transition: Transition, priority: int) -> list[TextRun]:
 def suspension_text(state: State, width: float) -> Text:
     if state.suspension is None:
         return Text([])
-    return _paragraph("suspend", "# " * state.suspension.immediate + _trigger(state.suspension.trigger), width)
+    return _paragraph("suspend", "# " * state.suspension.immediate + _spelling(state.suspension, state).trigger, width)
 
 
 def state_details(state: State, interface: Interface, width: float) -> Text:
     """The declarations, actions and body, wrapped to `width`. The chart's root also lists the interface."""
-    lists = [] if state.region else list(_interface_lists(interface))
-    lists += [("signal", _declared(state.signals)), ("var", _declared(state.variables))]
+    lists = [_output_variables(state)] if state.region else list(_interface_lists(interface, state))
+    lists += [
+        ("signal", _declared(state.signals)),
+        ("var", _declared(variable for variable in state.variables if not variable.shared)),
+        ("shared var", _declared(variable for variable in state.variables if variable.shared)),
+    ]
     paragraphs = [_paragraph(keyword, listed, width) for keyword, listed in lists if listed]
     for keyword, actions in (("entry", state.entry), ("during", state.during), ("exit", state.exit)):
-        paragraphs += [_action(keyword, action, width) for action in actions]
+        paragraphs += [_action(keyword, action, state, width) for action in actions]
     if state.body:
         paragraphs.append(_body(state.body, width))
     return Text([line for paragraph in paragraphs for line in paragraph.lines])
 
 
-def _interface_lists(interface: Interface) -> Iterator[tuple[str, str]]:
+def _interface_lists(interface: Interface, root: State) -> Iterator[tuple[str, str]]:
+    yield "period", duration_text(interface.period) if interface.period else ""
+    for enum in interface.enums:
+        yield "enum", f"{enum.type} {{{', '.join(members_of(enum.type))}}}"
     yield "input", _declared(interface.inputs)
     yield "sensor", _declared(interface.sensors)
-    yield "output", _declared(interface.outputs)
+    of_variables = {output.signal for output in root.output_variables}
+    yield "output", _declared(signal for signal in interface.outputs if signal not in of_variables)
+    yield _output_variables(root)
     values = [(c.name, c.value) for c in interface.constants]
     yield "constant", ", ".join(name if value is None else f"{name} = {_data(value)}" for name, value in values)
     yield "relation", ", ".join(map(str, interface.relations))
+
+
+def _output_variables(state: State) -> tuple[str, str]:
+    return "output var", _declared(output.variable for output in state.output_variables)
 
 
 def _paragraph(keyword: str, text: str, width: float) -> Text:
     return wrap([TextRun(keyword, KEYWORD), TextRun(text, CONDITION)], width).indented(_HANGING, first=False)
 
 
-def _action(keyword: str, action: Action, width: float) -> Text:
+def _action(keyword: str, action: Action, owner: State, width: float) -> Text:
     keyword += "" if action.immediate else " (delayed)"
-    runs = [TextRun(keyword, KEYWORD), *_reaction(_trigger(action.trigger), action.guard, action.effects)]
+    runs = [TextRun(keyword, KEYWORD), *_reaction(*_spelling(action, owner)[:3])]
     return wrap(runs, width).indented(_HANGING, first=False)
 
 
@@ -85,27 +103,51 @@ def _body(body: Body, width: float) -> Text:
     return Text([line for text in wrapped for line in text.lines]).abridged()
 
 
-def _reaction(trigger: str, guard: Expr | None, effects: list[Effect]) -> list[TextRun]:
+def _reaction(trigger: str, guard: str, effects: str) -> list[TextRun]:
     runs = [TextRun(trigger, CONDITION)] if trigger else []
-    if guard is not None:
-        runs.append(TextRun(f"[{_data(guard)}]", CONDITION))
-    texts = [_effect(each) for each in effects]
-    for number, text in enumerate(texts, 1):
-        runs.append(TextRun("/ " * (number == 1) + text + "," * (number < len(texts)), EFFECT))
-    return runs
+    runs += [TextRun(f"[{guard}]", CONDITION)] if guard else []
+    texts = _steps(effects)
+    return runs + [TextRun(text if number else f"/ {text}", EFFECT) for number, text in enumerate(texts)]
+
+
+def _steps(effects: str) -> list[str]:
+    """The effects one by one, each with its separator, so that a line breaks between two rather than within one."""
+    steps, depth = [""], 0
+    for token in _TOKEN.findall(effects):
+        depth += (token == "(") - (token == ")")
+        steps[-1] += token
+        steps += [""] * (token in ",;" and not depth)
+    return [step.strip() for step in steps if step.strip()]
+
+
+def _spelling(item: Transition | Action | Suspension, owner: State) -> Spelling:
+    """The label as it was typed. In a chart that is run, it is printed anew, with the signals as they are bound."""
+    if not any(state.region and state.region.is_run for state in owner.outwards()):
+        return item.label
+    trigger = "" if item.trigger is None else print_expression(spell_event(_with_terms(item.trigger), _name))
+    if isinstance(item, Suspension):
+        return Spelling(trigger)
+    guard = "" if item.guard is None else _data(_with_terms(item.guard))
+    return Spelling(trigger, guard, ", ".join(map(_effect, item.effects)), item.label.times)
+
+
+def _with_terms(expr: Expr) -> Expr:
+    """`in(State)` is the name of a helper signal, of which the expression has the `pre`."""
+
+    def leaf(part: Expr) -> Expr:
+        return Status(part.signal) if isinstance(part, Pre) and isinstance(part.signal, Activity) else part
+
+    return substitute(expr, leaf)
 
 
 def _effect(action: Effect) -> str:
-    statement = effect(action, _name)
-    return Shapes(Verbatim(), v5=False).simple(statement).removeprefix("emit ")
+    if isinstance(action, (Emit, Assign)) and action.value:
+        action = replace(action, value=_with_terms(action.value))
+    return Shapes(Verbatim(), v5=False).simple(effect(action, _name)).removeprefix("emit ")
 
 
 def _declared(things: Iterable[Signal | Variable]) -> str:
-    return ", ".join(Phrases(Verbatim()).declaration(declaration(thing, _name)) for thing in things)
-
-
-def _trigger(trigger: Expr | None) -> str:
-    return "" if trigger is None else print_expression(spell_event(trigger, _name))
+    return ", ".join(Phrases(Verbatim()).declaration(replace(declaration(one, _name), shared=False)) for one in things)
 
 
 def _data(expr: Expr) -> str:

@@ -1,17 +1,22 @@
 """Hierarchical layout, bottom up: each region is laid out alone, with its macrostates as boxes of known size.
 
 Input: a chart. Output: the figure of its root. Each region is placed in both directions, and with wider spacing for as
-long as things collide. Of the placements with the fewest collisions, the most compact is kept.
+long as things collide. Of the placements with the fewest collisions, the most compact is kept. The arrows
+across levels are routed last.
 """
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from syncharts.diagram import palette
 from syncharts.diagram.captions import state_details, suspension_text, transition_label
-from syncharts.diagram.figures import LOLLIPOP, PADDING, Arrow, RegionFigure, StateFigure
+from syncharts.diagram.crossings import route_crossings
+from syncharts.diagram.figures import LABEL_MARGIN, LOLLIPOP, PADDING, Arrow, RegionFigure, StateFigure
 from syncharts.diagram.flaws import Flaws, flaws
 from syncharts.diagram.geometry import Box
-from syncharts.diagram.placement import Edge, LayoutOptions, Placement, Vertex, place
+from syncharts.diagram.links import Link, links_by_region, way_to
+from syncharts.diagram.placement import Edge, LayoutOptions, Placement, Vertex, place, upside_down
 from syncharts.diagram.polish import polish
 from syncharts.diagram.sizes import check_size
 from syncharts.diagram.text_metrics import Text, TextRun, wrap
@@ -22,10 +27,9 @@ from syncharts.translator.support.diagnostics import refusal
 _DOT = 12 + 12j
 _CONDITIONAL = 26 + 26j
 _LEAST_STATE = 64 + 36j
-_MARGIN = 14
+_MARGIN, _CROSSED_MARGIN = 14, 32
 _TEXT_WIDTH = 230
-_LABEL_WIDTH = 140
-_LABEL_MARGIN = 10 + 4j
+_LABEL_WIDTH, _WIDEST_LABEL = 140, 180
 # From tight to wide, each flowing across and flowing down.
 _SPACINGS = [
     (
@@ -38,21 +42,35 @@ _POLISHED_REGION, _POLISHED_CHART = 80, 400  # the most transitions, since polis
 _CROSSED_LABEL = 0.06  # costs as much as this share of the size
 
 
+class _Subject(NamedTuple):
+    """A chart, the links of its regions, and the regions that arrows across levels pass on the way to their home."""
+
+    chart: Chart
+    links: dict[Region, list[Link]]
+    crossed: set[Region | None]
+
+
 def lay_out(chart: Chart) -> StateFigure:
     """The figure of the chart's root. Raises ModelError if the chart is too large."""
-    check_size(chart)
-    return _state_figure(chart.root, chart)
+    links = links_by_region(chart)
+    check_size(chart, links)
+    ways = (way_to(end, one.home) for one in chart.transitions for end in (one.source, one.target))
+    crossed = {state.region for way in ways for state in way[1:]}
+    root = _state_figure(chart.root, _Subject(chart, links, crossed))
+    if crossed:
+        root.crossings = route_crossings(root)
+    return root
 
 
-def _state_figure(state: State, chart: Chart) -> StateFigure:
+def _state_figure(state: State, subject: _Subject) -> StateFigure:
     if state.conditional:
         return StateFigure(state, _CONDITIONAL, wrap([TextRun("C", palette.TITLE)], _TEXT_WIDTH))
-    regions = _best_together([_region_figures(region, chart) for region in state.regions])
+    regions = _best_together([_region_figures(region, subject) for region in state.regions])
     width = max(_TEXT_WIDTH, _tiled_size(regions).real - 2 * PADDING)
     name = f"@{state.name}" if state.region and state.region.is_run else state.name
     title = wrap([TextRun(name, palette.TITLE)], width)
     suspension = suspension_text(state, width).indented(LOLLIPOP)
-    figure = StateFigure(state, 0, title, suspension, state_details(state, chart.interface, width))
+    figure = StateFigure(state, 0, title, suspension, state_details(state, subject.chart.interface, width))
     width = max(title.width + 8, suspension.width, figure.details.width) + 2 * PADDING
     figure.size = complex(max(width, _LEAST_STATE.real), max(figure.head_height, _LEAST_STATE.imag))
     if regions:
@@ -81,42 +99,65 @@ def _tiled_size(regions: list[RegionFigure]) -> complex:
 
 
 def _tile_size(region: RegionFigure) -> complex:
-    return complex(max(region.size.real, region.name.width), region.size.imag + region.name.height) + _MARGIN * (2 + 2j)
+    margin = _CROSSED_MARGIN if region.is_crossed else _MARGIN
+    return complex(max(region.size.real, region.name.width), region.size.imag + region.name.height) + margin * (2 + 2j)
 
 
-def _region_figures(region: Region, chart: Chart) -> list[RegionFigure]:
+def _region_figures(region: Region, subject: _Subject) -> list[RegionFigure]:
     """The region's candidate figures: those with the fewest collisions, the one that flows across first."""
     name = wrap([TextRun(region.name, palette.REGION)], _TEXT_WIDTH)
     if region.is_run:
-        inner = _state_figure(region.initial, chart)
+        inner = _state_figure(region.initial, subject)
         return [RegionFigure(region, name, inner.size, None, [(Box.around(inner.size / 2, inner.size), inner)], [])]
 
-    figures = [_state_figure(state, chart) for state in region.states]
+    figures = [_state_figure(state, subject) for state in region.states]
     number = {state: index for index, state in enumerate(region.states, 1)}
-    labels: dict[Transition | None, Text] = {None: Text([])}
+    links = subject.links.get(region, [])
+    labels = [_label(link) for link in links]
     edges = [Edge(0, number[region.initial], 0)]
-    for state in region.states:
-        for priority, transition in enumerate(state.transitions, 1):
-            label = labels[transition] = wrap(transition_label(transition, priority), _LABEL_WIDTH)
-            edges.append(Edge(number[state], number[transition.target], _label_size(transition, label)))
+    for link, label in zip(links, labels, strict=True):
+        edges.append(Edge(number[link.source], number[link.target], _label_size(link.transition, label)))
+    # A state that only arrows across levels lead to is ranked like the initial one, and not beside the dot.
+    led_to = {region.initial, *(link.target for link in links if link.target is not link.source)}
+    edges += [Edge(0, number[state], 0) for state in region.states if region in subject.crossed and state not in led_to]
     vertices = [Vertex(_DOT, _DOT.real / 2), *(Vertex(figure.size, figure.radius) for figure in figures)]
 
+    has_crossing_loop = any(link.crosses_levels and link.source is link.target for link in links)
+
     results = []
-    for placement, found in _placements(vertices, edges, len(chart.transitions) <= _POLISHED_CHART):
-        drawn = zip(labels.items(), placement.curves, placement.labels, strict=True)
-        arrows = [Arrow(transition, curve, label, box) for (transition, label), curve, box in drawn]
+    for placement, found in _placements(vertices, edges, len(subject.chart.transitions) <= _POLISHED_CHART):
+        if has_crossing_loop and _has_loops_above(placement, edges):
+            placement = upside_down(placement)
+        arrows = [Arrow(None, placement.curves[0], Text([]), placement.labels[0])]
+        drawn = zip(links, labels, placement.curves[1:], placement.labels[1:], strict=False)
+        arrows += [Arrow(link.transition, curve, label, box, link.crosses_levels) for link, label, curve, box in drawn]
         dot, *boxes = placement.boxes
         states = list(zip(boxes, figures, strict=True))
-        results.append(RegionFigure(region, name, placement.size, dot, states, arrows, found.crossed_labels))
+        is_crossed = region in subject.crossed
+        results.append(
+            RegionFigure(region, name, placement.size, dot, states, arrows, found.crossed_labels, is_crossed)
+        )
     if not results:
         raise refusal(region.location, f"Graphviz found no layout for a region of '{region.parent.path}'")
     return results
 
 
+def _label(link: Link) -> Text:
+    """A label is made a little wider where that keeps a guard or an effect on one line."""
+    runs = transition_label(link.transition, link.priority)
+    return wrap(runs, max([_LABEL_WIDTH, *(run.width + 1 for run in runs if run.width < _WIDEST_LABEL)]))
+
+
+def _has_loops_above(placement: Placement, edges: list[Edge]) -> bool:
+    """Above a state, a loop is cut off from the inside by the title and the actions."""
+    pairs = zip(edges, placement.labels, strict=True)
+    return any(edge.source == edge.target and label.y < placement.boxes[edge.source].y for edge, label in pairs)
+
+
 def _label_size(transition: Transition, label: Text) -> complex:
     """The space to keep free for a label. Even without text, it makes the arrow long enough for its marks."""
     least = 26 + 24j if transition.history else 8 + 8j
-    return complex(max(label.width, least.real), max(label.height, least.imag)) + _LABEL_MARGIN
+    return complex(max(label.width, least.real), max(label.height, least.imag)) + LABEL_MARGIN
 
 
 def _placements(vertices: list[Vertex], edges: list[Edge], polishing: bool) -> list[tuple[Placement, Flaws]]:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 Curve = list[complex]
 
 _STEPS = [step / 12 for step in range(1, 13)]
+_ARC_HANDLE = 0.45  # of the radius, from the corner: with it, a cubic segment is nearly a quarter circle
 
 
 class Box(NamedTuple):
@@ -106,6 +107,22 @@ def reaching(curve: Curve, box: Box, radius: float) -> Curve:
     if abs(box.distance(end, radius)) > 0.5 or abs(end - curve[-1]) > radius:
         return curve
     return [*curve[:-2], curve[-2] + end - curve[-1], end]
+
+
+def rounded(corners: Sequence[complex], radius: float) -> Curve:
+    """The polyline as a curve, with its corners rounded as far as the stretches between them allow."""
+    curve = [corners[0]]
+
+    def line_to(end: complex) -> None:
+        curve.extend([(2 * curve[-1] + end) / 3, (curve[-1] + 2 * end) / 3, end])
+
+    for before, corner, after in zip(corners, corners[1:], corners[2:], strict=False):
+        reach = min(radius, abs(corner - before) / 2, abs(after - corner) / 2)
+        inward, onward = unit(corner - before) * reach, unit(after - corner) * reach
+        line_to(corner - inward)
+        curve.extend([corner - inward * _ARC_HANDLE, corner + onward * _ARC_HANDLE, corner + onward])
+    line_to(corners[-1])
+    return curve
 
 
 def _prefix(segment: Curve, t: float) -> Curve:

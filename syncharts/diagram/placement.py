@@ -118,6 +118,14 @@ def framed(boxes: list[Box], curves: list[Curve], labels: list[Box]) -> Placemen
     )
 
 
+def upside_down(placement: Placement) -> Placement:
+    def mirrored(boxes: list[Box]) -> list[Box]:
+        return [Box.around(box.centre.conjugate(), box.size) for box in boxes]
+
+    curves = [[point.conjugate() for point in curve] for curve in placement.curves]
+    return framed(mirrored(placement.boxes), curves, mirrored(placement.labels))
+
+
 def _blank(size: complex) -> str:
     """An empty HTML-like label of the size, for which Graphviz keeps that space free."""
     width, height = round(size.real + 0.5), round(size.imag + 0.5)

@@ -46,6 +46,8 @@ def write_svg(root: StateFigure) -> str:
     )
     svg = etree.Element(f"{{{NAMESPACE}}}svg", attributes, nsmap={None: NAMESPACE})  # type: ignore[dict-item]
     _state(svg, root, Box(_BORDER, _BORDER, root.size.real, root.size.imag), 0)
+    for arrow in root.crossings:
+        _arrow(svg, arrow, _BORDER * (1 + 1j))
     etree.indent(svg, space="")
     return etree.tostring(svg, encoding="unicode") + "\n"
 
@@ -118,14 +120,15 @@ def _region(parent: Element, figure: RegionFigure, tile: Box, depth: int) -> Non
     if figure.name:
         group = _add(parent, "g", class_="region")
         _tooltip(group, figure.region.name, figure.region.description)
-        _lines(group, figure.name, tile.corner + (8 + 5j))
-    corner = tile.centre - figure.size / 2 + 0.5j * figure.name.height
+        _lines(group, figure.name, figure.name_box(tile).corner)
+    corner = figure.origin(tile)
     if figure.dot:
         _circle(parent, figure.dot.centre + corner, figure.dot.width / 2, class_="initial", fill=palette.INK)
     for box, inner in figure.states:
         _state(parent, inner, box.moved(corner), depth)
     for arrow in figure.arrows:
-        _arrow(parent, arrow, corner)
+        if not arrow.is_placeholder:
+            _arrow(parent, arrow, corner)
 
 
 # Transitions
@@ -156,7 +159,9 @@ def _arrow(parent: Element, arrow: Arrow, corner: complex) -> None:
 
 def _in_words(transition: Transition) -> str:
     words = [transition.kind, transition.timing, *([f"{transition.history} history"] if transition.history else [])]
-    return f"{transition.source.name} → {transition.target.name}: {', '.join(words)}"
+    source, target = transition.source, transition.target
+    ends = f"{source.name} → {target.name}" if source.region is target.region else f"{source.path} → {target.path}"
+    return f"{ends}: {', '.join(words)}"
 
 
 def _line_and_head(parent: Element, curve: Curve, *, dashed: bool) -> None:

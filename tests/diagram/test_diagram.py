@@ -65,6 +65,9 @@ def test_the_check_sees_faults():
         ({"trigger": "A", "count": 3}, "3 A", []),
         ({"trigger": "A or pre(V)", "count": 2}, "2 (A or pre(V))", []),
         ({"count": 5}, "5 tick", []),
+        ({"count": "2 * 3", "trigger": "A"}, "(2 * 3) A", []),
+        ({"trigger": "after(2) && !in(T)", "guard": "V != 0x1F"}, "after(2) && !in(T) [V != 0x1F]", []),
+        ({"effect": "x += min(V, 3); x++, O"}, "/ x += min(V, 3); x++, O", []),
         ({"kind": "terminate", "effect": "O"}, "/ O", ["terminate"]),
         ({"trigger": "A", "history": "shallow"}, "H A", ["history"]),
         ({"trigger": "A", "history": "deep"}, "H* A", ["history"]),
@@ -113,6 +116,39 @@ def test_states(sample, path, words, mark):
     group = next(f"state-{state.index}" for state in chart.states if state.path == path)
     assert picture.words(group) == words
     assert picture.parts(group, mark)
+
+
+def test_declarations():
+    picture, _ = drawn(
+        {
+            "name": "C",
+            "period": "0.5 s",
+            "enums": [{"name": "Mode", "values": ["ECO", "FAST"]}],
+            "sensors": [{"name": "level", "type": "uint12"}],
+            "outputs": ["O", {"name": "mode", "type": "Mode", "variable": True, "init": "FAST"}],
+            "variables": [{"name": "n", "type": "uint8", "shared": True}, {"name": "x", "type": "int4"}],
+            "states": [{"name": "S", "initial": True}],
+        }
+    )
+    assert picture.words("state-0") == (
+        "C period 500 ms enum Mode {ECO, FAST} sensor level : uint12 output O output var mode := Mode.FAST : Mode"
+        " var x : int4 shared var n : uint8"
+    )
+
+
+def test_a_chart_that_is_run_shows_its_signals_as_bound(tmp_path):
+    transition = '<transition to="S" trigger="Go and after(2) and in(S)" guard="!in(S)" effect="Was(in(S))"/>'
+    ports = '<input name="Go"/><output name="Was" type="bool"/>'
+    (tmp_path / "inner.xml").write_text(
+        f'<syncchart name="Inner">{ports}<state name="S" initial="true">{transition}</state></syncchart>'
+    )
+    (tmp_path / "outer.xml").write_text(
+        f'<syncchart name="Outer">{ports.replace("Go", "Key")}'
+        '<state name="R" initial="true" run="inner.xml" bind="Key/Go"/></syncchart>'
+    )
+    picture, chart = drawn(tmp_path / "outer.xml")
+    (index,) = [transition.index for transition in chart.transitions if transition.trigger]
+    assert picture.words(f"transition-{index}") == "Key and after(2) and in(S) [not in(S)] / Was(in(S))"
 
 
 def test_each_region_has_its_initial_dot():

@@ -1,7 +1,7 @@
 """Reading a drawn SVG back as shapes. It shares no geometry with the layout."""
 
 from importlib.util import find_spec
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
 import pytest
@@ -90,6 +90,7 @@ def faults(svg, chart):
         frame, heading = picture.outline(parent), _around(picture.groups[f"state-{parent.index}"])
         inner = [s for region in parent.regions for s in region.states if f"state-{s.index}" in picture.groups]
         transitions = [t for state in inner if not state.region.is_run for t in state.transitions]
+        transitions = [t for t in transitions if t.source.region is t.target.region]
         states = {f"state {state.path}": picture.outline(state) for state in inner}
         labels = {f"label {t.index}": shape for t in transitions if (shape := picture.label(t))}
         shapes = states | labels | {f"the text of {parent.path}": heading}
@@ -100,11 +101,57 @@ def faults(svg, chart):
             crossed = [name for name, shape in states.items() if any(shape.holds(*point) for point in points)]
             crossed += [f"the outline of {parent.path}"] * (not all(frame.holds(*point) for point in points))
             found += [f"transition {transition.index} crosses {name}" for name in crossed]
-            if not _is_near(picture.outline(transition.source), points[0], 3):
-                found.append(f"transition {transition.index} does not start at its source")
-            if not _is_near(picture.outline(transition.target), points[-1], 32):
-                found.append(f"transition {transition.index} does not lead to its target")
-    return found
+            found += _wrong_ends(picture, transition, points)
+    across = [t for t in chart.transitions if t.source.region is not t.target.region]
+    return found + [fault for transition in across for fault in _faults_across_levels(picture, chart, transition)]
+
+
+def _wrong_ends(picture, transition, points):
+    if not _is_near(picture.outline(transition.source), points[0], 3):
+        yield f"transition {transition.index} does not start at its source"
+    if not _is_near(picture.outline(transition.target), points[-1], 32):
+        yield f"transition {transition.index} does not lead to its target"
+
+
+def _faults_across_levels(picture, chart, transition):
+    """The line must cross an outline once for each time that the transition leaves or enters that state."""
+    name, points = f"transition {transition.index}", list(picture.line(transition))
+    yield from _wrong_ends(picture, transition, points)
+    left, entered = _nest(transition.source), _nest(transition.target)
+    while left[1:] and entered[1:] and left[1].region is entered[1].region:
+        left, entered = left[1:], entered[1:]
+    passed = [*left[:-1], *entered[:-1]]
+    # The head and a mark of history take the last stretch, which may cross an outline.
+    target, label = picture.outline(transition.target), picture.label(transition)
+    points.append(((target.left + target.right) / 2, (target.top + target.bottom) / 2))
+    drawn = [state for state in chart.states if f"state-{state.index}" in picture.groups]
+    for state in drawn:
+        outline, group = picture.outline(state), picture.groups[f"state-{state.index}"]
+        line = points[:-1] if state in (transition.target, *_below(transition.target)) else points
+        crossings = sum(a != b for a, b in pairwise(outline.holds(*point) for point in line))
+        if crossings != passed.count(state):
+            yield f"{name} crosses the outline of {state.path} {crossings} times"
+        texts = [_around(text) for text in group.iter("{*}text")]
+        if any(text.holds(*point) for text in texts for point in points[:-1]):
+            yield f"{name} crosses the text of {state.path}"
+        is_inside = label and state.regions and outline.surrounds(label)
+        if label and (any(map(label.meets, texts)) if is_inside else outline.meets(label)):
+            yield f"the label of {name} covers {state.path}"
+    if label and not any(_is_near(label, point, 24) for point in points[:-1]):
+        yield f"the label of {name} is far from its line"
+    for other in chart.transitions:
+        shape = other is not transition and f"transition-{other.index}" in picture.groups and picture.label(other)
+        if shape and label and shape.meets(label):
+            yield f"the label of {name} covers label {other.index}"
+
+
+def _nest(state):
+    """The states from the chart's root down to this one."""
+    return [*_nest(state.parent), state] if state else []
+
+
+def _below(state):
+    return [deeper for region in state.regions for inner in region.states for deeper in (inner, *_below(inner))]
 
 
 def _is_near(shape, point, distance):
