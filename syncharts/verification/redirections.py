@@ -1,4 +1,4 @@
-"""The mutation operator for generated tests: a transition is redirected to another state of its region."""
+"""The mutation operator for generated tests: a transition is redirected to a sibling of its target."""
 
 from __future__ import annotations
 
@@ -19,7 +19,8 @@ class Redirection(NamedTuple):
 
 
 def other_targets(transition: Transition) -> list[State]:
-    region = transition.source.region
+    """The target's siblings. With any of them, the transition keeps its home."""
+    region = transition.target.region
     return [state for state in region.states if state is not transition.target] if region else []
 
 
@@ -41,12 +42,14 @@ class TargetFilter:
     """Rules out wrong targets from the chart's structure, which spares a quadratic number of trial runs.
 
     A wrong target goes unnoticed in the instant in which the transition fires only if it can end that instant in the
-    same state.
+    same state. The rules for that follow control within one region, so they do not apply to a chart with transitions
+    across levels.
     """
 
     def __init__(self, chart: Chart) -> None:
         self._chart = chart
         self._has_history = any(transition.history for transition in chart.transitions)
+        self._crosses_levels = any(one.source.region is not one.target.region for one in chart.transitions)
         self._sources: dict[tuple[State, str], list[State]] = defaultdict(list)
         for transition in chart.transitions:
             self._sources[transition.target, transition.timing].append(transition.source)
@@ -55,7 +58,7 @@ class TargetFilter:
         """The targets that fit the states that are `active` after the transition fires. None if any might."""
         region = transition.source.region
         resting = [state for index in active if (state := self._chart.states[index]).region is region]
-        if region is None or not resting:
+        if region is None or not resting or self._crosses_levels:
             return None
         leading_there = self._leading_to([*resting, *self._sources[resting[0], "non-instantaneous"]])
         if (self._has_history or region.initial in leading_there) and self._may_restart(region.parent):
