@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import PurePath
 
 from syncharts.driver.loading import Loaded
-from syncharts.translator.chart.elements import Chart
+from syncharts.translator.chart.elements import Chart, Transition
 from syncharts.translator.data.states import StateName
 from syncharts.translator.esterel.printer import print_modules
 from syncharts.translator.kernel.expansion import expand
@@ -49,10 +49,17 @@ def _chart(loaded: Loaded, chart: Chart) -> Listing:
         }
         for state in chart.states
     ]
-    transitions = [
-        {"target": t.target.index, "lines": printed.transition_lines.get(t.index, [])} for t in chart.transitions
+    transitions: list[dict[str, object]] = [
+        {"target": t.target.index, "waitsIn": _waits_in(t), "lines": printed.transition_lines.get(t.index, [])}
+        for t in chart.transitions
     ]
     return Listing(loaded.compilation(probes=True), list(enumerate(printed.text.splitlines(), 1)), states, transitions)
+
+
+def _waits_in(transition: Transition) -> int | None:
+    """The state around the target that is active while a non-instantaneous transition is under way, if there is one."""
+    outermost = transition.entry.state
+    return outermost.index if transition.timing == "non-instantaneous" and outermost is not transition.target else None
 
 
 def _esterel(loaded: Loaded) -> Listing:

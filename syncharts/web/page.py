@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable
 from html import escape
 from importlib.resources import files
+from itertools import groupby
 
 from syncharts.diagram.model_figure import figure_of
 from syncharts.diagram.svg import write_svg
@@ -16,8 +17,11 @@ from syncharts.traces.replay import MOST_REPEATED, all_steps
 from syncharts.traces.steps import ANY_VALUE, Step
 from syncharts.translator.backends.javascript.js_expressions import literal
 from syncharts.translator.backends.javascript.js_module import class_expression
+from syncharts.translator.data.data_types import INTEGERS, TYPES, members_of
+from syncharts.translator.data.durations import UNITS, duration_text
 from syncharts.translator.data.evaluation import check_host
 from syncharts.translator.data.objects import Signal
+from syncharts.translator.data.values import user_zero
 from syncharts.translator.esterel.lexer import KEYWORDS, UNRESERVED_KEYWORDS
 from syncharts.translator.sequential.code import Needs
 from syncharts.translator.support.diagnostics import ModelError
@@ -25,7 +29,7 @@ from syncharts.translator.support.names import ascii_identifier, one_line
 from syncharts.translator.support.usage_errors import UsageError
 from syncharts.web.listing import listing_of
 
-_MODEL_SCRIPTS = ("values", "session", "traces")
+_MODEL_SCRIPTS = ("values", "time", "session", "traces")
 _VIEW_SCRIPTS = ("elements", "inputs", "viewport", "listing", "highlights", "waveform", "keyboard", "main")
 
 
@@ -66,16 +70,23 @@ def _fill_template(loaded: Loaded, diagram: str, trace: Iterable[Step], host: st
     """`diagram` is SVG, and `host` the text of a CommonJS module; either may be empty. The model must pass `check`."""
     interface, listing = loaded.interface, listing_of(loaded)
     compilation = listing.compilation
+    variables = loaded.chart.root.output_variables if loaded.chart else []
+    steady = {*interface.sensors, *(output.signal for output in variables)}
+    integers = dict.fromkeys(signal.type for signal in interface.signals if signal.type and signal.type in INTEGERS)
     data = {
-        "inputs": _signals([*interface.inputs, *interface.sensors]),
-        "outputs": _signals(interface.outputs),
+        "inputs": [_signal(signal, steady) for signal in (*interface.inputs, *interface.sensors)],
+        "outputs": [_signal(signal, steady) for signal in interface.outputs],
+        "enums": [(str(enum.type), members_of(enum.type)) for enum in interface.enums],
+        "ranges": [(name, (TYPES[name].values[0], TYPES[name].values[-1])) for name in integers],
+        "period": _period(interface.period),
+        "units": list(UNITS.items()),
         "probes": [(signal.name, index) for index, signal in compilation.program.probes.items()],
         "isChart": loaded.chart is not None,
         "states": listing.states,
         "transitions": listing.transitions,
         "lines": listing.lines,
         "keywords": sorted(KEYWORDS | UNRESERVED_KEYWORDS),
-        "trace": [_step(step) for step in trace],
+        "trace": [_repeated(list(same)) for _, same in groupby(map(_step, trace), literal)],
         "mostRepeated": MOST_REPEATED,
         "traceFile": f"{ascii_identifier(interface.name)}.jsonl",
         "tolerance": (RELATIVE_TOLERANCE, ABSOLUTE_TOLERANCE),
@@ -98,14 +109,29 @@ def _file(name: str) -> str:
     return files("syncharts.web.browser").joinpath(name).read_text("utf-8")
 
 
-def _signals(signals: list[Signal]) -> list[dict[str, str | None]]:
-    return [{"name": signal.name, "type": signal.type, "description": signal.description} for signal in signals]
+def _signal(signal: Signal, steady: set[Signal]) -> dict[str, object]:
+    """`steady` are the signals that have a value in every instant."""
+    type_name = signal.type and str(signal.type)
+    described = {"name": signal.name, "type": type_name, "description": signal.description}
+    sensed = {"isSensor": True, "zero": user_zero(signal.type)} if signal.direction == "sensor" and signal.type else {}
+    return {**described, **sensed, "isSteady": signal in steady}
+
+
+def _period(period: int | None) -> dict[str, object] | None:
+    if period is None:
+        return None
+    count, unit = duration_text(period).split()
+    return {"count": int(count), "unit": unit}
 
 
 def _step(step: Step) -> dict[str, object]:
     expected = step.outputs and {name: None if value is ANY_VALUE else value for name, value in step.outputs.items()}
     control = {"active": step.active, "ends": step.terminated}
     return {"reset": step.reset, "inputs": step.inputs, "expected": expected, **control}
+
+
+def _repeated(same: list[dict[str, object]]) -> dict[str, object]:
+    return {**same[0], "repeat": len(same)}
 
 
 def _host_script(text: str) -> str:

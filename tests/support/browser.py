@@ -56,10 +56,22 @@ class Page:
         for name, value in inputs.items():
             if value is True:
                 self.find(f"[name='present {name}']").click()
-            else:
-                self.find(f"[name='value {name}']").clear()
-                self.find(f"[name='value {name}']").send_keys(str(value))
+                continue
+            field = self.find(f"[name='value {name}']")
+            if field.tag_name == "input":
+                field.clear()
+            field.send_keys(str(value))
         self.click("step")
+
+    def value(self, name):
+        return self.find(f"[name='value {name}']").get_attribute("value")
+
+    def save(self, path):
+        """Saves the trace into the folder of `path`, which must be the name that the page gives it."""
+        folder = str(Path(path).parent.resolve())
+        self.driver.execute_cdp_cmd("Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": folder})
+        self.click("save")
+        self.wait_for(Path(path).exists)
 
     def lit_states(self):
         return [title.split("\n")[0] for title in self.texts(".state.active > title")]

@@ -111,11 +111,7 @@ def test_a_trace_is_given_saved_and_loaded(show):
     page.find("#waveform .wrong").click()
     assert page.text("message") == "In instant 1, the trace expects these outputs: Display(5)"
 
-    page.driver.execute_cdp_cmd(
-        "Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(Path("saved").resolve())}
-    )
-    page.click("save")
-    page.wait_for(Path("saved/Stopwatch.jsonl").exists)
+    page.save("saved/Stopwatch.jsonl")
     assert syncharts.load("stopwatch.xml").test("saved/Stopwatch.jsonl") is None
     assert len(Path("saved/Stopwatch.jsonl").read_text().splitlines()) == 4
     assert Path("saved/Stopwatch.jsonl").read_text().count('"active"') == 3
@@ -195,3 +191,55 @@ def test_names_and_descriptions_stay_text(show):
     assert f"% {name}" in page.texts("#listing > div")
     assert (page.texts("b"), page.text("outputs")) == ([], "fired_0")
     assert page.texts("#waveform tr:has(.present) > th") == ["__proto__", "fired_0"]
+
+
+OVEN = """module Oven:
+    period 100 ms;
+    type Mode = enum {OFF, ECO, EXTRA};
+    input Start : Mode;
+    sensor open : bool, heat : uint8;
+    output Done : Mode, Heat : uint8;
+    every Start do await 3000 tick; if not ?open then emit Done(?Start); emit Heat(?heat) end end
+    end module"""
+
+
+def test_enums_are_choices_and_sensors_are_fields(show):
+    page = show(syncharts.loads(OVEN, name="oven.strl"))
+    assert page.texts("[name='value Start'] option") == ["OFF", "ECO", "EXTRA"]
+    assert page.texts("[name='present heat']") == []
+    heat = page.find("[name='value heat']")
+    assert (heat.get_attribute("title"), page.value("open")) == ("uint8: 0 to 255", "false")
+    page.step({"heat": 256})
+    assert (page.text("instant"), heat.get_attribute("aria-invalid")) == ("0", "true")
+    assert "0 to 255" in page.text("message")
+    page.step({"heat": "0x10"})
+    page.step({"Start": "EXTRA"})
+    assert (page.value("heat"), page.text("time")) == ("16", "100 ms")
+    assert page.texts("#waveform .present") == ["EXTRA", "false", "", "16", ""]
+    page.click("back", "back")
+    assert page.value("heat") == "0"
+
+
+def test_running_for_a_time_or_until_a_change(show):
+    page = show(syncharts.loads(OVEN, name="oven.strl"))
+    page.step({"heat": 7})
+    page.step({"Start": "ECO"})
+    page.find("#length").send_keys("1.55 s", Keys.ENTER)
+    assert (page.text("instant"), page.text("time")) == ("18", "1700 ms")
+    page.find("#length").clear()
+    page.click("run")
+    assert (page.text("instant"), page.text("outputs")) == ("3002", "Done(ECO) Heat(7)")
+    assert page.texts("#waveform thead [data-position]") == ["1", "2", "3", "4–18", "19", "20–3001", "3002"]
+    for length, words in (("soon", "say how long"), ("99 h", "3564000 instants")):
+        page.find("#length").clear()
+        page.find("#length").send_keys(length, Keys.ENTER)
+        assert words in page.text("message")
+
+    page.save("saved/Oven.jsonl")
+    assert len(Path("saved/Oven.jsonl").read_text().splitlines()) == 7
+    model = syncharts.loads(OVEN, name="oven.strl")
+    assert model.test("saved/Oven.jsonl") is None
+    page = show(model, trace="saved/Oven.jsonl")
+    page.press(Keys.END, Keys.LEFT)
+    page.step({"open": "true"})
+    assert (page.text("instant"), page.text("outputs"), page.texts("#waveform .wrong")) == ("3002", "none", [])

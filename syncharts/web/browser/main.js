@@ -15,20 +15,22 @@ function showSession() {
   highlights.show(current);
   showWaveform(byId("waveform"), session);
   byId("instant").textContent = current.instant;
+  if (PAGE.period) byId("time").textContent = current.instant ? timeOf(current.instant) : "none";
+  panel.showSensors(current);
   byId("outputs").textContent = spellSignals(current.outputs);
   const paths = current.states.map((state) => PAGE.states[state].path).join(", ");
   byId("states").textContent = current.terminated ? "terminated" : paths || "none";
   byId("message").textContent = complaint(current);
-  byId("step").disabled = Boolean(current.error);
+  byId("step").disabled = byId("run").disabled = Boolean(current.error);
   byId("back").disabled = position === 0;
   byId("forward").disabled = position === frames.length;
   byId("play").disabled = byId("save").disabled = frames.length === 0;
   byId("play").textContent = player ? "Pause" : "Play";
 }
 
-function complaint({ instant, error, unmet }) {
+function complaint({ instant, repeat, error, unmet }) {
   if (error) return `Instant ${instant} failed: ${error}. Go back, or reset.`;
-  return unmet ? `In instant ${instant}, the trace expects ${unmet}` : "";
+  return unmet ? `In instant ${instant - repeat + 1}, the trace expects ${unmet}` : "";
 }
 
 // Whatever the user does stops the playing, and a mistake costs only a message.
@@ -48,6 +50,20 @@ function act(action, file = "") {
 function step() {
   session.step(panel.read());
   if (!byId("keep").checked) panel.clear();
+}
+
+// The first instant is a step. Without a length, it goes on until something happens.
+function run() {
+  const length = byId("length").value;
+  const instants = length.trim() ? instantsIn(length) : PAGE.mostRepeated;
+  const isLast = (frame, before) => !length.trim() && (frame.fired.length > 0 || differs(frame, before));
+  const before = session.current;
+  step();
+  if (isLast(session.current, before)) return;
+  panel.showSensors(session.current);
+  session.run(panel.read(), instants - 1, isLast);
+  const hasHappened = length.trim() || session.current.error || session.current.instant < before.instant + instants;
+  if (!hasHappened) throw new Error(`Nothing has happened in ${instants} instants.`);
 }
 
 function reset() {
@@ -79,6 +95,12 @@ function connectSession() {
     event.preventDefault();
     act(step);
   };
+  byId("run").onclick = () => act(run);
+  byId("length").onkeydown = (event) => {
+    if (event.key !== "Enter") return;
+    event.preventDefault();
+    byId("run").click();
+  };
   byId("back").onclick = () => moveTo(session.position - 1);
   byId("forward").onclick = () => moveTo(session.position + 1);
   byId("play").onclick = () => act(player ? () => {} : play);
@@ -101,7 +123,7 @@ function connectViewport() {
 
 function shortcuts() {
   const buttons = {
-    "enter": "step", "arrowleft": "back", "arrowright": "forward", "p": "play", "r": "reset",
+    "enter": "step", "arrowleft": "back", "arrowright": "forward", "g": "run", "p": "play", "r": "reset",
     "+": "zoom-in", "=": "zoom-in", "-": "zoom-out", "0": "zoom-fit",
   };
   const actions = new Map(Object.entries(buttons).map(([key, id]) => [key, () => byId(id).click()]));
@@ -113,6 +135,8 @@ function shortcuts() {
 
 if (viewport) connectViewport();
 else byId("picture").hidden = true;
+for (const part of document.querySelectorAll(".timed")) part.hidden = !PAGE.period;
+byId("length").title = `How many instants to run${PAGE.period ? ", or how long, as in 10 s" : ""}`;
 bindKeys(shortcuts(), viewport);
 try {
   session = new Session(() => new Model(window.hostCode));

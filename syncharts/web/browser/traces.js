@@ -3,11 +3,11 @@
 function parseTrace(text) {
   const lines = text.split(/\r\n?|\n/).map((line, index) => [line.trim(), index + 1]);
   let repeated = 0;
-  return lines.filter(([line]) => line).flatMap(([line, number]) => {
+  return lines.filter(([line]) => line).map(([line, number]) => {
     const step = parseStep(line, number);
     repeated += step.repeat - 1;
     if (repeated > PAGE.mostRepeated) refuseLine(number, `the trace repeats more than ${PAGE.mostRepeated} instants, too many for a page`);
-    return Array(step.repeat).fill(step);
+    return step;
   });
 }
 
@@ -41,10 +41,11 @@ function parseStep(text, line) {
 }
 
 function traceText(frames) {
-  const record = ({ reset, inputs, outputs, states, terminated, error }) => {
+  const record = ({ reset, inputs, outputs, states, terminated, error, repeat }) => {
     if (reset) return { reset };
     const active = PAGE.isChart ? states.map((state) => PAGE.states[state].path) : undefined;
-    return { in: mapSignals(inputs, forTrace), ...(error ? {} : { out: mapSignals(outputs, forTrace), active, terminated }) };
+    const results = error ? {} : { out: mapSignals(outputs, forTrace), active, terminated };
+    return { in: mapSignals(inputs, forTrace), ...results, repeat: repeat > 1 ? repeat : undefined };
   };
   return frames.map((frame) => `${JSON.stringify(record(frame))}\n`).join("");
 }

@@ -3,6 +3,8 @@
 const isReal = (type) => type === "float" || type === "double";
 const NOT_FINITE = new Map([["nan", NaN], ["inf", Infinity], ["infinity", Infinity], ["-inf", -Infinity], ["-infinity", -Infinity]]);
 const TYPES = new Map([...PAGE.inputs, ...PAGE.outputs].map(({ name, type }) => [name, type]));
+const ENUMS = new Map(PAGE.enums);
+const RANGES = new Map(PAGE.ranges);
 
 function mapSignals(signals, change) {
   return Object.fromEntries(Object.entries(signals).map(([name, value]) => [name, change(value, TYPES.get(name))]));
@@ -10,8 +12,8 @@ function mapSignals(signals, change) {
 
 // What is not of the type stays text, for the model to refuse.
 function typedValue(text, type) {
-  if (type === "string") return text;
-  if (type === "integer" || isReal(type)) return text.trim() && !isNaN(text) ? Number(text) : fromTrace(text, type);
+  if (type === "string" || ENUMS.has(type)) return text;
+  if (RANGES.has(type) || isReal(type)) return text.trim() && !isNaN(text) ? Number(text) : fromTrace(text, type);
   try {
     return JSON.parse(text);
   } catch {
@@ -20,6 +22,7 @@ function typedValue(text, type) {
 }
 
 function fromTrace(value, type) {
+  if (ENUMS.has(type) && typeof value === "string" && value.startsWith(`${type}.`)) return value.slice(type.length + 1);
   return isReal(type) && typeof value === "string" ? (NOT_FINITE.get(value.toLowerCase()) ?? value) : value;
 }
 
@@ -32,6 +35,7 @@ function forTrace(value, type) {
 }
 
 function spellValue(value, type) {
+  if (ENUMS.get(type)?.includes(value)) return value;
   return isReal(type) ? String(forTrace(value, type)) : JSON.stringify(value);
 }
 

@@ -15,22 +15,27 @@ function showWaveform(table, { frames, position }) {
     return made;
   }
 
-  function row(className, side, { name, type }) {
-    const isPresent = (frame) => Boolean(frame) && Object.hasOwn(frame[side], name);
+  function row(className, side, { name, type, isSteady }) {
+    const isPresent = (frame) => Boolean(frame) && !frame.reset && Object.hasOwn(frame[side], name);
+    // A value that is held from one instant to the next is written once.
+    const isHeld = (index) => isSteady && isPresent(shown[index - 1]) && Object.is(shown[index][side][name], shown[index - 1][side][name]);
     const cells = shown.map((frame, index) => {
       const present = isPresent(frame);
-      const rises = present && (type || !isPresent(shown[index - 1]));
+      const rises = present && (type ? !isHeld(index) : !isPresent(shown[index - 1]));
       const falls = present && !isPresent(shown[index + 1]);
-      const value = present && type ? spellValue(frame[side][name], type) : "";
+      const value = rises && type ? spellValue(frame[side][name], type) : "";
       return cell("td", index, { present, rises, falls }, element("div", {}, value));
     });
     return element("tr", { className }, element("th", { scope: "row" }, name), ...cells);
   }
 
-  const heads = shown.map(({ reset, instant, error, isUnexpected }, index) =>
-    cell("th", index, { wrong: error || isUnexpected }, reset ? "reset" : instant),
-  );
-  const inputs = PAGE.inputs.map((signal) => row("input", "inputs", signal));
+  const heads = shown.map(({ reset, instant, repeat, error, isUnexpected }, index) => {
+    const instants = repeat > 1 ? [instant - repeat + 1, instant] : [instant];
+    const head = cell("th", index, { wrong: error || isUnexpected }, reset ? "reset" : instants.join("–"));
+    if (PAGE.period && !reset) head.title = instants.map(timeOf).join(" to ");
+    return head;
+  });
+  const inputs = PAGE.inputs.map((signal) => row("input", signal.isSensor ? "sensors" : "inputs", signal));
   const outputs = PAGE.outputs.map((signal) => row("output", "outputs", signal));
   table.replaceChildren(
     element("thead", {}, element("tr", {}, element("th"), ...heads)),
