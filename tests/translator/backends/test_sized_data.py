@@ -7,6 +7,7 @@ import struct
 import pytest
 
 import syncharts
+from syncharts.translator.backends.c import parts
 from syncharts.translator.backends.c.c_expressions import C_OPERATORS
 from syncharts.translator.backends.javascript.js_expressions import JS_OPERATORS
 from syncharts.translator.backends.python.py_expressions import PYTHON_OPERATORS
@@ -14,7 +15,7 @@ from syncharts.translator.backends.targets import STRATEGIES
 from tests.campaigns import software_targets
 from tests.support.node import javascript_of, run_in_node
 from tests.support.random_programs import random_inputs, random_program
-from tests.support.software_engines import FAILED, assert_software_agrees, results, standalone
+from tests.support.software_engines import FAILED, assert_software_agrees, random_calculator, results, standalone
 from tests.support.tools import needs
 
 pytestmark = needs("cc", "c++", "node")
@@ -119,6 +120,28 @@ def test_known_values_of_counters_and_enums_are_right(tmp_path):
         if m = ECO then emit P(m); m := phase = 2 ? m : QUICK end; pause end end""")
     expected = [{}, {"O": 1, "P": "ECO"}, {"P": "ECO"}, {}, {"O": 4, "P": "ECO"}]
     assert_gives(tmp_path, model, [{}] * 5, expected, STRATEGIES)
+
+
+def test_a_large_enum_and_one_named_like_an_integer_type(tmp_path):
+    members = ", ".join(f"V{number}" for number in range(300))
+    model = module(f"""type int8 = enum {{{members}}}; input I : int8; output O : int8, P : uint8, Q : boolean;
+        loop emit O(?I = V256 ? V299 : ?I); emit P(uint8(?I)); emit Q(?I = ?I); pause end""")
+    expected = [{"O": "V299", "P": 0, "Q": True}, {"O": "V257", "P": 1, "Q": True}]
+    assert_gives(tmp_path, model, [{"I": "V256"}, {"I": "V257"}], expected)
+
+
+def test_deep_expressions(tmp_path):
+    wrapped = "int7(" * 60 + "?A" + " + 3)" * 60
+    table = "".join(f"?A = {number} ? {number * number} : " for number in range(60))
+    model = module(f"input A : integer; output O : int7, P : uint16; emit O({wrapped}); emit P({table} 1)")
+    assert_gives(tmp_path, model, [{"A": 59}], [{"O": -17, "P": 3481}])
+
+
+def test_a_reaction_in_parts_shares_sized_variables(tmp_path, monkeypatch):
+    for name, size in {"WHOLE_NODES": 2, "PART_NODES": 5}.items():
+        monkeypatch.setattr(parts, name, size)
+    assert_software_agrees(tmp_path, [random_calculator(seed) for seed in (7, 10)])
+    assert "_part3(" in (tmp_path / "m0.c").read_text()
 
 
 def test_random_expressions(capsys):

@@ -23,7 +23,6 @@ from syncharts.translator.circuit.datapath import REPRESENTATIONS, Datapath
 from syncharts.translator.circuit.netlist import Netlist, signed_value
 from syncharts.translator.circuit.word_ranges import INTERVAL_RULES, WORD_BITS
 from syncharts.translator.data.data_types import (
-    ALIASES,
     BASE_TYPES,
     BOOLEAN,
     GREATEST_INTEGER,
@@ -83,7 +82,7 @@ def test_a_software_back_end_has_every_unary_operator(table):
 def test_the_javascript_runtime_checks_every_type():
     runtime = files("syncharts.translator.backends.javascript").joinpath("runtime.js").read_text("utf-8")
     listed = run("node", "-e", runtime + "console.log(...FITTINGS.keys());")
-    assert set(listed.split()) - set(ALIASES) == set(BASE_TYPES)
+    assert set(listed.split()) == set(BASE_TYPES)
 
 
 def test_circuits_have_every_type_and_operator():

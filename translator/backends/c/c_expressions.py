@@ -254,7 +254,8 @@ class CSpeller:
             return self._on_bits(expr, C_OPERATORS[expr.operator])
         if expr.type == UINT32:
             return self._spell(expr)
-        if expr.type in INTEGERS and any(self._c_type(part) in ("int8_t", "int16_t") for part in walk(expr)):
+        is_signed = expr.type in INTEGERS and TYPES[expr.type].signed
+        if is_signed and any(self._c_type(part) in ("int8_t", "int16_t") for part in walk(expr)):
             # GCC loses sight of a cast from these inside an operation, and then warns of a change of sign.
             name = self._dialect.helper("bits", "uint32_t $name(int32_t a)", "return (uint32_t)a;")
             return f"{name}({self.spell(expr)})", _ATOM

@@ -37,6 +37,7 @@ const FITTINGS = new Map([
 for (let width = 1; width <= 32; width++) {
   const unused = 32 - width;
   FITTINGS.set(`uint${width}`, (value) => (Number.isInteger(value) ? (value << unused) >>> unused : undefined));
+  if (width === 1 || width === 32) continue;
   FITTINGS.set(`int${width}`, (value) => (Number.isInteger(value) ? (value << unused) >> unused : undefined));
 }
 

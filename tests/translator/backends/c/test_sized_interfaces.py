@@ -131,7 +131,8 @@ def test_the_header_has_the_constants_and_the_period(tmp_path):
         #if defined M_CONST_Derived || defined M_CONST_Outside || defined M_PERIOD_MS
         #error
         #endif
-        printf("%lu %lu %d %x %d %d", M_PERIOD_NS, M_PERIOD_US, M_CONST_Limit, M_CONST_Mask, M_CONST_Low, -M_CONST_Less);
+        printf("%lu %lu", M_PERIOD_NS, M_PERIOD_US);
+        printf(" %d %x %d %d", M_CONST_Limit, M_CONST_Mask, M_CONST_Low, -M_CONST_Less);
         printf(" %g %d %d %s", M_CONST_Gain, M_CONST_Start, M_CONST_Fast, M_CONST_Label);"""
     assert printed_by(tmp_path, model, statements) == "2500000 2500 250 ffff0000 -2147483648 3 1.5 1 1 a*/b"
 
@@ -152,3 +153,17 @@ def test_names_that_meet_in_the_header_are_told_apart(tmp_path):
         loop emit O(?I = step.NULL ? A_B.C : D); pause end.""")
     statements = 'M_step_2 s = M_step_NULL; printf("%d%d%d%d%d", s, M_A_B_C, M_A_B_C_2, M_CONST_K, M_CONST_K_2);'
     assert printed_by(tmp_path, model, statements) == "10170"
+
+
+@needs("node")
+def test_a_host_type_may_be_named_like_a_sized_integer_and_be_chosen(tmp_path):
+    model = syncharts.loads("""module M: type uint8; constant Big : uint8; function size(uint8) : uint16;
+        input F : boolean; output O : uint16; var x : uint8 in loop x := ?F ? Big : x; emit O(size(x)); pause end end.""")
+    header = "typedef struct { int a, b; } uint8;\n#define _uint8(to, from) (*(to) = from)\n"
+    host = '#include "M.h"\nuint8 Big = {1, 70000};\nint size(uint8 x) { return x.b; }\n'
+    write(tmp_path, {"M.h": header, "host.c": host})
+    for engine in ("python", "native"):
+        simulator = model.simulator(engine, host=tmp_path / "host.c")
+        assert simulator.run([{"F": False}, {"F": True}, {"F": False}]) == [{"O": 0}, {"O": 4464}, {"O": 4464}]
+    verdicts = model.roundtrip(host=tmp_path / "host.c", budget=100_000)
+    assert {verdict.status for verdict in verdicts} <= {"proved", "tested"}
