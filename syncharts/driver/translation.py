@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal, get_args
 
 from syncharts.formats.format_table import WRITABLE_FORMATS, write_document
+from syncharts.translator.data.data_types import members_of
 from syncharts.translator.esterel.printer import print_modules
 from syncharts.translator.support.diagnostics import Location
 from syncharts.translator.support.usage_errors import UsageError, require_choice
@@ -71,10 +72,13 @@ def _esterel_text(loaded: Loaded, dialect: Dialect, rewrite: Rewrite | None) -> 
     interface = loaded.interface
     shared: list[Signal | Constant | Function | Procedure] = [c for c in interface.constants if c.value is None]
     shared += [*interface.signals, *interface.functions, *interface.procedures, *interface.tasks]
-    for item in shared:
-        if item.name in printed.renamed:
-            message = f"'{item.name}' is not a name in Esterel, so the text calls it '{printed.renamed[item.name]}'"
-            loaded.report.warning(item.location, message, "traces and host code for the text must use that name")
+    names = [(item.name, item.location) for item in shared]
+    if dialect != "v5":  # there the value of an enum is a number
+        names += [(member, enum.location) for enum in interface.enums for member in members_of(enum.type)]
+    for name, location in names:
+        if name in printed.renamed:
+            message = f"'{name}' is not a name in Esterel, so the text calls it '{printed.renamed[name]}'"
+            loaded.report.warning(location, message, "traces and host code for the text must use that name")
     return printed.text
 
 

@@ -29,6 +29,13 @@ TARGETS = (
     "double",
     "float",
 )
+DECLARATIONS = "".join(
+    [
+        f"type Mode = enum {{{', '.join(MEMBERS)}}};",
+        *[f"constant {name} = {value} : {of};" for name, (of, value) in CONSTANTS.items()],
+        *[f"sensor {name} : {of};" for name, of in VARIABLES.items()],
+    ]
+)
 
 _ORDER = {"<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1), "=": (0,), "<>": (-1, 1, None)}
 _LEVELS = [

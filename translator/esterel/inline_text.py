@@ -19,19 +19,17 @@ from syncharts.translator.support.names import Namer, ascii_identifier
 class Spellings(dict[str, str]):
     """How each name is written: as it is if the text can hold it, else as a new name outside `reserved`.
 
-    A new name may turn out to be one that is met later. Then `clashed` is set, and the text must be made again. The
-    names in `hiding` get a new name as keywords do.
+    A new name may turn out to be one that is met later. Then `clashed` is set, and the text must be made again.
     """
 
-    def __init__(self, v5: bool, reserved: Iterable[str] = (), hiding: Iterable[str] = ()) -> None:
+    def __init__(self, v5: bool, reserved: Iterable[str] = ()) -> None:
         self._v5 = v5
-        self._keywords = KEYWORDS.union(hiding)
-        self._reserved = self._keywords.union(["tick"], reserved)
+        self._reserved = KEYWORDS.union(["tick"], reserved)
         self._namer = Namer(self._reserved)
         self.clashed = False
 
     def __missing__(self, name: str) -> str:
-        if name in self._keywords:
+        if name in KEYWORDS:
             spelling = self._namer.fresh(name + "_")
         elif not name.isidentifier() or (self._v5 and not (name.isascii() and name[0] != "_")):
             spelling = self._namer.fresh(self._identifier(name))
@@ -59,7 +57,6 @@ class Phrases:
     def __init__(self, names: dict[str, str], v5: bool = False) -> None:
         self.names = names
         self.v5 = v5
-        self.predefined: set[str] = set()  # the predefined functions and conversions that were written
 
     def label(self, label: str) -> str:
         is_number = label.isascii() and label.isdigit() and (label[0] != "0" or label == "0")
@@ -78,16 +75,11 @@ class Phrases:
                 name = self.names[expr.name]
                 return f"pre({expr.kind[3:]}{name})" if expr.kind.startswith("pre") else expr.kind + name
             case s.Apply():
-                return self._application(expr)
+                unit = expr.unit and f" {expr.unit}"
+                return f"{self.names[expr.function]}({self._expressions(expr.arguments)}{unit})"
             case _:
                 assert_never(expr)
         return text if binds >= level else f"({text})"
-
-    def _application(self, call: s.Apply) -> str:
-        if call.predefined:
-            self.predefined.add(call.function)
-        function = call.function if call.predefined else self.names[call.function]
-        return f"{function}({self._expressions(call.arguments)}{call.unit and f' {call.unit}'})"
 
     def _qualified(self, member: s.Name) -> str:
         return f"{self.names[member.qualifier]}.{self.names[member.text]}"

@@ -42,11 +42,10 @@ def print_modules(modules: Iterable[s.Module], *, v5: bool = False) -> Printed:
     """Prints the modules. With `v5`, labels are left out, and any other statement that v5 lacks raises ModelError."""
     modules = list(modules)
     names = Spellings(v5)
-    printer = _EsterelPrinter(names, v5)
-    printed = printer.modules(modules)
-    if names.clashed or printer.hiding:
+    printed = _EsterelPrinter(names, v5).modules(modules)
+    if names.clashed:
         kept = [name for name, spelling in names.items() if name == spelling]
-        printed = _EsterelPrinter(Spellings(v5, kept, printer.hiding), v5).modules(modules)
+        printed = _EsterelPrinter(Spellings(v5, reserved=kept), v5).modules(modules)
     return printed
 
 
@@ -72,7 +71,6 @@ class _EsterelPrinter:
         self.names = names
         self.shapes = Shapes(names, v5)
         self.lines: list[str] = []
-        self.hiding: set[str] = set()  # the host functions that hide a predefined one which their module uses
         self.state_lines: dict[int, list[int]] = {}
         self.transition_lines: dict[int, list[int]] = {}
         self.owner: _Owner = (None, None)
@@ -89,15 +87,8 @@ class _EsterelPrinter:
             self.lines += [""] * bool(module.declarations)
             self._block(module.body, int(isinstance(_content(module.body), s.Parallel)))
             self.lines += ["end module", ""]
-            self._note_hiding(module)
         renamed = {name: spelling for name, spelling in self.names.items() if name != spelling}
         return Printed("\n".join(self.lines), renamed, self.state_lines, self.transition_lines)
-
-    def _note_hiding(self, module: s.Module) -> None:
-        """Only a generated module can use both, as when the kernel joins modules."""
-        routines = [item for group in module.declarations if group.kind == "function" for item in group.items]
-        self.hiding |= self.shapes.predefined & {item.name for item in routines if isinstance(item, s.Signature)}
-        self.shapes.predefined.clear()
 
     # Lines
 

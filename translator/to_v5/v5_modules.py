@@ -2,7 +2,7 @@
 
 Each syntax tree is rewritten from the leaves up. The smallest statement that holds some labels and catches together
 with all their jumps and traps is handed to v5_blocks.py, so each region of a chart is restructured on its own.
-v5_repairs.py then meets the stricter rules of v5.
+v5_repairs.py then meets the stricter rules of v5, and v5_data.py writes the data in its types.
 """
 
 from __future__ import annotations
@@ -17,6 +17,7 @@ from syncharts.translator.support.diagnostics import Location, Report, refusal
 from syncharts.translator.support.graphs import postorder
 from syncharts.translator.support.names import Namer
 from syncharts.translator.to_v5.v5_blocks import Context, structured
+from syncharts.translator.to_v5.v5_data import with_plain_data
 from syncharts.translator.to_v5.v5_paths import PathFinder, Target, declared_names, target_of
 from syncharts.translator.to_v5.v5_repairs import repaired
 
@@ -44,11 +45,12 @@ def to_v5(
         if any(isinstance(statement, (s.GotoPause, s.Catch)) for statement in statements[name]):
             module = replace(module, body=_Restructuring(module, paths, threads, ordered).body)
             _refuse_copied_tasks(module.body, paths)
-        by_name[name] = repaired(module, paths, report, zeros=from_chart and name == modules[0].name)
+        by_name[name] = repaired(module, paths)
         bodies[name] = by_name[name].body
+    plain = with_plain_data(list(by_name.values()), report, zeros=from_chart)
     report.raise_errors()
     warnings.add(report.diagnostics)
-    return list(by_name.values())
+    return plain
 
 
 def _refuse_what_v5_lacks(statements: list[s.Statement], report: Report) -> None:
@@ -65,7 +67,12 @@ def _refuse_what_v5_lacks(statements: list[s.Statement], report: Report) -> None
             case s.Suspend():
                 if statement.weak:
                     report.error(statement.location, "Esterel v5 has no 'weak suspend'", "--dialect sp keeps it")
-            case s.Await() | s.Abort() | s.Parallel() | s.Local() | s.Halt() | s.Nothing() | s.If() | s.Assign():
+            case s.Local():
+                for item in statement.declarations:
+                    if item.shared:
+                        message = f"Esterel v5 has no shared variables, such as '{item.written or item.name}'"
+                        report.error(item.location, message, "--dialect sp keeps it; in v5, a valued signal can serve")
+            case s.Await() | s.Abort() | s.Parallel() | s.Halt() | s.Nothing() | s.If() | s.Assign():
                 pass
             case s.Loop() | s.Every() | s.Repeat() | s.Call() | s.Exec() | s.Run():
                 pass

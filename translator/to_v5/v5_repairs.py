@@ -1,7 +1,6 @@
-"""The last step to v5: adapts a module without jumps to the rules of Esterel v5 that are stricter than ours.
+"""Adapts a module without jumps to the rules of Esterel v5 that are stricter than ours.
 
-It drops labels, declares host functions for `min` and `max` as combiners, gives empty tests a branch, and rewrites the
-loops that a v5 compiler would take for instantaneous.
+It drops labels, gives empty tests a branch, and rewrites the loops that a v5 compiler would take for instantaneous.
 """
 
 from __future__ import annotations
@@ -10,93 +9,38 @@ from dataclasses import replace
 from functools import cached_property
 from typing import assert_never
 
-from syncharts.translator.data.data_types import INTEGER, RESERVED_TYPES, TYPES
+from syncharts.translator.data.data_types import INTEGER
 from syncharts.translator.esterel import syntax as s
-from syncharts.translator.esterel.declarations import V5_COMBINER_PREFIXES
 from syncharts.translator.esterel.trees import sequence, substatements, with_parts
-from syncharts.translator.support.diagnostics import Report
 from syncharts.translator.support.names import Namer
 from syncharts.translator.to_v5.v5_dispatch import not_at_once
 from syncharts.translator.to_v5.v5_paths import TERMINATION, PathFinder, declared_names
 
 
-def repaired(module: s.Module, paths: PathFinder, report: Report, *, zeros: bool) -> s.Module:
-    """The adapted module. With `zeros`, values start at zero as in a chart, where v5 would leave them undefined."""
-    return _Repairs(module, paths, report, zeros).module()
+def repaired(module: s.Module, paths: PathFinder) -> s.Module:
+    return replace(module, body=_Repairs(module, paths).statement(module.body))
 
 
 class _Repairs:
-    def __init__(self, module: s.Module, paths: PathFinder, report: Report, zeros: bool) -> None:
-        self._module, self._paths, self._report, self._zeros = module, paths, report, zeros
-        self._functions = {
-            item.name
-            for group in module.declarations
-            if group.kind == "function"
-            for item in group.items
-            if isinstance(item, s.Signature)
-        }
-        self._combiners: list[s.Declaration | s.Signature | s.Relation] = []
-
-    def module(self) -> s.Module:
-        groups = [
-            replace(group, items=[self._item(group.kind, item) for item in group.items])
-            for group in self._module.declarations
-        ]
-        body = self._statement(self._module.body)
-        if self._combiners:
-            groups.sort(key=lambda group: group.kind != "type")
-            groups.insert(sum(group.kind == "type" for group in groups), s.Declarations("function", self._combiners))
-        return replace(self._module, declarations=groups, body=body)
+    def __init__(self, module: s.Module, paths: PathFinder) -> None:
+        self._module, self._paths = module, paths
 
     @cached_property
     def _names(self) -> Namer:
         return Namer(declared_names(self._module))
 
-    def _item(
-        self, kind: str, item: s.Declaration | s.Signature | s.Relation
-    ) -> s.Declaration | s.Signature | s.Relation:
-        return self._declaration(kind, item) if isinstance(item, s.Declaration) else item
-
-    def _declaration(self, kind: str, item: s.Declaration) -> s.Declaration:
-        if kind == "constant" and not isinstance(item.value, (s.Value, s.Name, type(None))):
-            message = f"in Esterel v5 the value of constant '{item.name}' must be a literal or another constant"
-            self._report.error(item.location, message, "write out the result")
-        elif (
-            self._zeros
-            and kind in ("input", "output", "signal", "var")
-            and item.value is None
-            and item.type in RESERVED_TYPES
-        ):
-            item = replace(item, value=s.Value(TYPES[item.type].zero, item.type))
-        if item.type is None or item.combine not in V5_COMBINER_PREFIXES or item.combine in self._functions:
-            return item
-        function = V5_COMBINER_PREFIXES[item.combine] + item.type
-        if function not in self._functions:
-            self._functions.add(function)
-            self._combiners.append(s.Signature(function, [item.type, item.type], result=item.type))
-            message = f"Esterel v5 cannot combine with '{item.combine}', so the text declares a function '{function}'"
-            self._report.warning(item.location, message, "for another compiler, define it in the host language")
-        return replace(item, combine=function)
-
-    def _statement(self, statement: s.Statement) -> s.Statement:
+    def statement(self, statement: s.Statement) -> s.Statement:
         """What needs no repair stays the same object, whose paths are known already."""
         parts = substatements(statement)
         if parts:
-            statement = with_parts(statement, [self._statement(part) for part in parts])
+            statement = with_parts(statement, [self.statement(part) for part in parts])
         match statement:
-            case s.Emit() | s.Sequence() | s.Exit() | s.Section() | s.Assign() | s.Nothing():
+            case s.Emit() | s.Sequence() | s.Exit() | s.Section() | s.Assign() | s.Nothing() | s.Trap() | s.Local():
                 return statement
             case s.Present() | s.If():
                 return statement if parts else replace(statement, otherwise=s.Nothing())
             case s.Pause():  # a label that nothing jumps to may have been copied
                 return s.Pause(location=statement.location)
-            case s.Trap():
-                if not any(trap.combine for trap in statement.traps):
-                    return statement
-                return replace(statement, traps=[self._declaration("trap", trap) for trap in statement.traps])
-            case s.Local():
-                declared = [self._declaration(statement.kind, item) for item in statement.declarations]
-                return statement if declared == statement.declarations else replace(statement, declarations=declared)
             case s.Loop():
                 return self._loop(statement) if statement.each is None else statement
             case s.Repeat():

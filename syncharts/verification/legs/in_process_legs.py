@@ -17,6 +17,8 @@ from syncharts.translator.esterel.syntax import Module
 from syncharts.translator.interpreters.constructive.reference_engine import ReferenceEngine
 from syncharts.translator.kernel.statements import Exec, Label, Pause, Program, walk
 from syncharts.translator.support.diagnostics import ModelError
+from syncharts.translator.to_v5.v5_functions import supplied_functions
+from syncharts.verification.legs.text_values import TextValues
 from syncharts.verification.legs.transition_function import BrokenTranslationError, Inputs, Observation, Successor
 
 
@@ -30,9 +32,12 @@ class EsterelText:
 
     def __init__(self, loaded: Loaded, modules: list[Module], host: RecordedHost, *, v5: bool) -> None:
         printed = print_modules(modules, v5=v5)
+        self._values = TextValues(printed.renamed, v5=v5)
+        self._types = {signal.name: signal.type for signal in loaded.interface.signals}
+        text_host = self._values.host(host, loaded.program().interface) | supplied_functions(modules)
         try:
             program = load_model(text_source(printed.text, "printed.strl")).program()
-            self._engine = ReferenceEngine(program, {printed.renamed.get(name, name): host[name] for name in host})
+            self._engine = ReferenceEngine(program, text_host)
         except ModelError as error:
             raise BrokenTranslationError(f"the text is refused: {error.diagnostics[0].message}") from None
         self._states: Sequence[StateName] = () if v5 else loaded.state_names
@@ -46,11 +51,13 @@ class EsterelText:
     def react(self, state: Hashable, inputs: Inputs) -> Successor:
         engine = self._engine
         engine.restore(self._first if state is None else state)
-        seen = see(engine, {self._in_text.get(name, name): value for name, value in inputs.items()})
+        given = {name: self._values.to_text(value, self._types[name]) for name, value in inputs.items()}
+        seen = see(engine, {self._in_text.get(name, name): value for name, value in given.items()})
         calls, consulted = self._host.take_calls(), list(map(self._own_name, engine.consulted()))
         if seen.error:
             return Successor(Observation({}, error=self._own_message(seen.error.message)), None, consulted)
         outputs = {self._own_name(name): value for name, value in seen.outputs.items()}
+        outputs = {name: self._values.to_model(value, self._types.get(name)) for name, value in outputs.items()}
         tasks = [(event, self._own_name(name)) for event, name in seen.tasks]
         active = active_paths(self._states, engine.resting_states()) if self._states else None
         return Successor(Observation(outputs, seen.terminated, active, tasks, calls), engine.snapshot(), consulted)

@@ -21,14 +21,6 @@ from tests.support.random_data import RandomData, enum_declarations, random_valu
 from tests.support.random_programs import random_program
 from tests.support.statements import checked, module, only_error, outputs
 
-DECLARATIONS = "".join(
-    [
-        f"type Mode = enum {{{', '.join(model.MEMBERS)}}};",
-        *[f"constant {name} = {value} : {of};" for name, (of, value) in model.CONSTANTS.items()],
-        *[f"sensor {name} : {of};" for name, of in model.VARIABLES.items()],
-    ]
-)
-
 
 def chart_scope(declarations):
     """Names as a chart sees them, where nothing is folded."""
@@ -38,7 +30,7 @@ def chart_scope(declarations):
 
 
 def emitting(text, target):
-    return program_of(f"module M: {DECLARATIONS} output Out : {target}; emit Out({text}) end module")
+    return program_of(f"module M: {model.DECLARATIONS} output Out : {target}; emit Out({text}) end module")
 
 
 def outcome(run, *arguments):
@@ -81,7 +73,7 @@ def compare_with_the_model(seed, env):
 
 
 def test_random_expressions_follow_the_model():
-    env = chart_scope(DECLARATIONS)
+    env = chart_scope(model.DECLARATIONS)
     verdicts = Counter(compare_with_the_model(seed, env) for seed in range(300))
     assert min(verdicts[True], verdicts[False]) > 40
 
@@ -185,6 +177,5 @@ def test_a_value_of_an_enum_can_be_given_to_a_module():
 def test_the_kernel_keeps_a_host_function_apart_from_a_predefined_one():
     other = "module N: function min(integer, integer) : integer; output W : integer; emit W(min(1, 2)) end module"
     program = checked(module("emit V(min(?I, 2)); run N", "input I : integer; output W : integer;", other))
-    printed = print_modules([unparse(program)])
-    assert printed.renamed == {"min": "min_"}
-    assert ReferenceEngine(checked(printed.text), {"min_": max}).react({"I": 1}) == {"V": 1, "W": 2}
+    kernel = checked(print_modules([unparse(program)]).text)
+    assert ReferenceEngine(kernel, {"min": max}).react({"I": 1}) == {"V": 1, "W": 2}

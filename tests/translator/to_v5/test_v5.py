@@ -200,7 +200,9 @@ def test_the_values_of_a_chart_start_at_zero():
         (TASK_IN_AN_ENTERED_ABORTION.format("exec Work()() return R"), "started in two places"),
         (TASK_IN_AN_ENTERED_ABORTION.format("run N"), "started in two places"),
         (module("\nemit next O"), "no 'emit next'"),
-        ("module M: constant\nN = 1 + 1 : integer; halt end module", "must be a literal"),
+        ("module M: constant K : integer,\nN = K + 1 : integer; halt end module", "must be a literal"),
+        ("module M: constant K : integer; output\nV := abs(K) : integer; halt end module", "initial value of 'V'"),
+        (module("var shared\nx : integer in halt end"), "no shared variables, such as 'x'"),
     ],
 )
 def test_what_v5_cannot_say_is_refused_with_its_place(text, words):
