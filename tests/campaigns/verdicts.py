@@ -1,10 +1,10 @@
 """No run of any engine or target may contradict a verdict of "proved".
 
-    python -m tests.campaigns.verdicts --models 2000
+    python -m tests.campaigns.verdicts --models 2000 [--sized]
 
 Each random model with data is asked about properties, run-time errors, its dead parts, and its equivalence with a
 mutant. Then every engine, and every target that `roundtrip` has a leg for, runs on random traces. Targets that report
-no errors run on past them.
+no errors run on past them. With --sized, the models are programs with sized integers, enums and shared variables.
 """
 
 import argparse
@@ -57,6 +57,17 @@ def random_model(rng):
             else random_program(rng, size=size, data=True, host=kind == "host")
         )
         text = _with_risky_divisors(text, rng) if risky else text
+        model = syncharts.loads(text)
+        model.check(budget=BUDGET)
+    except syncharts.SyncChartsError:
+        return None
+    return model, _program_mutant(text, rng)
+
+
+def random_sized_model(rng):
+    """Like `random_model`."""
+    text = random_program(rng, size=rng.randint(6, 16), sized=True, shared=rng.random() < 0.4)
+    try:
         model = syncharts.loads(text)
         model.check(budget=BUDGET)
     except syncharts.SyncChartsError:
@@ -187,12 +198,12 @@ def contradictions(model, mutant, rng, counts):
             yield from [f"{runner} contradicts the equivalence"] * (shown[0] != shown[1])
 
 
-def campaign(models, first_seed=0, say=lambda line: None):
+def campaign(models, first_seed=0, say=lambda line: None, make=random_model):
     """The counts, and each contradiction. It takes seeds in turn until that many models have been valid."""
     counts, findings, seed = Counter(), [], first_seed
     while counts["models"] < models:
         rng = random.Random(seed)
-        if pair := random_model(rng):
+        if pair := make(rng):
             counts["models"] += 1
             if finding := next(contradictions(*pair, rng, counts), None):
                 findings.append(f"seed {seed}: {finding}")
@@ -207,9 +218,11 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--models", type=int, default=2000)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--sized", action="store_true")
     arguments = parser.parse_args()
+    make = random_sized_model if arguments.sized else random_model
     with deep_recursion():
-        counts, findings = campaign(arguments.models, arguments.seed, lambda line: print(line, flush=True))
+        counts, findings = campaign(arguments.models, arguments.seed, lambda line: print(line, flush=True), make)
     print(
         *(f"{count:10,} {what}" for what, count in sorted(counts.items())),
         f"{len(findings):10,} contradictions",

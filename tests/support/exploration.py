@@ -4,8 +4,10 @@ from collections import deque
 from dataclasses import dataclass
 from itertools import product
 
+from syncharts.translator.data.data_types import members_of
 from syncharts.translator.data.values import fit
 from syncharts.translator.support.diagnostics import ReactionError
+from tests.support.random_data import limits_of, random_value
 
 SAMPLE_VALUES = {
     "boolean": [False, True],
@@ -43,6 +45,10 @@ def random_inputs(interface, rng, density=0.4):
 
 
 def _random_value(type_name, rng):
+    if members := members_of(type_name):
+        return rng.choice(members)
+    if type_name not in (None, "integer") and limits_of(type_name):
+        return random_value(rng, type_name)
     return True if type_name is None else rng.choice(SAMPLE_VALUES.get(type_name, SAMPLE_VALUES["integer"]))
 
 

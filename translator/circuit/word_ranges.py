@@ -100,9 +100,12 @@ def _conjunction(left: Interval, right: Interval) -> Interval:
 
 def _shift(operator: str) -> Callable[[Interval, Interval], Interval]:
     def rule(left: Interval, count: Interval) -> Interval:
-        within = Interval(*[min(max(end, 0), WORD_BITS - 1) for end in count])
+        within = Interval(max(count.low, 0), min(count.high, WORD_BITS - 1))
+        emptied = _at_corners(operator)(left, Interval(WORD_BITS, WORD_BITS))
+        if within.low > within.high:
+            return emptied
         shifted = _at_corners(operator)(left, within)
-        return shifted if within == count else shifted.hull(_at_corners(operator)(left, Interval(-1, -1)))
+        return shifted if within == count else shifted.hull(emptied)
 
     return rule
 

@@ -13,8 +13,10 @@ from syncharts.translator.circuit.netlist import Kind, Netlist, calculate, signe
 from syncharts.translator.circuit.word_ranges import INT32, INTERVAL_RULES, Interval, Shape
 from syncharts.translator.data.operators import DIVISIONS, OPERATORS
 from tests.support.circuit_simulation import Simulation
-from tests.support.circuits import compilation_of
+from tests.support.circuits import assert_like_reference, compilation_of
 from tests.support.data_programs import CORNERS, data_model
+from tests.support.random_programs import random_program
+from tests.support.sharing_threads import sharing_threads
 
 UINT32 = Shape(32, signed=False)
 
@@ -84,7 +86,8 @@ def test_only_the_chosen_side_can_divide_by_zero():
 
 
 def test_a_position_that_an_enum_lacks_reads_as_its_first():
-    text = "module M: type E = enum {A, B, C}; input X : E; output O : E, N : uint2; loop emit O(?X); emit N(integer(?X)); pause end end module"
+    text = """module M: type E = enum {A, B, C}; input X : E; output O : E, N : uint2;
+        loop emit O(?X); emit N(integer(?X)); pause end end module"""
     simulation = Simulation(build_circuit(graph_of(text)))
     assert [simulation.react(given) for given in ({"X": 2}, {"X": 3}, {})] == [
         {"O": "C", "N": 2},
@@ -115,3 +118,31 @@ def test_random_data_as_single_bits(seed):
         seed, instants=15, outputs=3, types=["uint3", "int4", "uint8", "Mode", "boolean"]
     )
     assert [*map(Simulation(bit_level_circuit(compilation_of(model).graph(), "one-hot")).react, trace)] == outputs
+
+
+def sized_program(rng):
+    return random_program(rng, size=rng.choice([8, 16, 30]), sized=True, shared=True, cyclic=rng.random() < 0.3)
+
+
+def compare_with_the_reference(make, seeds):
+    """The compilations of those programs that are causal and need no host, each compared as a circuit."""
+    compared = []
+    for seed in seeds:
+        rng = random.Random(seed)
+        try:
+            model = syncharts.loads(make(rng))
+            model.check()
+        except syncharts.ModelError:
+            continue
+        compilation = compilation_of(model)
+        if not compilation.program.interface.procedures:
+            assert_like_reference(model, build_circuit(compilation.graph(), "binary"), rng, runs=1)
+            assert_like_reference(model, hardware_circuit(compilation.graph(), "one-hot"), rng, complete=False, runs=1)
+            compared.append(compilation)
+    return compared
+
+
+@pytest.mark.parametrize("make", [sized_program, sharing_threads])
+def test_random_programs_with_shared_variables(make):
+    compared = compare_with_the_reference(make, range(20))
+    assert len(compared) > 4 and any(compilation.is_cyclic() for compilation in compared)

@@ -68,7 +68,7 @@ class Equations:
     """The combinational logic of a design.
 
     `wires` are in topological order, and `unused` are the names of which some bit is never read. With `has_counts`,
-    some shift has a count that is no constant.
+    some shift has a count that is no constant, and with `orders_unsigned`, some `<` has unsigned operands.
     """
 
     def __init__(self, design: Design, syntax: Syntax) -> None:
@@ -82,6 +82,8 @@ class Equations:
             gate for gate in map(net.gates.__getitem__, widths.operands) if gate.detail in SHIFTS and gate.operands
         ]
         self.has_counts = any(net.value_of(gate.operands[1]) is None for gate in shifts)
+        ordered = [uses[0].shape for index, uses in widths.operands.items() if uses and net.gates[index].detail == "<"]
+        self.orders_unsigned = any(shape and not shape.signed for shape in ordered)
         self.wires: list[Equation] = []
         sizes: Counter[int] = Counter()
         selected = Counter([uses[0].literal >> 1 for at, uses in widths.operands.items() if _is_bit(net.gates[at])])
@@ -185,11 +187,14 @@ class Equations:
         return text, form.endswith(")") and operator not in DIVISIONS
 
     def _guarded(self, operator: str, text: str, dividend: str, divisor: Use, shape: Shape) -> str:
-        """A division that gives 0 for a divisor of 0. Simulators disagree on the lowest number over -1."""
+        """A division that gives 0 for a divisor of 0. Simulators disagree on the lowest number over -1.
+
+        Even a divisor that is never 0 can be so for a moment, while a simulator's signals settle.
+        """
         syntax, values = self._syntax, self._net.interval(divisor.literal)
         zero = syntax.constant(0, shape)
         for value, result in ((-1, f"{zero} - {dividend}" if operator == "/" else zero), (0, zero)):
-            if values.has(value) and (value == 0 or shape.width >= WORD_BITS):
+            if (values.has(value) and shape.width >= WORD_BITS) if value else values.low < values.high:
                 tested = syntax.constant(value, shape)
                 text = syntax.guarded.format(
                     divisor=self._operand(divisor), value=tested, result=result, otherwise=text

@@ -81,20 +81,20 @@ def print_verilog(design: Design) -> str:
         [folded(f"    assign {pin.name} = {equations.text(pin.literal, pin.shape)};") for pin in design.outputs],
         _clocked(design, equations),
     ]
+    silenced = ["DECLFILENAME", "SYMRSVDWORD", *["CMPCONST", "UNSIGNED"] * equations.orders_unsigned]
     lines = [
         *(f"// {line}" for line in design.heading()),
         "// rst is synchronous and active high.",
         "",
         "// The file's name, and ports named like words of C++, are the user's choice.",
-        "/* verilator lint_off DECLFILENAME */",
-        "/* verilator lint_off SYMRSVDWORD */",
+        *["// So is a comparison that turns out to be constant."] * equations.orders_unsigned,
+        *(f"/* verilator lint_off {warning} */" for warning in silenced),
         f"module {design.name} (",
         ",\n".join([f"    {pin}" for pin in pins]),
         ");",
         "\n\n".join(["\n".join(section) for section in sections if section]),
         "endmodule",
-        "/* verilator lint_on SYMRSVDWORD */",
-        "/* verilator lint_on DECLFILENAME */",
+        *(f"/* verilator lint_on {warning} */" for warning in reversed(silenced)),
     ]
     return "\n".join(lines) + "\n"
 

@@ -78,6 +78,20 @@ def test_random_data(simulate):
         assert_passes(simulate(model, write_trace({"in": i, "out": o} for i, o in zip(trace, outputs, strict=True))))
 
 
+@pytest.mark.parametrize("simulate", SIMULATORS)
+def test_a_divisor_that_is_never_zero(simulate):
+    text = (
+        "module M: input X : uint8, A; output O : uint8; loop present A then emit O(200 / (?X + 1)) end; pause end end"
+    )
+    assert_passes(simulate(syncharts.loads(text), write_trace([{"in": {"X": 6, "A": True}, "out": {"O": 28}}])))
+
+
+@needs("verilator")
+def test_a_comparison_that_only_the_linter_finds_constant():
+    text = "module M: input X : uint4, Y : uint8; output O : boolean; sustain O(?X < uint2(?Y * 4)) end"
+    assert_lint_is_silent(syncharts.loads(text))
+
+
 @needs("verilator", "yosys")
 @pytest.mark.parametrize("seed", range(4))
 def test_random_data_is_clean(seed):
