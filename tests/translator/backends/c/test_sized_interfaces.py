@@ -158,7 +158,8 @@ def test_names_that_meet_in_the_header_are_told_apart(tmp_path):
 @needs("node")
 def test_a_host_type_may_be_named_like_a_sized_integer_and_be_chosen(tmp_path):
     model = syncharts.loads("""module M: type uint8; constant Big : uint8; function size(uint8) : uint16;
-        input F : boolean; output O : uint16; var x : uint8 in loop x := ?F ? Big : x; emit O(size(x)); pause end end.""")
+        input F : boolean; output O : uint16;
+        var x : uint8 in loop x := ?F ? Big : x; emit O(size(x)); pause end end.""")
     header = "typedef struct { int a, b; } uint8;\n#define _uint8(to, from) (*(to) = from)\n"
     host = '#include "M.h"\nuint8 Big = {1, 70000};\nint size(uint8 x) { return x.b; }\n'
     write(tmp_path, {"M.h": header, "host.c": host})
