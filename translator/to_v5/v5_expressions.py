@@ -179,6 +179,7 @@ class ExpressionWriter:
             return bounded(s.Operation("-", [operand.text]), -operand.low, -operand.high)
         if expr.operator == "~":
             return arithmetic("-", number(-1), operand)
+        assert expr.operator == "abs", expr.operator
         if expr.type == UINT32 or operand.low >= 0:
             return operand
         # With <= and a subtraction, -0.0 becomes 0.0.

@@ -31,6 +31,7 @@ _OPERATIONS = {
     ("min", UINT32): ("unsigned_min", "(unsigned)b < (unsigned)a ? b : a"),
     ("max", UINT32): ("unsigned_max", "(unsigned)b > (unsigned)a ? b : a"),
 }
+_COMBINERS = {"+": "sum", "*": "product"}
 
 
 @dataclass(slots=True)
@@ -60,7 +61,7 @@ def operation(operator: str, type_name: str) -> SuppliedFunction:
     if (operator, type_name) in _OPERATIONS:
         name, code = _OPERATIONS[operator, type_name]
     else:
-        name = f"{'sum' if operator == '+' else 'product'}_{type_name}"
+        name = f"{_COMBINERS[operator]}_{type_name}"
         held = TYPES[type_name].values
         bits, offset = f"((unsigned)a {operator} (unsigned)b", -held[0]
         mask = f"{len(held) - 1:#x}u"

@@ -63,7 +63,8 @@ def declared_names(module: s.Module) -> list[str]:
     for statement in statements_in(module.body):
         if isinstance(statement, (s.Local, s.Trap)):
             items += statement.declarations if isinstance(statement, s.Local) else statement.traps
-    return [item.name for item in items if not isinstance(item, s.Relation)]
+    members = [member.text for item in items if isinstance(item, s.Declaration) for member in item.members]
+    return [item.name for item in items if not isinstance(item, s.Relation)] + members
 
 
 # The statements whose paths are computed from those of their parts.

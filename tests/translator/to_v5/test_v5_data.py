@@ -8,6 +8,7 @@ import pytest
 import syncharts
 from syncharts.translator.checking.safety.recorded_host import RecordedHost
 from syncharts.translator.data.data_types import INTEGERS, TYPES
+from syncharts.translator.data.operators import OPERATORS, UNARY_OPERATORS
 from syncharts.translator.data.values import fit
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.printer import print_expression
@@ -147,6 +148,22 @@ def test_plain_arithmetic_is_used_where_it_is_exact(body, expected):
 )
 def test_steps_run_just_when_their_expression_would(body):
     plain_body(body, "procedure bump(integer)(integer);")
+
+
+@pytest.mark.parametrize("operand", ["I", "Word"])
+def test_every_operator_of_the_table_is_written(operand):
+    forms = [f"{name}({operand})" for name in UNARY_OPERATORS if name != "not"]
+    for name, row in OPERATORS.items():
+        if name not in ("and", "or"):
+            forms.append(f"{operand} {name} Byte" if row.precedence else f"{name}({operand}, Byte)")
+    emissions = "; ".join(f"emit Sum(integer({form}))" for form in forms)
+    plain_body(f"if Byte > 0 then {emissions} end", "output Sum : combine integer with +;")
+
+
+def test_a_generated_signal_does_not_hide_a_value_of_an_enum():
+    jumps = """present A then gotopause b end; a: pause; emit V(integer(a_rest)); present A then gotopause a end;
+    b: pause; present A then gotopause a else gotopause b end"""
+    assert "a_rest_2" in plain(module(jumps, "type E = enum {first, a_rest};"))
 
 
 def test_a_module_is_copied_for_each_meaning_of_its_types():
