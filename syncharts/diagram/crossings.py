@@ -2,26 +2,30 @@
 
 The layout of a transition's home region has kept room for its label, beside a placeholder between the states there that
 hold its ends. The real arrow takes the shortest route beside which its label fits, and that room is the last resort.
+Where a state's outline gets crowded, an arrow joins an earlier one to that state.
 """
 
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from syncharts.diagram.figures import LABEL_MARGIN, Arrow, StateFigure
 from syncharts.diagram.geometry import Box, rounded, sampled
 from syncharts.diagram.route_grid import PITCH, RouteGrid
-from syncharts.diagram.route_search import RouteSearch, Stop
+from syncharts.diagram.route_search import Route, RouteSearch, Stop
 from syncharts.diagram.sizes import ROUTING_CELLS, ROUTING_STEPS, too_large_to_route
+from syncharts.translator.chart.elements import State
 
 _CORNER_RADIUS = 10
 _END_MARKS = 16  # the stretch at each end that a label leaves free
 _UNMISTAKABLE = 24  # how far other lines should be from a label
 _FROM_SOURCE = 0.04  # a label's cost for each unit of the way, beside 1 for each that another line is too near
 _MOST_PLACES = 400
+_SHARE = 100_000  # of the steps, at most, for one arrow
 _STEPS_FOR_LABEL = 25_000
 
 
@@ -34,7 +38,8 @@ def route_crossings(root: StateFigure) -> list[Arrow]:
 
 def _routed(grid: RouteGrid, *, keeps_rooms: bool) -> list[Arrow]:
     """The arrows. Without `keeps_rooms` they are straighter, but the result is empty if a label finds no place."""
-    steps_left, arrows = ROUTING_STEPS, []
+    steps_left, arrows = ROUTING_STEPS, list[Arrow]()
+    trunks: dict[State, list[list[complex]]] = defaultdict(list)
     for placeholder in grid.placeholders:
         if keeps_rooms and placeholder.label:
             grid.add_label(placeholder.label_box)
@@ -44,22 +49,37 @@ def _routed(grid: RouteGrid, *, keeps_rooms: bool) -> list[Arrow]:
         assert transition
         if keeps_rooms and label:
             grid.remove_label(room)
-        search = RouteSearch(grid, transition)
-        corners = search.route(steps_left)
-        if label and corners:
+        share = min(steps_left // (len(grid.placeholders) - len(arrows)) + 1, _SHARE)
+        # Dashes that lay on each other would make a solid line.
+        is_dashed = transition.timing == "non-instantaneous"
+        joinable = [] if is_dashed or transition.history else trunks[transition.target]
+        search = RouteSearch(grid, transition, share, joinable)
+        route = search.route(steps_left)
+        if label and route:
             size = complex(label.width, label.height) + LABEL_MARGIN
-            labelled = _labelled(grid, search, corners, size, steps_left)
+            labelled = _labelled(grid, search, route, size, steps_left)
             if labelled is None and not keeps_rooms:
                 return []
-            corners, room = labelled or (None, room)
+            route, room = labelled or (None, room)
             grid.add_label(room)
-            corners = corners or search.route(steps_left, _stop_at(room))
-        if corners is None:
+            route = route or search.route(steps_left, _stop_at(room))
+        if route is None:
             raise too_large_to_route(transition.location)
         steps_left -= search.steps
-        arrows.append(Arrow(transition, rounded(corners, _CORNER_RADIUS), label, room))
-        grid.add_curve(arrows[-1].curve)
+        arrows.append(Arrow(transition, rounded(route.corners, _CORNER_RADIUS), label, room))
+        grid.add_curve(rounded(route.own, _CORNER_RADIUS))
+        joinable.append(_after(route.corners, room) if label else route.corners[1:])
     return arrows
+
+
+def _after(corners: list[complex], label: Box) -> list[complex]:
+    """The part of a route beyond its label. If another joined it earlier, the label would seem to be of both."""
+    for at in reversed(range(1, len(corners))):
+        points = list(sampled([corners[at], corners[at - 1]], PITCH))
+        clear = list(takewhile(lambda point: label.distance(point) > 2 * PITCH, points))
+        if len(clear) < len(points):
+            return clear[1:][-1:] + corners[at:]
+    return corners[1:]
 
 
 def _span(grid: RouteGrid, arrow: Arrow) -> float:
@@ -73,12 +93,12 @@ def _stop_at(room: Box) -> Stop:
 
 
 def _labelled(
-    grid: RouteGrid, search: RouteSearch, corners: list[complex], size: complex, most_steps: int
-) -> tuple[list[complex], Box] | None:
+    grid: RouteGrid, search: RouteSearch, route: Route, size: complex, most_steps: int
+) -> tuple[Route, Box] | None:
     """A route and the place of its label: the given route, or else the best one that passes a free place."""
     zones = search.regions
-    if place := _label_place(grid, corners, size, zones):
-        return corners, place
+    if place := _label_place(grid, route.own, size, zones):
+        return route, place
 
     @cache
     def has_room(point: complex, axis: int) -> bool:
@@ -86,7 +106,7 @@ def _labelled(
 
     stop = Stop(has_room, (math.ceil(size.real / 2 / PITCH), math.ceil(size.imag / 2 / PITCH)))
     other = search.route(min(search.steps + _STEPS_FOR_LABEL, most_steps), stop)
-    place = _label_place(grid, other, size, zones) if other else None
+    place = _label_place(grid, other.own, size, zones) if other else None
     return (other, place) if other and place else None
 
 

@@ -6,13 +6,14 @@ phases: outward as far as the home region, and then inward. A search may also ha
 
 from __future__ import annotations
 
+import cmath
 import heapq
 import math
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from syncharts.diagram.geometry import Box, unit
+from syncharts.diagram.geometry import Box, sampled
 from syncharts.diagram.links import way_to
 from syncharts.diagram.route_grid import CLEARANCE, PITCH, RouteGrid
 from syncharts.translator.chart.elements import State, Transition
@@ -26,9 +27,11 @@ _AFTER_TURN = ((3, 0), (2, 6), (1, 30))  # the first that is possible
 _AT_END = ((2, 0), (0, 60))
 _AT_HISTORY = ((4, 0), (3, 30), (0, 200))
 _OFF_CENTRE = 4  # for an end at the very corner of its side
-# Weights of the estimate, each with the steps that it may take. A greater one finds a worse route sooner.
-_ATTEMPTS = ((1.25, 6_000), (2.0, 15_000), (5.0, math.inf))
+# Weights of the estimate, each with the part of a search's steps that it may take. A greater one finds a worse route
+# sooner.
+_ATTEMPTS = ((1.25, 0.06), (2.0, 0.15), (5.0, 0.8), (25.0, math.inf))
 _LOOP_HEIGHT = 18
+_JOIN, _LEAST_SHARED = 25, 4  # the cost of joining another route, and the cells that must be left of it
 
 
 class _Position(NamedTuple):
@@ -49,12 +52,38 @@ class Stop(NamedTuple):
     area: Box | None = None
 
 
-class RouteSearch:
-    """The search for one transition. `steps` counts the work done."""
+class Route(NamedTuple):
+    """The ends and corners of a route. If it joins an earlier one, `own` ends there and `shared` has the rest."""
 
-    def __init__(self, grid: RouteGrid, transition: Transition) -> None:
+    own: list[complex]
+    shared: list[complex]
+
+    @property
+    def corners(self) -> list[complex]:
+        return _corners([*self.own, *self.shared])
+
+
+class _End(NamedTuple):
+    """A way to finish from some cell: `length` cells in a `direction`, and then through the `points`."""
+
+    direction: int
+    length: int
+    cost: float
+    points: list[complex]
+    joins: bool = False
+
+
+class RouteSearch:
+    """The search for one transition. `steps` counts the work done, and `share` is how much it should be.
+
+    `trunks` are the last corners of earlier routes to the same target, which this one may join.
+    """
+
+    def __init__(self, grid: RouteGrid, transition: Transition, share: int, trunks: list[list[complex]]) -> None:
         left, entered = (way_to(end, transition.home) for end in (transition.source, transition.target))
         self.steps = 0
+        self._share = share
+        self._trunks = trunks
         self._grid = grid
         self._transition = transition
         self._home = grid.zone_of[transition.home]
@@ -68,13 +97,13 @@ class RouteSearch:
         """The zones of the regions that hold the source or the target, from the home inward."""
         return {zone for levels in self._levels for zone, (_, cost) in levels.items() if not cost}
 
-    def route(self, most_steps: int, stop: Stop | None = None) -> list[complex] | None:
-        """The ends and corners of a route. None if there is none, or it takes too long."""
+    def route(self, most_steps: int, stop: Stop | None = None) -> Route | None:
+        """None if there is none, or it takes too long."""
         self._stop = stop
-        routes = (self._search(weight, min(self.steps + steps, most_steps)) for weight, steps in _ATTEMPTS)
+        routes = (self._search(weight, min(self.steps + part * self._share, most_steps)) for weight, part in _ATTEMPTS)
         return next(filter(None, routes), None)
 
-    def _search(self, weight: float, most_steps: float) -> list[complex] | None:
+    def _search(self, weight: float, most_steps: float) -> Route | None:
         ends = self._ends()
         costs: dict[_Position, float] = {}
         before: dict[_Position, _Position | complex] = {}
@@ -88,7 +117,7 @@ class RouteSearch:
         for position, cost, point in self._starts():
             reach(position, cost, point)
         done: set[_Position] = set()
-        best: tuple[float, _Position, complex] | None = None
+        best: tuple[float, _Position, _End] | None = None
         while queue and (best is None or queue[0][0] < best[0]):
             if self.steps >= most_steps:
                 return None
@@ -97,22 +126,25 @@ class RouteSearch:
                 continue
             done.add(position)
             self.steps += 1
-            for direction, length, extra, point in ends.get(position.cell, ()):
+            for end in ends.get(position.cell, ()):
+                direction, length, extra, _, _ = end
                 turn = (direction - position.direction) % 4
                 if turn != 2 and (last := self._advance(position, direction, length)) and _is_complete(last[0]):
                     total = cost + last[1] + extra + _TURN * bool(turn)
-                    best = (total, position, point) if best is None or total < best[0] else best
+                    best = (total, position, end) if best is None or total < best[0] else best
             for following, extra in self._moves(position):
                 if following not in done:
                     reach(following, cost + extra, position)
         if best is None:
             return None
-        points, previous = [best[2]], best[1]
+        _, previous, end = best
+        points = []
         while isinstance(earlier := before[previous], _Position):
             points.append(self._grid.point(previous.cell))
             previous = earlier
-        inner = self._straightened(previous, _corners([self._grid.point(previous.cell), *points[:0:-1]]))
-        return _corners([earlier, *inner, best[2]])
+        inner = self._straightened(previous, _corners([self._grid.point(previous.cell), *points[::-1]]))
+        own, shared = ([], end.points) if end.joins else (end.points, [])
+        return Route(_corners([earlier, *inner, *own]), shared)
 
     def _straightened(self, start: _Position, corners: list[complex]) -> list[complex]:
         """Takes out the stairs that a weighted search leaves, by moving one corner at a time while that costs less."""
@@ -120,8 +152,8 @@ class RouteSearch:
         while at < len(corners) - 1:
             opposite = corners[at - 1] + corners[at + 1] - corners[at]
             changed = _corners([*corners[:at], opposite, *corners[at + 1 :]])
-            keeps_ends = all(
-                unit(changed[b] - changed[a]) == unit(corners[b] - corners[a]) for a, b in ((0, 1), (-2, -1))
+            keeps_ends = len(changed) > 1 and all(
+                _direction(*changed[part]) == _direction(*corners[part]) for part in (slice(2), slice(-2, None))
             )
             if keeps_ends and (cost := self._cost(start, changed)) < least:
                 least, corners, at = cost, changed, 0
@@ -131,7 +163,7 @@ class RouteSearch:
     def _cost(self, position: _Position, corners: list[complex]) -> float:
         total = 0.0
         for start, end in pairwise(corners):
-            direction, length = _DIRECTIONS.index(unit(end - start)), round(abs(end - start) / PITCH)
+            direction, length = _direction(start, end), round(abs(end - start) / PITCH)
             moved = self._advance(position, direction, length)
             if moved is None or (direction - position.direction) % 4 == 2:
                 return math.inf
@@ -154,14 +186,29 @@ class RouteSearch:
                 if moved := self._advance(_Position(cell, direction, _OUTWARD, self._stop is None), direction, length):
                     yield moved[0], cost + extra + moved[1], point
 
-    def _ends(self) -> dict[int, list[tuple[int, int, float, complex]]]:
-        """By the cell where a last stretch starts: its direction, length and cost, and its end on the outline."""
-        ends: dict[int, list[tuple[int, int, float, complex]]] = {}
+    def _ends(self) -> dict[int, list[_End]]:
+        """By the cell at which they start."""
+        ends: dict[int, list[_End]] = {}
         for cell, outward, cost, point in self._ports(self._transition.target):
             for length, extra in _AT_HISTORY if self._transition.history else _AT_END:
                 start = cell + length * self._strides[outward]
-                ends.setdefault(start, []).append(((outward + 2) % 4, length, cost + extra, point))
+                ends.setdefault(start, []).append(_End((outward + 2) % 4, length, cost + extra, [point]))
+        for trunk in self._trunks:
+            for cell, joining in self._joins(trunk):
+                ends.setdefault(cell, []).append(joining)
         return ends
+
+    def _joins(self, trunk: list[complex]) -> Iterator[tuple[int, _End]]:
+        """The cells of a trunk from its end backward, as far as it stays in the target's region."""
+        grid, region, remaining = self._grid, self._transition.target.region, 0
+        for at in reversed(range(1, len(trunk))):
+            direction = _direction(trunk[at - 1], trunk[at])
+            for point in list(sampled([grid.point(grid.cell(trunk[at])), trunk[at - 1]], PITCH))[1:]:
+                remaining += 1
+                if remaining >= _LEAST_SHARED:
+                    if region is None or grid.zones[grid.cell(point)] != grid.zone_of[region]:
+                        return
+                    yield grid.cell(point), _End(direction, 0, _JOIN + remaining, trunk[at:], joins=True)
 
     def _ports(self, state: State) -> Iterator[tuple[int, int, float, complex]]:
         """The cells next to a state's sides, each with the direction away from it, a cost, and the outline's point."""
@@ -237,6 +284,10 @@ class RouteSearch:
         return _cells_to(target, point)
 
 
+def _direction(start: complex, end: complex) -> int:
+    return round(cmath.phase(end - start) / (math.pi / 2)) % 4
+
+
 def _is_complete(position: _Position) -> bool:
     return position.phase == _INWARD and position.has_stopped
 
@@ -248,6 +299,9 @@ def _cells_to(box: Box, point: complex) -> float:
 
 def _corners(points: list[complex]) -> list[complex]:
     """The ends, and the points at which the line turns."""
-    triples = zip(points, points[1:], points[2:], strict=False)
-    turning = [point for last, point, following in triples if ((point - last).conjugate() * (following - point)).imag]
-    return [points[0], *turning, points[-1]] if len(points) > 1 else points
+    kept: list[complex] = []
+    for point in points:
+        while len(kept) > 1 and not ((kept[-1] - kept[-2]).conjugate() * (point - kept[-1])).imag:
+            kept.pop()
+        kept += [point] * (not kept or point != kept[-1])
+    return kept

@@ -69,6 +69,15 @@ def test_random_charts(seed):
     assert faults_of(random_chart(seed)) == []
 
 
+def test_many_arrows_to_one_state_join():
+    states = [{"name": f"S{n}", "transitions": [{"to": "Error", "trigger": "Stop"}]} for n in range(7)]
+    top = region({"name": "On", "regions": [region(*states)]}, {"name": "Error"})
+    loaded = load_model({"name": "Crowd", "inputs": ["Stop"], **top})
+    svg = draw(loaded, "svg")
+    assert faults(svg, loaded.chart) == []
+    assert len({Picture(svg).parts(f"transition-{n}", "head")[0].get("d") for n in range(7)}) < 6
+
+
 def test_the_marks_and_the_tooltip():
     transition = {"to": "Middle", "trigger": "Go", "kind": "strong", "history": "deep", "timing": "non-instantaneous"}
     picture = Picture(draw(load_model(chart_with("F", transition)), "svg"))
