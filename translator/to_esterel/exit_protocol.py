@@ -11,10 +11,11 @@ Both signals enable code by their presence; neither disables code. That keeps th
 unknown whether the state is resumed at all, a signal can be known to be absent but not to be present, and absence is
 then enough to rule out the emissions of the inside.
 
-The effects of a weak transition come after the reaction of the inside. That order is observable if inner exit actions
-emit a feedback signal (one that the chart also tests) or call the host. Then they wait for a third signal, `go`, which
-follows `leave` once a fourth, `busy`, is known to be absent. `busy` is a barrier: it is never emitted, but each thread
-has an emission of it that is ruled out only when the thread has reached the end of its reaction.
+The effects of a weak transition, and of an escape, come after the reaction of the inside. That order is observable if
+inner exit actions emit a feedback signal (one that the chart also tests) or call the host. Then they wait for a third
+signal, `go`, which follows `leave` once a fourth, `busy`, is known to be absent. `busy` is a barrier: it is never
+emitted, but each thread has an emission of it that is ruled out only when the thread has reached the end of its
+reaction.
 """
 
 from __future__ import annotations
@@ -22,13 +23,16 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import takewhile
 
-from syncharts.translator.chart.elements import Chart, Region, State, Transition
+from syncharts.translator.chart.elements import Chart, Region, State
+from syncharts.translator.chart.index import LevelIndex
 from syncharts.translator.chart.uses import Uses, children_of, feedback_signals, tested_by, uses_in, uses_of
 from syncharts.translator.data.actions import Call
 from syncharts.translator.data.objects import Signal
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.support.diagnostics import Location
+from syncharts.translator.to_esterel.access_conflicts import AccessConflicts
 from syncharts.translator.to_esterel.naming import Names
 from syncharts.translator.to_esterel.phrases import Code, present, with_helpers
 
@@ -87,29 +91,45 @@ class ExitProtocols:
     state with nothing of its own to add just forwards the protocol of its region, and then the two are one object.
     """
 
-    def __init__(self, chart: Chart, names: Names) -> None:
+    def __init__(self, chart: Chart, levels: LevelIndex, conflicts: AccessConflicts, names: Names) -> None:
         self._chart = chart
+        self._levels = levels
         self._names = names
         self.of_state: dict[State, ExitProtocol] = {}
         self.of_region: dict[Region | None, ExitProtocol] = {}
         around_exits = _containing(chart, lambda state: bool(state.exit))
         for state in chart.states:
             outer = self.of_region.get(state.region)
-            if state in around_exits and (outer or any(t.kind != "terminate" for t in state.transitions)):
-                only_forwards = not (state.transitions or state.suspension or state.exit)
+            for_escapes = self.serves_escapes(state)
+            if state in around_exits and (
+                outer or for_escapes or any(t.kind != "terminate" for t in state.transitions)
+            ):
+                defers = outer and outer.weak and state in conflicts.late_exits
+                only_forwards = not (state.transitions or state.suspension or state.exit or for_escapes or defers)
                 protocol = self.of_state[state] = outer if outer and only_forwards else self._new_protocol(state, outer)
                 for region in state.regions:
                     if protocol.busy or any(inner.exit or inner in around_exits for inner in region.states):
                         self.of_region[region] = protocol
 
+    def serves_escapes(self, state: State) -> bool:
+        """Whether an escape from one region of the state leaves others behind."""
+        return state in self._levels.escapes and len(state.regions) > 1
+
+    def controlling(self, state: State) -> list[State]:
+        """The states whose own protocols can make the state leave, innermost first."""
+        around = takewhile(self.of_state.__contains__, list(state.outwards())[1:])
+        return [outer for outer in around if self.of_state[outer] is not self.of_region.get(outer.region)]
+
     def _new_protocol(self, state: State, outer: ExitProtocol | None) -> ExitProtocol:
         weak = [t for t in state.transitions if t.kind == "weak"]
+        after_reaction = bool(weak) or self.serves_escapes(state)
         freezes = state.suspension or any(t.kind == "strong" for t in state.transitions) or (outer and outer.run)
-        ordered = bool(outer and outer.busy) or (bool(weak) and state in self._exit_order_shows)
+        ordered = bool(outer and outer.busy) or (after_reaction and state in self._exit_order_shows)
         has_feedback = (
             ordered
             or bool(outer and outer.has_feedback)
-            or (self._test_feedback(weak) and state in self._emitting_feedback)
+            or state in self._levels.escapes
+            or (self._may_wait(tested_by(weak)) and state in self._awaited)
         )
         leave = self._names.helper(state, "leave")
         return ExitProtocol(
@@ -118,14 +138,17 @@ class ExitProtocols:
             go=self._names.helper(state, "go") if ordered else leave,
             busy=self._names.helper(state, "busy") if ordered else None,
             reached=self._reached if ordered else "",
-            weak=bool(weak or (outer and outer.weak)),
+            weak=after_reaction or bool(outer and outer.weak),
             has_feedback=has_feedback,
             location=state.location,
         )
 
-    def _test_feedback(self, transitions: list[Transition]) -> bool:
-        tested = tested_by(transitions).tested
-        return bool(tested and tested & self._feedback)
+    def _may_wait(self, uses: Uses) -> bool:
+        """Whether code can have to wait for other code: for a feedback signal, or for its turn at a shared variable."""
+        return bool(uses.shared or (uses.tested and uses.tested & self._feedback))
+
+    def _may_be_awaited(self, uses: Uses) -> bool:
+        return bool(uses.shared or uses.emitted & self._feedback)
 
     @cached_property
     def _reached(self) -> str:
@@ -140,26 +163,24 @@ class ExitProtocols:
         return feedback_signals(self._uses.values())
 
     @cached_property
-    def _emitting_feedback(self) -> set[State]:
-        """The states whose inside may emit a feedback signal."""
-
-        def emits_feedback(state: State) -> bool:
-            return bool(self._uses[state].emitted & self._feedback)
-
-        own = {state for state in self._chart.states if _own_actions(state).emitted & self._feedback}
-        return own | _containing(self._chart, emits_feedback)
+    def _awaited(self) -> set[State]:
+        """The states for whose inside other code may wait."""
+        own = {state for state in self._chart.states if self._may_be_awaited(_own_actions(state))}
+        return own | _containing(self._chart, lambda state: self._may_be_awaited(self._uses[state]))
 
     @cached_property
     def _exit_order_shows(self) -> set[State]:
         """The states that need the barrier if they have a weak transition.
 
-        Their inside tests a feedback signal and holds an exit action that emits one; or it has parallel parts and holds
-        an exit action that calls a procedure.
+        Their inside may wait and holds an exit action that may be waited for; or it has parallel parts and holds an
+        exit action that calls a procedure. Without feedback signals, nothing waits for what comes later in the written
+        order.
         """
-        chart, feedback = self._chart, self._feedback
-        emitting = _containing(chart, lambda state: bool(uses_in(state.exit).emitted & feedback))
-        testing = _containing(chart, lambda state: bool(self._uses[state].tested & feedback))
-        found = {state for state in emitting if state in testing or _own_actions(state).tested & feedback}
+        chart, found = self._chart, set[State]()
+        if self._feedback:
+            awaited = _containing(chart, lambda state: self._may_be_awaited(uses_in(state.exit)))
+            waiting = _containing(chart, lambda state: self._may_wait(self._uses[state]))
+            found = {state for state in awaited if state in waiting or self._may_wait(_own_actions(state))}
         if chart.interface.procedures:
             forking = _containing(chart, _has_parallel_parts)
             calling = _containing(chart, _calls_on_exit)

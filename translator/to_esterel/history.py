@@ -1,17 +1,18 @@
-"""History in the Esterel of a chart: what each region remembers, and how it learns that it is to resume from there.
+"""Where the regions of a chart start, in its Esterel: what each remembers, and how it learns which start is meant.
 
 A region's memory is a variable of the whole module, set by each of its transitions: the number of a state, or 0.
 
-A *way* is how a state is entered: with deep history, with shallow history, or plainly (None). A state that is entered
-in more than one way has a catch for each, and those with history emit a signal, which its regions test. A variable
-would not do: until it is read, any state might be next, and a plain entry would depend on states that it cannot reach.
+A *way* is how a state is entered: on the way to a state inside it, with deep or shallow history, or plainly (None). A
+state that is entered in more than one way has a catch for each, and all but the last emit a signal, which its regions
+test. A variable would not do: until it is read, any state might be next, and a plain entry would depend on states that
+it cannot reach.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from syncharts.translator.chart.elements import Body, Chart, Entry, History, Region, State, Transition
+from syncharts.translator.chart.elements import Body, Chart, Entry, Region, State, Transition, Way
 from syncharts.translator.chart.index import LevelIndex
 from syncharts.translator.chart.instantaneous_reachability import InstantaneousGraph, memorable_states
 from syncharts.translator.chart.uses import children_of
@@ -19,7 +20,6 @@ from syncharts.translator.kernel.instantaneous_completion import Condition, Roug
 from syncharts.translator.support.graphs import components, is_cycle
 from syncharts.translator.to_esterel.naming import Names
 
-Way = History | None
 _WAYS: tuple[Way, ...] = ("deep", "shallow", None)
 
 
@@ -33,12 +33,14 @@ class HistoryVariable:
 
 @dataclass(slots=True)
 class Ways:
-    """The ways in which a state is entered, the deepest first. Each emits its own signal and those after it.
+    """The ways in which a state is entered: those to an inner state, then deep, shallow and plain.
+
+    Each emits its own signal, and deep history also that of shallow history.
 
     With `own_scope` the signals are declared around the state, and so made anew with each entry. That is needed if one
     instant may hold two entries, or if the start may be postponed.
 
-    With `explicit` each entry also tests that the signals of the deeper ways are absent. They always are, but the test
+    With `explicit` each entry also tests that the signals of the other ways are absent. They always are, but the test
     lets the check for instantaneous loops see that a plain entry does not finish at once, as one with history may.
     """
 
@@ -47,6 +49,11 @@ class Ways:
     own_scope: bool = False
     explicit: bool = False
 
+    @property
+    def inward(self) -> list[Entry]:
+        """The ways that lead to a state further in."""
+        return [way for way in self.ways if isinstance(way, Entry)]
+
 
 _PLAIN = Ways([None])
 
@@ -54,10 +61,11 @@ _PLAIN = Ways([None])
 class Histories:
     """The memory of each region that needs one, and the ways into each state."""
 
-    def __init__(self, chart: Chart, names: Names) -> None:
+    def __init__(self, chart: Chart, levels: LevelIndex, names: Names) -> None:
+        self._levels = levels
         self.memories: dict[Region, HistoryVariable] = {}
         self._ways: dict[State, Ways] = {}
-        if any(transition.history for transition in chart.transitions):
+        if levels.starts or any(transition.history for transition in chart.transitions):
             self._find_ways(chart, names)
             self._find_loops(chart)
 
@@ -65,55 +73,73 @@ class Histories:
         return self._ways.get(state, _PLAIN)
 
     def _find_ways(self, chart: Chart, names: Names) -> None:
-        wanted: dict[State, set[Way]] = {state: {None} if state.initial else set() for state in chart.states}
+        wanted: dict[State, dict[Way, None]] = {state: {None: None} if state.initial else {} for state in chart.states}
         for transition in chart.transitions:
-            wanted[transition.target].add(way_into(transition.target, transition.history))
+            state, way = transition.entry
+            wanted[state][way_into(state, way)] = None
         for state in chart.states:
-            ways = [way for way in _WAYS if way in wanted[state]]
+            inward = [way for way in wanted[state] if isinstance(way, Entry)]
+            usual = [way for way in _WAYS if way in wanted[state] or (way is None and inward)]
+            ways = [*inward, *usual]
             if not any(ways):
                 continue
-            signals: dict[Way, str] = {way: names.helper(state, way) for way in ways[:-1] if way}
+            signals: dict[Way, str] = {way: names.helper(state, way_name(way)) for way in ways[:-1]}
+            for way in inward:
+                wanted[way.state][way.way] = None
+                names.meanings[signals[way]] = f"'{state.path}' is entered on the way to '{way.state.path}'"
             postponed = bool(state.suspension and state.suspension.immediate)
-            self._ways[state] = Ways(ways, signals, own_scope=postponed)
-            for region in state.regions:
-                numbers = {inner: number for number, inner in enumerate(memorable_states(region, LevelIndex(chart)), 1)}
+            self._ways[state] = Ways(ways, signals, own_scope=postponed or bool(inward))
+            for region in state.regions if any(usual) else ():
+                numbers = {inner: number for number, inner in enumerate(memorable_states(region, self._levels), 1)}
                 role = f"{region.name}_memory" if region.name else "memory"
                 self.memories[region] = HistoryVariable(names.helper(state, role), numbers)
                 for inner in numbers:
-                    wanted[inner].update(way_into(inner, way if way == "deep" else None) for way in ways if way)
+                    wanted[inner] |= {way_into(inner, way if way == "deep" else None): None for way in usual if way}
 
     def _find_loops(self, chart: Chart) -> None:
         """Sets `own_scope` and `explicit` for the states that may lie on an instantaneous cycle."""
-        graph = _TextGraph(self.memories, LevelIndex(chart))
+        graph = _TextGraph(self.memories, self._levels)
 
         def targets(state: State) -> list[State]:
             return [target for target, _ in graph.targets(Entry(state, None))]
 
         looping = {state for part in components(chart.states, targets) if is_cycle(part, targets) for state in part}
-        decisive: set[State | None] = set()  # whether these finish at once decides whether a cycle is closed
+        decisive: set[State | None] = set()  # whether these finish or escape at once can close a cycle
         for state in chart.states:
             terminates = any(edge.transition.kind == "terminate" for edge in graph.edges(Entry(state, None)))
-            if terminates and (state in looping or state.parent in decisive):
+            escapes = state in self._levels.escapes or any(
+                t.kind == "terminate" and t.escapes for t in state.transitions
+            )
+            if (terminates or escapes) and (state in looping or state.parent in decisive):
                 decisive.add(state)
             if state in self._ways:
                 self._ways[state].own_scope |= state in looping
                 self._ways[state].explicit = state in decisive
 
 
-def way_into(state: State, history: Way) -> Way:
+def way_name(way: Way) -> str:
+    """A part of a name for what belongs to this way."""
+    if not isinstance(way, Entry):
+        return way or "next"
+    return way_name(way.way) if isinstance(way.way, Entry) else f"into_{way.state.name}"
+
+
+def way_into(state: State, way: Way) -> Way:
     """The simplest way that means the same: none without regions, and shallow if no inner state has regions."""
-    if history is None or not state.regions:
+    if way is None or not state.regions:
         return None
-    return history if any(inner.regions for inner in children_of(state)) else "shallow"
+    if isinstance(way, Entry):
+        return Entry(way.state, way_into(*way))
+    return way if any(inner.regions for inner in children_of(state)) else "shallow"
 
 
 class _TextGraph(InstantaneousGraph):
     """A coarser graph, for the paths through the generated text, in which all entries of a state share their code.
 
-    Any transition may fail to fire, any body may terminate at once, and any entry may resume a remembered state.
+    Any transition may fail to fire, any body may terminate at once, and any entry may lead to any start.
     """
 
-    def __init__(self, memories: dict[Region, HistoryVariable], levels) -> None:
+    def __init__(self, memories: dict[Region, HistoryVariable], levels: LevelIndex) -> None:
         super().__init__(RoughConditions(), levels)
         self._memories = memories
 
@@ -123,6 +149,7 @@ class _TextGraph(InstantaneousGraph):
     def _body_terminates(self, body: Body) -> Condition:
         return True
 
-    def _starts(self, region: Region, history: History | None) -> list[Entry]:
+    def _starts(self, region: Region, way: Way) -> list[Entry]:
         remembered = self._memories[region].numbers if region in self._memories else {}
-        return [Entry(state, None) for state in [region.initial, *remembered]]
+        on_the_way = [entry.state for entry in self._levels.starts.get(region, ())]
+        return [Entry(state, None) for state in [region.initial, *remembered, *on_the_way]]

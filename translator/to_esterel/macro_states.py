@@ -4,10 +4,13 @@ Where Esterel's own statements can say it, it reads
 
     abort  weak abort  suspend INSIDE when ...  when WEAK TRANSITIONS  when STRONG TRANSITIONS;  TERMINATE
 
-They cannot test a guard or drive the exit protocol (see exit_protocol.py). Then a thread of tests runs beside the
-inside, and exits to the code of the transition that it has chosen:
+They cannot test a guard, drive the exit protocol (see exit_protocol.py), or act when the state comes to rest. Then a
+thread of tests runs beside the inside, and exits to the code of the transition that it has chosen:
 
     trap T1, T2 in  [ INSIDE || TESTS ];  catch T1; ...;  catch T2; ...  end
+
+An escape exits from the inside to a trap in that list too. Two more threads may stand first: one that keeps the state's
+time (clocks.py), and one for the strong transitions if their guards read a shared variable that the inside writes.
 
 In both forms a jump to another state comes after the parallel, and so after all that the inside does in that instant.
 """
@@ -17,34 +20,35 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from syncharts.translator.chart.elements import State, Transition
-from syncharts.translator.data.expressions import TRUE, Expr
+from syncharts.translator.chart.timers import data_tests
+from syncharts.translator.chart.uses import variables_of
+from syncharts.translator.data.data_types import INTEGER
+from syncharts.translator.data.expressions import Literal
 from syncharts.translator.esterel import syntax as s
-from syncharts.translator.esterel.spelling import spell_event
+from syncharts.translator.esterel.spelling import spell
 from syncharts.translator.esterel.trees import sequence
 from syncharts.translator.to_esterel.exit_protocol import ExitProtocol
 from syncharts.translator.to_esterel.phrases import (
     Code,
     absent,
-    actions,
     declaration,
     every_instant,
     in_parallel,
     junction,
-    number,
     present,
     with_helpers,
     with_signals,
     with_traps,
     with_variables,
 )
-from syncharts.translator.to_esterel.transitions import Jumps, counts_own_signals, is_postponable, of_kind
+from syncharts.translator.to_esterel.transitions import Jumps, can_finish, counts_own_signals, is_postponable, of_kind
 
 
 def macro_state(state: State, parts: list[Code], jumps: Jumps, protocol: ExitProtocol | None) -> Code:
     """The code of a state. `parts` are its regions or its body, and `protocol` is the one that controls them."""
     macro = _Macro(state, jumps, protocol)
-    bypass = jumps.tests(of_kind(state, "strong", on_entry=True), started=False)
-    variables = [declaration(variable, jumps.names) for variable in state.variables]
+    bypass = jumps.tests(of_kind(state, "strong", on_entry=True), started=False, on_entry=True)
+    variables = [declaration(variable, jumps.names) for variable in variables_of(state)]
     inside = macro.inside(parts)
     if macro.fits_abortion():
         return bypass + with_variables(variables, macro.aborted(inside))
@@ -68,6 +72,7 @@ class _Macro:
 
     def __init__(self, state: State, jumps: Jumps, protocol: ExitProtocol | None) -> None:
         self.state, self.jumps, self.names, self.at = state, jumps, jumps.names, state.location
+        self.plan, self.labels = jumps.plan, jumps.labels
         self.inside_protocol = protocol
         # A state that merely forwards the outer protocol has no code for either.
         self.own, self.outer = (None, None) if protocol is jumps.protocol else (protocol, jumps.protocol)
@@ -83,7 +88,7 @@ class _Macro:
         The code terminates only if a terminate transition, or the end of the chart, waits for that.
         """
         state = self.state
-        finishes = bool(parts) and all(any(inner.final for inner in region.states) for region in state.regions)
+        finishes = can_finish(state)
         awaited = self.terminate or state.region is None
         relays = self.jumps.relays
         during = [self._during()] if state.during else []
@@ -100,12 +105,12 @@ class _Macro:
             code = in_parallel([*during, *parts, *last], self.at)
         signals = [declaration(signal, self.names) for signal in state.signals]
         signals += relays.helpers(state, in_scope=True)
-        return with_signals(signals, actions(state.entry, self.names) + code)
+        return with_signals(signals, self.labels.actions(state.entry) + code)
 
     def _during(self) -> Code:
         during = self.state.during
-        first = actions([action for action in during if action.immediate], self.names)
-        later = actions(during, self.names)
+        first = self.labels.actions([action for action in during if action.immediate])
+        later = self.labels.actions(during)
         for code in (first, later):
             code += self.inside_protocol.end_reaction() if self.inside_protocol and code else []
         alike = all(action.immediate for action in during)
@@ -113,7 +118,10 @@ class _Macro:
 
     def fits_abortion(self) -> bool:
         """Whether the first form can say all that the state does."""
-        if self.own or any(t.guard or counts_own_signals(t) for t in self.state.transitions):
+        state = self.state
+        if self.own or any(t.guard or counts_own_signals(t) for t in state.transitions):
+            return False
+        if state.timers or state in self.plan.escape_traps or self.plan.activity.has_code(state):
             return False
         if self.obeyed and self.obeyed.weak and self.terminate:
             return False  # `weak abort` would let the outer `leave` win over the terminate transition
@@ -124,7 +132,7 @@ class _Macro:
         """The first form."""
         suspension, outer, at = self.state.suspension, self.outer, self.at
         if suspension:
-            delay = s.Delay(self.event(suspension.trigger), suspension.immediate, location=suspension.location)
+            delay = s.Delay(self.labels.event(suspension.trigger), suspension.immediate, location=suspension.location)
             inside = [s.Suspend(sequence(inside), delay, location=suspension.location)]
         weak = [self._case(transition, transition.timing != "delayed") for transition in self.weak]
         strong = [self._case(transition, immediate=False) for transition in self.strong]
@@ -141,20 +149,22 @@ class _Macro:
         if strong:
             inside = [s.Abort(sequence(inside), strong, location=at)]
         if self.terminate:
-            return [*inside, self.jumps.fire(self.terminate, self.exit_actions())]
+            return [*inside, self.jumps.fire(self.terminate, self.state, self.exit_actions())]
         return inside if self.state.region else inside + self.exit_actions()
 
     def _case(self, transition: Transition, immediate: bool) -> s.Case:
-        count = number(transition.count) if transition.count > 1 else None
-        delay = s.Delay(self.event(transition.trigger), immediate, count, location=transition.location)
-        return s.Case(delay, self.jumps.fire(transition, self.exit_actions()), location=transition.location)
-
-    def event(self, trigger: Expr | None) -> s.Expression:
-        return spell_event(trigger or TRUE, self.names)
+        count = spell(transition.count_expression or Literal(transition.count, INTEGER), self.names)
+        delay = s.Delay(
+            self.labels.event(transition.trigger),
+            immediate,
+            count if transition.count > 1 else None,
+            location=transition.location,
+        )
+        return s.Case(delay, self.jumps.fire(transition, self.state, self.exit_actions()), location=transition.location)
 
     def exit_actions(self, *, by_outer: bool = False) -> Code:
         """The exit actions of the state. `by_outer` says that they run because an enclosing state is left."""
-        return self.jumps.relays.exit_actions(self.state) if by_outer else actions(self.state.exit, self.names)
+        return self.jumps.relays.exit_actions(self.state) if by_outer else self.labels.actions(self.state.exit)
 
 
 class _TestThreadForm:
@@ -163,32 +173,43 @@ class _TestThreadForm:
     def __init__(self, macro: _Macro) -> None:
         self.macro = macro
         state, names, own = macro.state, macro.names, macro.own
+        self.escaped = macro.plan.escaped.get(state)
         self.traps = {t: names.place(state, f"to_{t.target.name}") for t in state.transitions}
         self.left = names.place(state, "left") if macro.obeyed else ""
         self.run = own.run if own else None
-        if not own and (macro.postponed or any(t.guard or t.count > 1 for t in macro.strong)):
+        if not own and (macro.postponed or any(data_tests(t) or t.count > 1 for t in macro.strong)):
             self.run = names.helper(state, "run")
         self.started = names.helper(state, "started") if macro.postponed and state.exit else None
         # A state that finishes does not wait for the outer `leave`, which its terminate transition may cause.
         may_depend_on_finishing = macro.terminate and macro.obeyed and macro.obeyed.has_feedback
-        self.finished = names.helper(state, "finished") if may_depend_on_finishing else None
+        is_asked = may_depend_on_finishing or (macro.terminate and state.active)
+        self.finished = names.helper(state, "finished") if is_asked else None
+        self.stays = names.helper(state, "stays") if state in macro.plan.conflicts.early_guards else None
+        self.chart_end = names.place(state, "end") if state.region is None and can_finish(state) else None
 
     def code(self, inside: Code) -> Code:
         macro, at = self.macro, self.macro.at
-        threads = [self._inside(inside), self._tests()]
+        state, clock = macro.state, macro.labels.clocks.get(macro.state)
+        threads = [clock.thread() if clock else [], *self._with_tests(self._inside(inside))]
         for signal in macro.history_signals if macro.postponed else ():
             threads.append(present(signal, [s.Pause(location=at), s.Emit(signal, kind="sustain", location=at)], at=at))
         code = in_parallel([thread for thread in threads if thread], at)
-        for transition, trap in self.traps.items():
-            code = [*code, s.Catch(trap, location=at), macro.jumps.fire(transition, self._exit_actions())]
-        traps = list(self.traps.values())
+        leading_out = macro.plan.escape_traps.get(state, {}) | self.traps
+        for transition, trap in leading_out.items():
+            code += [s.Catch(trap, location=at), macro.jumps.fire(transition, state, self._exit_actions())]
+        traps = list(leading_out.values())
+        if self.chart_end:
+            code += [s.Catch(self.chart_end, location=at), *self._exit_actions()]
+            traps.append(self.chart_end)
         if macro.obeyed:
             leaving = self._exit_actions(by_outer=True)
             leaving = leaving if macro.own else macro.obeyed.exit_after_inside(leaving)
             code += [s.Catch(self.left, location=at), *leaving, s.Halt(location=at)]
             traps.append(self.left)
         signals = [*(macro.own.signals if macro.own else [self.run]), self.started, self.finished]
-        code = with_signals(macro.jumps.relays.helpers(macro.state, in_scope=False), with_traps(traps, code, at))
+        signals += [self.stays, self.escaped, *macro.plan.activity.around_inside(state)]
+        declared = [*(clock.signals() if clock else []), *macro.jumps.relays.helpers(state, in_scope=False)]
+        code = with_signals(declared, with_traps(traps, code, at))
         return with_helpers(filter(None, signals), code, at, macro.names.meanings)
 
     def _inside(self, code: Code) -> Code:
@@ -199,12 +220,14 @@ class _TestThreadForm:
             code = [*code, s.Emit(self.finished, location=at)]
         if macro.terminate:
             code = [*code, s.Exit(self.traps[macro.terminate], location=macro.terminate.location)]
+        if self.chart_end:
+            code = [*code, s.Exit(self.chart_end, location=at)]
         if self.started:
             code = in_parallel([[s.Emit(self.started, kind="sustain", location=at)], code], at)
         suspension = macro.state.suspension
         if suspension and suspension.immediate and self.run:
             wait = s.Await([s.Case(s.Delay(s.Name(self.run), location=at))], location=at)
-            code = [*present(macro.event(suspension.trigger), [wait], at=suspension.location), *code]
+            code = [*present(macro.labels.event(suspension.trigger), [wait], at=suspension.location), *code]
         return code
 
     def _frozen(self) -> s.Expression | None:
@@ -215,34 +238,56 @@ class _TestThreadForm:
         if self.run:
             return absent(self.run)
         causes = [absent(macro.outer.run)] if macro.outer and macro.outer.run else []
-        causes += [macro.event(transition.trigger) for transition in macro.strong]
-        causes += [macro.event(suspension.trigger)] if suspension else []
+        causes += [macro.labels.event(transition.trigger) for transition in macro.strong]
+        causes += [macro.labels.event(suspension.trigger)] if suspension else []
         return junction("or", causes) if causes else None
 
-    def _tests(self) -> Code:
-        """The thread of tests. In each instant: strong transitions, `run`, weak transitions, then the outer `leave`."""
+    def _with_tests(self, inside: Code) -> list[Code]:
+        """The inside and the tests. In each instant: strong transitions, `run`, weak transitions, the outer `leave`."""
         macro, at = self.macro, self.macro.at
         running: Code = [s.Emit(self.run, location=at)] if self.run else []
         if suspension := macro.state.suspension:
-            running = present(macro.event(suspension.trigger), [], running, suspension.location)
-        later = [*self._choose(macro.strong), *running, *self._choose(macro.weak)]
-        if macro.outer and macro.outer.run:
-            later = present(macro.outer.run, later, at=at)
-        later += self._obey()
-        first = self._choose(of_kind(macro.state, "weak", on_entry=True))
+            suspended = macro.plan.activity.while_suspended(macro.state)
+            running = present(macro.labels.event(suspension.trigger), suspended, running, suspension.location)
+        before = [*self._choose(macro.strong, on_entry=False), *running]
+        after = self._after_inside(macro.weak, on_entry=False)
+        first = self._after_inside(of_kind(macro.state, "weak", on_entry=True), on_entry=True)
         first += self._obey() if macro.obeyed and macro.obeyed.weak else []
-        return every_instant(first, later, at) if later else []
+        if self.stays:
+            strong = every_instant([], [*self._if_resumed(before), s.Emit(self.stays, location=at)], at)
+            later = present(self.stays, self._if_resumed(after) + self._obey(), at=at)
+        else:
+            strong, later = [], self._if_resumed(before + after) + self._obey()
+        return [strong, inside, every_instant(first, later, at) if later else []]
 
-    def _choose(self, transitions: Iterable[Transition]) -> Code:
-        macro = self.macro
+    def _if_resumed(self, code: Code) -> Code:
+        protocol = self.macro.jumps.protocol
+        return present(protocol.run, code, at=self.macro.at) if protocol and protocol.run else code
+
+    def _after_inside(self, weak: list[Transition], *, on_entry: bool) -> Code:
+        """Unless an escape takes their place: the weak transitions, then what the state does as it comes to rest."""
+        macro, state, at = self.macro, self.macro.state, self.macro.at
+        active = macro.plan.activity.emission(state)
+        code = self._choose(weak, on_entry=on_entry)
+        code += present(self.finished, [], active, at) if self.finished else active
+        code += macro.plan.activity.passing_on(state)
+        if not self.escaped:
+            return code
+        leaving = self._request_exit(weak=True) if macro.plan.protocols.serves_escapes(state) else []
+        return present(self.escaped, [*leaving, *[s.Halt(location=at)] * bool(macro.obeyed)], code, at)
+
+    def _choose(self, transitions: Iterable[Transition], *, on_entry: bool) -> Code:
         code: Code = []
         for transition in transitions:
-            protocol = macro.own.request_exit(transition.kind == "weak") if macro.own else []
-            protocol += macro.jumps.relays.on_leaving(macro.state, outward=False)
-            code += macro.jumps.test(
-                transition, [*protocol, s.Exit(self.traps[transition], location=transition.location)]
-            )
+            leaving = self._request_exit(weak=transition.kind == "weak")
+            leaving.append(s.Exit(self.traps[transition], location=transition.location))
+            code += self.macro.jumps.test(transition, leaving, on_entry=on_entry)
         return code
+
+    def _request_exit(self, *, weak: bool) -> Code:
+        macro = self.macro
+        protocol = macro.own.request_exit(weak) if macro.own else []
+        return protocol + macro.jumps.relays.on_leaving(macro.state, outward=False)
 
     def _obey(self) -> Code:
         """Code that leaves the state if the outer protocol asks for it."""

@@ -8,6 +8,9 @@ text to the chart's states and transitions.
     a non-instantaneous transition         `gotopause`, to a pause just before that start
     a region                               its states in sequence, in one list of traps (regions.py)
     parallel regions                       `||`
+    a transition out of a state            `exit`, to a `catch` after the parallel of that state
+    a transition into a state              a `catch` of that state, which signals to its region where to start
+    (history.py) `after`, `every`; `in`                 counters (clocks.py); `pre` of a signal (activity.py)
 """
 
 from __future__ import annotations
@@ -19,17 +22,20 @@ from syncharts.translator.esterel.trees import sequence
 from syncharts.translator.kernel.unparsing import unparse_interface
 from syncharts.translator.to_esterel.phrases import number, with_variables
 from syncharts.translator.to_esterel.regions import Mapper
+from syncharts.translator.to_esterel.translation_plan import TranslationPlan
 
 
 def map_chart(chart: Chart) -> s.Module:
     """The main module for a chart. It may run the chart's `modules`."""
-    mapper = Mapper(chart)
+    plan = TranslationPlan(chart)
     memories = [
         s.Declaration(memory.variable, INTEGER, number(0), role="", location=region.location)
-        for region, memory in mapper.histories.memories.items()
+        for region, memory in plan.histories.memories.items()
     ]
     root, interface = chart.root, chart.interface
-    body = s.Section(sequence(with_variables(memories, mapper.root(root))), state=root.index, location=root.location)
+    body = s.Section(
+        sequence(with_variables(memories, Mapper(plan).root(root))), state=root.index, location=root.location
+    )
     return s.Module(
         interface.name,
         unparse_interface(interface),

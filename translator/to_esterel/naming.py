@@ -21,6 +21,9 @@ _MEANINGS = {
     "busy": "the inside of {} is still reacting",
     "started": "{} has started",
     "finished": "{} has finished",
+    "escaped": "a transition leads out of {}",
+    "stays": "no strong transition leaves {}",
+    "active": "{} is active",
     "shallow": "{} is entered with history",
     "deep": "{} is entered with deep history",
 }
@@ -36,6 +39,7 @@ class Names:
 
     def __init__(self, chart: Chart) -> None:
         declared: list[DataObject] = [*chart.interface.signals, *chart.interface.constants]
+        declared += [output.variable for output in chart.root.output_variables]
         for state in chart.states:
             declared += locals_of(state)
         self.data = Namer(["tick", *[item.name for item in declared]])
@@ -44,6 +48,9 @@ class Names:
         self._labels[chart.root] = chart.interface.name
         self.renamed: dict[object, str] = {}
         self.meanings: dict[str, str] = {}
+        for state in chart.states:  # these are declared beside the state's own variables
+            for variable, _ in state.run_outputs:
+                self.renamed[variable] = self.data.fresh(f"{self._labels[state]}_{variable.name}")
         repeated = {key for key, count in Counter(map(_key, declared)).items() if count > 1}
         if repeated:
             self._rename_capturing_locals(chart, repeated)

@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from typing import assert_never
 
-from syncharts.translator.chart.elements import Action
 from syncharts.translator.data.actions import Assign, Call, Effect, Emit
 from syncharts.translator.data.data_types import INTEGER
-from syncharts.translator.data.expressions import TRUE, Expr
 from syncharts.translator.data.objects import Function, Signal, Variable
 from syncharts.translator.esterel import syntax as s
-from syncharts.translator.esterel.spelling import NameOf, spell, spell_event
+from syncharts.translator.esterel.spelling import NameOf, spell
 from syncharts.translator.esterel.trees import sequence
 from syncharts.translator.support.diagnostics import NOWHERE, Location
 
 Code = list[s.Statement]
+# The statement for an effect, or the test of a guard.
+Step = s.Emit | s.Assign | s.Call | s.If
 
 
 def number(value: int) -> s.Value:
@@ -39,22 +40,18 @@ def present(event: s.Expression | str, then: Code, otherwise: Code | None = None
     return [s.Present([branch], sequence(otherwise) if otherwise else None, location=at)]
 
 
-def when(trigger: Expr | None, guard: Expr | None, code: Code, at: Location, name_of: NameOf) -> Code:
-    """The code under a trigger and a guard. The guard is evaluated only if the trigger holds."""
-    if guard is not None:
-        code = [s.If([s.Branch(spell(guard, name_of), sequence(code), location=at)], location=at)]
-    if trigger is None or trigger == TRUE:
-        return code
-    return present(spell_event(trigger, name_of), code, at=at)
+def if_then(condition: s.Expression, then: Code, at: Location, otherwise: Code | None = None) -> s.If:
+    return s.If(
+        [s.Branch(condition, sequence(then), location=at)], sequence(otherwise) if otherwise else None, location=at
+    )
 
 
-def effect(action: Effect, name_of: NameOf, helper: str | None = None) -> s.Emit | s.Assign | s.Call:
-    """The statement for an effect. With a `helper`, an emission is of that signal instead."""
+def effect(action: Effect, name_of: NameOf) -> s.Emit | s.Assign | s.Call:
     at = action.location
     match action:
         case Emit():
             value = None if action.value is None else spell(action.value, name_of)
-            return s.Emit(helper or name_of(action.signal), value, location=at)
+            return s.Emit(name_of(action.signal), value, location=at)
         case Assign():
             return s.Assign(name_of(action.variable), spell(action.value, name_of), location=at)
         case Call():
@@ -65,14 +62,26 @@ def effect(action: Effect, name_of: NameOf, helper: str | None = None) -> s.Emit
             assert_never(action)
 
 
-def actions(listed: Iterable[Action], name_of: NameOf, helpers: Mapping[Effect, str] | None = None) -> Code:
-    """The code for entry, during or exit actions. `helpers` redirects some of their emissions (see relays.py)."""
-    code: Code = []
-    for action in listed:
-        effects: Code = [effect(each, name_of, helpers.get(each) if helpers else None) for each in action.effects]
-        guarded = when(action.trigger, action.guard, effects, action.location, name_of)
-        code += [s.Section(sequence(guarded), action.description)] if action.description else guarded
-    return code
+def with_leaves(statement: Step, leaf: Callable[[s.Expression], s.Expression]) -> Step:
+    """The statement with each leaf of its own expressions replaced. Those of an `if` are its conditions."""
+
+    def replaced(expr: s.Expression) -> s.Expression:
+        if isinstance(expr, s.Operation):
+            return replace(expr, operands=list(map(replaced, expr.operands)))
+        return replace(expr, arguments=list(map(replaced, expr.arguments))) if isinstance(expr, s.Apply) else leaf(expr)
+
+    match statement:
+        case s.Emit():
+            return replace(statement, value=statement.value and replaced(statement.value))
+        case s.Assign():
+            return replace(statement, value=replaced(statement.value))
+        case s.Call():
+            return replace(statement, arguments=list(map(replaced, statement.arguments)))
+        case s.If():
+            branches = [replace(branch, condition=replaced(branch.condition)) for branch in statement.branches]
+            return replace(statement, branches=branches)
+        case _:
+            assert_never(statement)
 
 
 def declaration(item: Signal | Variable, name_of: NameOf) -> s.Declaration:
@@ -83,6 +92,7 @@ def declaration(item: Signal | Variable, name_of: NameOf) -> s.Declaration:
         None if item.initial is None else spell(item.initial, name_of),
         combine.name if isinstance(combine, Function) else combine,
         item.description,
+        item.role,
         written=item.name,
         shared=isinstance(item, Variable) and item.shared,
         location=item.location,

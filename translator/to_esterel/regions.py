@@ -1,8 +1,8 @@
 """The Esterel for a region: one sequence of its start and its states, in one list of traps.
 
     trap A, B in
-      start;                           resumes from history, or enters the initial state
-      catch A; ...; A: pause; ...;     each state, with the catches and labels that its transitions use
+      start;                           enters a state on the way to a target, resumes from history, or enters the
+      initial state catch A; ...; A: pause; ...;     each state, with the catches and labels that its transitions use
       catch B; ...
     end
 
@@ -11,39 +11,66 @@ No state's code falls through into the next one's. Final states come last, so th
 
 from __future__ import annotations
 
-from syncharts.translator.chart.elements import Chart, Region, State
+from syncharts.translator.chart.elements import Region, State, Way
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.trees import sequence
 from syncharts.translator.to_esterel.bodies import body_statement
-from syncharts.translator.to_esterel.exit_protocol import ExitProtocols
-from syncharts.translator.to_esterel.history import Histories, Way, Ways, way_into
+from syncharts.translator.to_esterel.exit_protocol import ExitProtocol
+from syncharts.translator.to_esterel.history import Ways, way_into
 from syncharts.translator.to_esterel.macro_states import macro_state, unless_frozen
-from syncharts.translator.to_esterel.naming import Names
-from syncharts.translator.to_esterel.phrases import Code, number, present, with_helpers, with_traps
-from syncharts.translator.to_esterel.relays import Relays
+from syncharts.translator.to_esterel.phrases import (
+    Code,
+    declaration,
+    every_instant,
+    in_parallel,
+    junction,
+    number,
+    present,
+    with_helpers,
+    with_traps,
+    with_variables,
+)
 from syncharts.translator.to_esterel.simple_states import simple_state
-from syncharts.translator.to_esterel.transitions import Jumps, is_macro
+from syncharts.translator.to_esterel.transitions import Jumps, can_finish, is_macro
+from syncharts.translator.to_esterel.translation_plan import TranslationPlan
 
 
 class Mapper:
-    """Translates states and regions recursively. It holds what is decided for the chart as a whole."""
+    """Translates states and regions recursively."""
 
-    def __init__(self, chart: Chart) -> None:
-        self.names = Names(chart)
-        self.histories = Histories(chart, self.names)
-        self.protocols = ExitProtocols(chart, self.names)
-        self.relays = Relays(chart, self.names, self.protocols)
+    def __init__(self, plan: TranslationPlan) -> None:
+        self._plan = plan
+        self.names = plan.names
 
     def root(self, root: State) -> Code:
-        return self._macro_state(root, Jumps(None, self.names, self.histories, self.relays, None))
+        code = self._around_chart(root, self._macro_state(root, Jumps(None, self._plan)), None)
+        return with_variables([declaration(variable, self.names) for variable, _ in root.output_variables], code)
+
+    def _around_chart(self, root: State, code: Code, protocol: ExitProtocol | None) -> Code:
+        """Adds the signals of a chart's `in`, and a thread that emits its output variables until it terminates."""
+        at = root.location
+        code = with_helpers(self._plan.activity.around_chart(root), code, at, self.names.meanings)
+        if not root.output_variables:
+            return code
+        emissions = self._plan.labels.effects([output.emission for output in root.output_variables])
+        emissions += protocol.end_reaction() if protocol else []
+        outputs = unless_frozen(every_instant([], emissions, at, alike=True), protocol)
+        thread: Code = [s.Section(sequence(outputs), "output variables")]
+        if not can_finish(root):
+            return in_parallel([code, thread], at)
+        trap = self.names.place(root, "terminated")
+        return with_traps([trap], in_parallel([[*code, s.Exit(trap, location=at)], thread], at), at)
 
     def _macro_state(self, state: State, jumps: Jumps) -> Code:
         parts = [[body_statement(state.body, self.names)]] if state.body else [self._region(r) for r in state.regions]
-        return macro_state(state, parts, jumps, self.protocols.of_state.get(state))
+        protocol = self._plan.protocols.of_state.get(state)
+        if state.regions and state.regions[0].is_run:
+            parts = [self._around_chart(state.regions[0].initial, parts[0], protocol)]
+        return macro_state(state, parts, jumps, protocol)
 
     def _region(self, region: Region) -> Code:
-        protocol = self.protocols.of_region.get(region)
-        jumps = Jumps(region, self.names, self.histories, self.relays, protocol)
+        jumps = Jumps(region, self._plan)
+        protocol = jumps.protocol
         finals = [state for state in region.states if state.final]
         states = {
             state: ([], self._macro_state(state, jumps)) if is_macro(state) else simple_state(state, jumps)
@@ -64,7 +91,7 @@ class Mapper:
         if protocol:
             code += protocol.end_reaction() if finals else []
         else:
-            code = unless_frozen(code, self.protocols.of_state.get(region.parent))
+            code = unless_frozen(code, self._plan.protocols.of_state.get(region.parent))
         comment = ": ".join(filter(None, [region.name and f"region {region.name}", region.description]))
         return [s.Section(sequence(code), comment, location=region.location)] if comment else code
 
@@ -80,7 +107,7 @@ def _start(region: Region, jumps: Jumps) -> Code:
     Call it after the states are translated, since that depends on the labels which their transitions use.
     """
     initial = region.initial
-    code = _resume(region, jumps) + jumps.remember(initial)
+    code = _on_the_way(region, jumps) + _resume(region, jumps) + jumps.remember(initial)
     comes_next = (
         initial is next((state for state in region.states if not state.final), None)
         and not jumps.surface_equals_depth(initial)
@@ -88,6 +115,16 @@ def _start(region: Region, jumps: Jumps) -> Code:
         and (initial, None) not in jumps.pending
     )
     return code if comes_next else code + jumps.enter(initial, None, region.location)
+
+
+def _on_the_way(region: Region, jumps: Jumps) -> Code:
+    """Enters the state that a transition to further in leads through, if the region's state was entered by one."""
+    outer, at = jumps.histories.ways(region.parent), region.location
+    code: Code = []
+    for way in outer.inward:
+        if way.state.region is region:
+            code += present(outer.signals[way], jumps.remember(way.state) + jumps.enter(*way, at), at=at)
+    return code
 
 
 def _resume(region: Region, jumps: Jumps) -> Code:
@@ -120,7 +157,7 @@ class _JumpTargets:
         if not ways.signals:
             return [*self.pending(state, runs_on=True), *before, *self.catch(state, ways.ways[0]), *after]
         pending = self.pending(state, runs_on=False)
-        code = (self._explicit_ways(state, ways) if ways.explicit else self._ways(state, ways)) + after
+        code = (self._explicit_ways(state, ways) if ways.explicit or ways.inward else self._ways(state, ways)) + after
         if ways.own_scope:
             return pending + with_helpers(ways.signals.values(), code, state.location, self._jumps.names.meanings)
         self.signals += ways.signals.values()
@@ -152,15 +189,22 @@ class _JumpTargets:
         return code
 
     def _explicit_ways(self, state: State, ways: Ways) -> Code:
-        at, signals = state.location, list(ways.signals.values())
+        """Each way emits all of its own signals, and then exits to the state's code."""
+        at, inward = state.location, ways.inward
         entered = self._jumps.names.place(state, "entered")
+        history = [signal for way, signal in ways.signals.items() if way not in inward]
         code: Code = []
-        for rank, way in enumerate(ways.ways):
+        for place, way in enumerate(ways.ways):
+            rank = len(history) if way in inward else place - len(inward)
             code += self.catch(state, way)
-            if rank:
-                code += present(signals[rank - 1], [s.Section(s.Halt(location=at), "never reached")], at=at)
-            code += [s.Emit(signal, location=at) for signal in signals[rank:]]
-            code += [s.Exit(entered, location=at)] if rank < len(signals) else []
+            others = [*[ways.signals[other] for other in inward if other != way], *history[:rank][-1:]]
+            if ways.explicit and others:
+                never = s.Section(s.Halt(location=at), "never reached")
+                code += present(junction("or", [s.Name(signal, location=at) for signal in others]), [never], at=at)
+            code += [
+                s.Emit(signal, location=at) for signal in ([ways.signals[way]] if way in inward else history[rank:])
+            ]
+            code += [s.Exit(entered, location=at)] if way != ways.ways[-1] else []
         if ways.own_scope:
             return with_traps([entered], code, at)
         self.traps.append(entered)

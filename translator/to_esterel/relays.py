@@ -16,16 +16,20 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
-from syncharts.translator.chart.elements import Chart, State
+from syncharts.translator.chart.elements import Action, Chart, State
 from syncharts.translator.chart.index import statements_of
 from syncharts.translator.chart.uses import children_of
 from syncharts.translator.data.actions import Effect, Emit
 from syncharts.translator.esterel import syntax as s
+from syncharts.translator.to_esterel.access_conflicts import AccessConflicts
+from syncharts.translator.to_esterel.deferred_accesses import DeferredAccesses
 from syncharts.translator.to_esterel.exit_protocol import ExitProtocols
+from syncharts.translator.to_esterel.label_code import LabelCode
 from syncharts.translator.to_esterel.naming import Names
-from syncharts.translator.to_esterel.phrases import Code, actions, in_parallel, present
+from syncharts.translator.to_esterel.phrases import Code, Step, in_parallel, present
 
 
 class _Relay(NamedTuple):
@@ -37,14 +41,19 @@ class _Relay(NamedTuple):
 
 
 class Relays:
-    """Plans the relays of a chart, and gives their declarations and code."""
+    """Plans the relays of a chart, and gives their declarations and code, with those of deferred_accesses.py."""
 
-    def __init__(self, chart: Chart, names: Names, protocols: ExitProtocols) -> None:
+    def __init__(
+        self, chart: Chart, names: Names, labels: LabelCode, protocols: ExitProtocols, conflicts: AccessConflicts
+    ) -> None:
         self._names = names
-        self._first_helpers: dict[Effect, str] = {}
+        self._labels = labels
+        self._deferred = DeferredAccesses(names, protocols, conflicts)
+        self._first_helpers: dict[Effect | Action, str] = {}
         self._on_leaving: dict[State, list[_Relay]] = defaultdict(list)
         self._in_scope: dict[State, list[_Relay]] = defaultdict(list)
         if any(protocol.weak for protocol in protocols.of_state.values()):
+            self._deferred.plan(_innermost_first(chart.root))
             sites = Counter(part.signal for part in statements_of(chart) if isinstance(part, Emit))
             for state in _innermost_first(chart.root):
                 protocol = protocols.of_region.get(state.region)
@@ -70,29 +79,37 @@ class Relays:
 
     def exit_actions(self, state: State) -> Code:
         """The state's exit actions, for when an enclosing state is left."""
-        return actions(state.exit, self._names, self._first_helpers)
+        return self._labels.actions(state.exit, adapt=self._adapt)
+
+    def _adapt(self, source: Effect | Action, step: Step) -> Code:
+        if source in self._first_helpers and isinstance(step, s.Emit):
+            step = replace(step, signal=self._first_helpers[source])
+        return self._deferred.adapt(source, step)
 
     def helpers(self, state: State, *, in_scope: bool) -> list[s.Declaration]:
         relays = (self._in_scope if in_scope else self._on_leaving).get(state, ())
         return [
             s.Declaration(helper, emission.signal.type, role="an exit action emits", location=emission.location)
             for emission, helper, _ in relays
-        ]
+        ] + ([] if in_scope else self._deferred.helpers(state))
 
     def on_leaving(self, state: State, *, outward: bool) -> Code:
         """The relays for the thread that emits `leave`. `outward` says that an enclosing state is being left."""
-        return self._code(self._on_leaving.get(state, []), outward)
+        threads = self._threads(self._on_leaving.get(state, []), outward=outward)
+        threads += self._deferred.on_leaving(state, outward=outward)
+        return in_parallel(threads, state.location) if threads else []
 
     def in_scope(self, state: State) -> Code:
         """The relays for each instant of the last thread within the scope of the state's signals."""
-        return self._code(self._in_scope.get(state, []), outward=False)
+        threads = self._threads(self._in_scope.get(state, []), outward=False)
+        return in_parallel(threads, state.location) if threads else []
 
-    def _code(self, relays: list[_Relay], outward: bool) -> Code:
+    def _threads(self, relays: list[_Relay], *, outward: bool) -> list[Code]:
         threads = []
         for emission, helper, outer in relays:
             at, target = emission.location, outer if outward and outer else self._names(emission.signal)
             threads.append(present(helper, [s.Emit(target, s.Probe("?", helper, location=at), location=at)], at=at))
-        return in_parallel(threads, relays[0].emission.location) if relays else []
+        return threads
 
 
 def _innermost_first(state: State) -> Iterator[State]:

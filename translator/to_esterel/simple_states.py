@@ -15,16 +15,17 @@ from syncharts.translator.chart.elements import State
 from syncharts.translator.data.expressions import Pre, walk
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.spelling import spell_event
-from syncharts.translator.to_esterel.phrases import Code, actions, declaration, present, with_signals, with_variables
+from syncharts.translator.to_esterel.phrases import Code, declaration, present, with_signals, with_variables
 from syncharts.translator.to_esterel.transitions import Jumps, always_leaves, is_postponable, of_kind
 
 
 def simple_state(state: State, jumps: Jumps) -> tuple[Code, Code]:
     """The code before the state's catch, and after it."""
     if state.conditional:
-        return [], jumps.tests(state.transitions, started=False)
+        return [], jumps.tests(state.transitions, started=False, on_entry=True)
     names = jumps.names
     variables = [*[declaration(variable, names) for variable in state.variables], *jumps.counters(state)]
+    variables += jumps.labels.clocks[state].variables() if state.timers else []
     label = names.label(state)
     resting = jumps.pause(label, state.location, jumps.relays.exit_actions(state) if jumps.protocol else None)
     later = _later_instant(state, jumps)
@@ -42,42 +43,48 @@ def _first_instants(state: State, jumps: Jumps) -> Code:
     entered = _start(state, jumps, waiting, on_entry=True)
     if not always_leaves(entered):
         entered.append(s.GotoPause(jumps.names.label(state), location=state.location))
-    return [*entered, *jumps.pause(waiting, state.location), *_start(state, jumps, waiting, on_entry=False)]
+    resumed = _ageing(state, jumps) + _start(state, jumps, waiting, on_entry=False)
+    return [*entered, *jumps.pause(waiting, state.location), *resumed]
+
+
+def _ageing(state: State, jumps: Jumps) -> Code:
+    return jumps.labels.clocks[state].advance() if state.timers else []
 
 
 def _start(state: State, jumps: Jumps, waiting: str | None, *, on_entry: bool) -> Code:
     """The code for an instant in which the state has not started yet. If suspended, it rests at label `waiting`."""
-    code = jumps.tests(of_kind(state, "strong", on_entry=on_entry), started=False)
+    code = jumps.tests(of_kind(state, "strong", on_entry=on_entry), started=False, on_entry=on_entry)
     if always_leaves(code):
         return code
     weak = of_kind(state, "weak", on_entry=on_entry)
     if waiting and state.suspension:
-        postponed = jumps.tests(weak, started=False)
+        postponed = jumps.tests(weak, started=False, on_entry=on_entry)
         if not always_leaves(postponed):
-            postponed += jumps.rest_at(waiting, state.location)
+            postponed += jumps.rest_at(state, waiting, state.location)
         code += present(spell_event(state.suspension.trigger, jumps.names), postponed, at=state.suspension.location)
-    code += actions([*state.entry, *[action for action in state.during if action.immediate]], jumps.names)
-    code += jumps.tests(weak, started=True)
+    immediate = [action for action in state.during if action.immediate]
+    code += jumps.labels.actions([*state.entry, *immediate], on_entry=on_entry)
+    code += jumps.tests(weak, started=True, on_entry=on_entry)
     return code if always_leaves(code) else code + _coming_to_rest(state, jumps)
 
 
 def _later_instant(state: State, jumps: Jumps) -> Code:
-    code = jumps.tests(of_kind(state, "strong"), started=True)
+    code = _ageing(state, jumps) + jumps.tests(of_kind(state, "strong"), started=True, on_entry=False)
     if always_leaves(code):
         return code
-    during = actions(state.during, jumps.names)
+    during = jumps.labels.actions(state.during)
     if state.suspension:
         trigger = spell_event(state.suspension.trigger, jumps.names)
         during = present(trigger, _carry_pre(state, jumps), during, state.suspension.location)
-    code += during + jumps.tests(of_kind(state, "weak"), started=True)
+    code += during + jumps.tests(of_kind(state, "weak"), started=True, on_entry=False)
     if always_leaves(code):
         return code
     return [*code, *_coming_to_rest(state, jumps), s.GotoPause(jumps.names.label(state), location=state.location)]
 
 
 def _coming_to_rest(state: State, jumps: Jumps) -> Code:
-    protocol = jumps.protocol
-    return protocol.exit_if_requested(jumps.relays.exit_actions(state)) if protocol and protocol.weak else []
+    code, protocol = jumps.plan.activity.emission(state), jumps.protocol
+    return code + protocol.exit_if_requested(jumps.relays.exit_actions(state)) if protocol and protocol.weak else code
 
 
 def _carry_pre(state: State, jumps: Jumps) -> Code:

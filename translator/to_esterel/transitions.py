@@ -8,18 +8,17 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from syncharts.translator.chart.elements import Region, State, Transition
+from syncharts.translator.chart.elements import Region, State, Transition, Way
 from syncharts.translator.chart.uses import tested_by
 from syncharts.translator.data.data_types import INTEGER
 from syncharts.translator.data.objects import COUNTING
 from syncharts.translator.esterel import syntax as s
+from syncharts.translator.esterel.spelling import spell
 from syncharts.translator.esterel.trees import sequence
 from syncharts.translator.support.diagnostics import Location
-from syncharts.translator.to_esterel.exit_protocol import ExitProtocol
-from syncharts.translator.to_esterel.history import Histories, Way, way_into
-from syncharts.translator.to_esterel.naming import Names
-from syncharts.translator.to_esterel.phrases import Code, actions, effect, number, present, when
-from syncharts.translator.to_esterel.relays import Relays
+from syncharts.translator.to_esterel.history import way_into, way_name
+from syncharts.translator.to_esterel.phrases import Code, number, present
+from syncharts.translator.to_esterel.translation_plan import TranslationPlan
 
 
 class Jumps:
@@ -29,14 +28,11 @@ class Jumps:
     transition waits for it. `protocol` is the exit protocol that the region obeys, if any.
     """
 
-    def __init__(
-        self, region: Region | None, names: Names, histories: Histories, relays: Relays, protocol: ExitProtocol | None
-    ) -> None:
-        self.names = names
-        self.histories = histories
-        self.relays = relays
-        self.protocol = protocol
-        self.memory = histories.memories.get(region) if region else None
+    def __init__(self, region: Region | None, plan: TranslationPlan) -> None:
+        self.plan, self.names, self.labels = plan, plan.names, plan.labels
+        self.histories, self.relays = plan.histories, plan.relays
+        self.protocol = plan.protocols.of_region.get(region)
+        self.memory = plan.histories.memories.get(region) if region else None
         self.catches: dict[tuple[State, Way], str] = {}
         self.pending: dict[tuple[State, Way], str] = {}
         self._counters: dict[Transition, str] = {}
@@ -71,19 +67,21 @@ class Jumps:
         """The name of the trap whose catch enters the state in this way."""
         if (state, way) not in self.catches:
             is_last = way is None or way == self.histories.ways(state).ways[-1]
-            self.catches[state, way] = self.names.label(state) if is_last else self.names.place(state, f"{way}")
+            self.catches[state, way] = self.names.label(state) if is_last else self.names.place(state, way_name(way))
         return self.catches[state, way]
 
     def enter(self, state: State, way: Way, at: Location) -> Code:
         """Enters the state in this instant."""
         if self.has_empty_surface(state):
-            return self.rest_at(self.names.label(state), at)
+            return self.rest_at(state, self.names.label(state), at)
         return [s.Exit(self.catch(state, way), location=at)]
 
-    def rest_at(self, label: str, at: Location) -> Code:
-        """Code that ends the reaction at a label."""
-        jump = s.GotoPause(label, location=at)
-        return [*self.protocol.end_reaction(), jump] if self.protocol else [jump]
+    def rest_at(self, state: State, label: str, at: Location) -> Code:
+        """Code that ends the reaction at a label of the state."""
+        return [*self.plan.activity.emission(state), *self._end_reaction(), s.GotoPause(label, location=at)]
+
+    def _end_reaction(self) -> Code:
+        return self.protocol.end_reaction() if self.protocol else []
 
     def pause(self, label: str, at: Location, exit_actions: Code | None = None) -> Code:
         """A labelled pause, and what happens there in an instant in which the exit protocol withholds `run`."""
@@ -99,42 +97,54 @@ class Jumps:
             return [s.Assign(self.memory.variable, number(self.memory.numbers.get(state, 0)))]
         return []
 
-    def fire(self, transition: Transition, exit_actions: Code) -> s.Statement:
-        """The exit actions, the effects and the jump of a transition."""
-        target, at = transition.target, transition.location
-        code: Code = [*exit_actions, *[effect(each, self.names) for each in transition.effects]]
-        if self.memory and target is not transition.source:
+    def fire(self, transition: Transition, state: State, exit_actions: Code) -> s.Statement:
+        """The exit actions, the effects and the jump of a transition, which leaves this state of the region."""
+        if state.parent and transition.home is not state.region:
+            return s.Section(sequence(exit_actions + self._escape(transition, state, state.parent)))
+        (target, way), at = transition.entry, transition.location
+        code = exit_actions + self.labels.effects(transition.effects)
+        if self.memory and target is not state:
             code += self.remember(target)
-        way = way_into(target, transition.history)
+        way = way_into(target, way)
         if transition.timing == "non-instantaneous":
-            code += self.rest_at(self._pending_label(target, way), at)
+            code += self.rest_at(target, self._pending_label(target, way), at)
         elif transition.timing == "delayed":
             code += self.enter(target, way, at)
         else:
             code.append(s.Exit(self.catch(target, way), location=at))
         return s.Section(sequence(code), transition.description, transition=transition.index, location=at)
 
-    def test(self, transition: Transition, code: Code) -> Code:
+    def _escape(self, transition: Transition, state: State, parent: State) -> Code:
+        """Leaves the region, for the code of the transition that follows the inside of the `parent`."""
+        at = transition.location
+        code: Code = [s.Assign(self.memory.variable, number(0))] if self.memory and state.conditional else []
+        code += [s.Emit(self.plan.escaped[parent], location=at)] if parent in self.plan.escaped else []
+        return [*code, *self._end_reaction(), s.Exit(self.plan.escape_traps[parent][transition], location=at)]
+
+    def test(self, transition: Transition, code: Code, *, on_entry: bool) -> Code:
         """Runs the code if the transition is enabled."""
-        trigger, guard, at = transition.trigger, transition.guard, transition.location
+        at = transition.location
         if transition.count > 1:
             counter = self._counters[transition]
-            early = s.Operation("<", [s.Name(counter), number(transition.count - 1)], location=at)
+            last: s.Expression = number(transition.count - 1)
+            if transition.count_expression:
+                last = s.Operation("-", [spell(transition.count_expression, self.names), number(1)], location=at)
+            early = s.Operation("<", [s.Name(counter), last], location=at)
             step = s.Assign(counter, s.Operation("+", [s.Name(counter), number(1)], location=at), location=at)
             if counts_own_signals(transition):
                 # The count is read first: until it is due, the trigger need not wait for what the firing would emit.
-                counting = sequence(when(trigger, guard, [step], at, self.names))
-                firing = sequence(when(trigger, guard, code, at, self.names))
+                counting = sequence(self.labels.when(transition, [step], on_entry=on_entry))
+                firing = sequence(self.labels.when(transition, code, on_entry=on_entry))
                 return [s.If([s.Branch(early, counting, location=at)], firing, location=at)]
             code = [s.If([s.Branch(early, step, location=at)], sequence(code), location=at)]
-        return when(trigger, guard, code, at, self.names)
+        return self.labels.when(transition, code, on_entry=on_entry)
 
-    def tests(self, transitions: Iterable[Transition], *, started: bool) -> Code:
+    def tests(self, transitions: Iterable[Transition], *, started: bool, on_entry: bool) -> Code:
         """Each transition in turn, up to one that is sure to fire. Only a started state runs its exit actions."""
         code: Code = []
         for transition in transitions:
-            leaving = actions(transition.source.exit, self.names) if started else []
-            code += self.test(transition, [self.fire(transition, leaving)])
+            leaving = self.labels.actions(transition.source.exit) if started else []
+            code += self.test(transition, [self.fire(transition, transition.source, leaving)], on_entry=on_entry)
             if always_leaves(code):
                 break
         return code
@@ -153,14 +163,17 @@ class Jumps:
             return self.names.label(state)
         if (state, way) not in self.pending:
             has_own_label = not (state.final or state.conditional or is_macro(state))
-            label = self.names.place(state, way or "next") if way or has_own_label else self.names.label(state)
+            label = self.names.place(state, way_name(way)) if way or has_own_label else self.names.label(state)
             self.pending[state, way] = label
         return self.pending[state, way]
 
 
 def always_leaves(code: Code) -> bool:
     """Whether the code ends in a transition that always fires."""
-    return bool(code) and isinstance(code[-1], s.Section) and code[-1].transition is not None
+    if not code or not isinstance(last := code[-1], s.Section):
+        return False
+    end = last.body.statements[-1] if isinstance(last.body, s.Sequence) else last.body
+    return last.transition is not None or isinstance(end, s.Exit)
 
 
 def counts_own_signals(transition: Transition) -> bool:
@@ -170,6 +183,11 @@ def counts_own_signals(transition: Transition) -> bool:
 
 def is_macro(state: State) -> bool:
     return bool(state.regions or state.body)
+
+
+def can_finish(state: State) -> bool:
+    """Whether it has a body, or regions that each have a final state."""
+    return is_macro(state) and all(any(inner.final for inner in region.states) for region in state.regions)
 
 
 def is_postponable(state: State) -> bool:
@@ -184,4 +202,5 @@ def of_kind(state: State, kind: str, *, on_entry: bool = False) -> list[Transiti
 
 
 def _is_bare(state: State) -> bool:
-    return not (is_macro(state) or state.final or state.conditional or state.entry or state.signals or state.variables)
+    has_locals = state.signals or state.variables or state.timers
+    return not (is_macro(state) or state.final or state.conditional or state.entry or has_locals)
