@@ -42,6 +42,7 @@ class ParseTables:
         self.rules = rules
         self.starts = starts
         self.ends = ends
+        self._shortcuts: dict[tuple[int, str, str], int] = {}
         self._bound: dict[type, list[tuple[str, int, Any, Any]]] = {}
 
     def parse(self, start: str, kinds: list[str], builder: object) -> Any:
@@ -50,7 +51,7 @@ class ParseTables:
         Each reduction calls the builder's method that the grammar names for it. A token is passed as its index.
         """
         moves, rules, accepting = self.moves, self._actions(type(builder)), self.ends[start]
-        state = self.starts[start]
+        state, shortcuts = self.starts[start], self._shortcuts
         states = [state]
         values: list[Any] = [None]
         for token, kind in enumerate(kinds):
@@ -71,7 +72,8 @@ class ParseTables:
                         values[-1] = action(builder, values[-1])
                     elif action is not None:
                         values[-1] = action(builder, *pick((values[-1], None)))
-                    state = states[-1] = moves[states[-2]][nonterminal]
+                    key = states[-2], nonterminal, kind
+                    state = states[-1] = shortcuts.get(key) or self._after_unit_rules(key)
                     continue
                 base = len(states) - length
                 symbols = values[base:]
@@ -84,6 +86,19 @@ class ParseTables:
                 state = moves[states[-1]][nonterminal]
                 states.append(state)
         raise RejectedError
+
+    def _after_unit_rules(self, key: tuple[int, str, str]) -> int:
+        """The state after a nonterminal and all the rules of one symbol and no action that the next token then selects.
+
+        An operand passes one such rule for each level of precedence, so the result is kept.
+        """
+        below, nonterminal, kind = key
+        while (move := self.moves[state := self.moves[below][nonterminal]].get(kind, 0)) < 0:
+            nonterminal, length, action, _ = self.rules[~move]
+            if length != 1 or action is not None:
+                break
+        self._shortcuts[key] = state
+        return state
 
     def _actions(self, builder: type) -> list[tuple[str, int, Any, Any]]:
         if builder not in self._bound:

@@ -138,7 +138,7 @@ def test_plain_arithmetic_is_used_where_it_is_exact(body, expected):
         "loop emit O each min(Byte, 3) tick",
         "repeat min(Byte, 3) times emit O; pause end",
         "trap T : uint4 in exit T(abs(I)) handle T do emit V(max(??T, 3)) end",
-        "trap T := abs(1 / (I & 0)) : integer in exit T(abs(1 / (I & 0))) end; emit O",
+        "trap T := abs(I / (I & 0)) : integer in exit T(abs(I / (I & 0))) end; emit O",
         "var x : integer in call bump(x)(abs(I mod 9)); emit V(x) end",
         "emit Big(Word / (Word & 1)); emit V(integer(Word mod 10))",
         "signal S : combine int3 with *, U : combine uint32 with max in "
