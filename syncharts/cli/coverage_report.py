@@ -74,7 +74,7 @@ def write_tests(
     reasons = [found.reason for found in (*reachable.states.values(), *reachable.transitions.values()) if found.reason]
     if reasons and not traces:
         raise BudgetExceededError(reasons[0])
-    save_traces(loaded, traces, path, inputs)
+    save_traces(loaded, traces, path, inputs, folds=True)
     if (written := format_named_by(path)) not in (None, "jsonl"):
         message = f"the {written} format cannot expect states or termination, so a wrong target may go unnoticed"
         tell(Diagnostic("warning", Location(Source(path, "")), message, "generate a .jsonl file"))

@@ -19,6 +19,7 @@ from syncharts.cli.output import is_standard, json_text, text_output
 from syncharts.cli.progress import shown_effort
 from syncharts.driver.loading import Loaded
 from syncharts.files.atomic_writing import refuse_overwriting
+from syncharts.traces.jsonl import JsonlWriter
 from syncharts.traces.steps import TraceInstant
 from syncharts.traces.writing import format_named_by, trace_writer
 from syncharts.translator.checking.symbolic.effort import Effort
@@ -100,16 +101,23 @@ class Reporter(NamedTuple):
         return text.getvalue().split("\n")[:-1]
 
 
-def save_traces(loaded: Loaded, traces: Sequence[Sequence[TraceInstant]], path: str, inputs: Sequence[str]) -> None:
-    """Writes the traces as one file, with a reset between each two."""
+def save_traces(
+    loaded: Loaded, traces: Sequence[Sequence[TraceInstant]], path: str, inputs: Sequence[str], *, folds: bool = False
+) -> None:
+    """Writes the traces as one file, with a reset between each two. With `folds`, .jsonl uses `repeat`."""
     with text_output(path, inputs) as out:
-        _write(loaded, traces, format_named_by(path) or "jsonl", out)
+        _write(loaded, traces, format_named_by(path) or "jsonl", out, folds=folds)
 
 
-def _write(loaded: Loaded, traces: Sequence[Sequence[TraceInstant]], format_name: str, out: TextIO) -> None:
+def _write(
+    loaded: Loaded, traces: Sequence[Sequence[TraceInstant]], format_name: str, out: TextIO, *, folds: bool = False
+) -> None:
     with closing(trace_writer(format_name, out, loaded.interface, loaded.chart)) as writer:
         for number, trace in enumerate(traces):
             if number:
                 writer.reset()
-            for instant in trace:
-                writer.instant(instant)
+            if folds and isinstance(writer, JsonlWriter):
+                writer.folded(trace)
+            else:
+                for instant in trace:
+                    writer.instant(instant)

@@ -12,6 +12,7 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from copy import deepcopy
+from itertools import groupby
 from typing import Any, NoReturn, TextIO
 
 from syncharts.traces.ports import Ports
@@ -30,6 +31,7 @@ _STRING_OR_ODD_SPACE = re.compile(r'("(?:[^"\\]|\\.)*"?)|[\s\ufeff]')
 # Long traces repeat a few short lines, so those are read once. The bounds keep memory constant.
 _CACHED_LINES = 4096
 _CACHED_LENGTH = 1000
+_FOLDED_FROM = 5
 
 # A line's "in", "out", "active", "terminated", "reset" and "repeat". A NamedTuple takes too long to make.
 _Content = tuple[Signals, Signals | None, tuple[str, ...] | None, bool | None, bool, int]
@@ -212,14 +214,25 @@ class JsonlWriter:
         self._last_terminated: bool | None = None
         self._states_text = ""
 
-    def instant(self, instant: TraceInstant) -> None:
+    def folded(self, instants: Iterable[TraceInstant]) -> None:
+        """Writes the instants, and a long row of equal ones as one line with `repeat`."""
+        for _, group in groupby(instants, repr):  # equality would take -0.0 for 0.0
+            row = list(group)
+            if len(row) >= _FOLDED_FROM:
+                self.instant(row[0], f', "repeat": {len(row)}')
+            else:
+                for instant in row:
+                    self.instant(instant)
+
+    def instant(self, instant: TraceInstant, more: str = "") -> None:
+        """`more` is the text of further members."""
         outputs, states, terminated = instant.outputs, instant.states, instant.terminated
         if states != self._last_states or terminated is not self._last_terminated:
             self._last_states, self._last_terminated = states and states[:], terminated
             members = {"states": states, "active": None if terminated is None else states, "terminated": terminated}
             self._states_text = "".join(f', "{k}": {json_text(v)}' for k, v in members.items() if v is not None)
         outputs_text = "" if outputs is None else f', "out": {self._object(outputs)}'
-        self._out.write(f'{{"in": {self._object(instant.inputs)}{outputs_text}{self._states_text}}}\n')
+        self._out.write(f'{{"in": {self._object(instant.inputs)}{outputs_text}{self._states_text}{more}}}\n')
 
     def reset(self) -> None:
         self._out.write('{"reset": true}\n')

@@ -14,19 +14,21 @@ from syncharts.verification.reachable_parts import written_states, written_trans
 class Coverage(ChartEngine):
     """A chart engine that records what it covers, across resets.
 
-    A state counts once it is entered, or a transition into it has fired.
+    A state counts once it is entered, or a transition into it has fired. A transition across levels counts when its
+    effect runs, and does not count for the states below its home, since the way to those may be forgotten.
     """
 
     def __init__(self, chart: Chart, host: Host | None) -> None:
         super().__init__(chart, host)
         self.states, self.transitions = written_states(chart), written_transitions(chart)
+        self._arrivals = [transition.entry.state.index for transition in chart.transitions]
         self.ever_entered: set[int] = set()
         self.ever_fired: set[int] = set()
 
     def react(self, inputs: Mapping[str, Any], /) -> dict[str, Any]:
         outputs = super().react(inputs)
         self.ever_fired.update(self.fired)
-        self.ever_entered.update(self.entered, [self._chart.transitions[index].target.index for index in self.fired])
+        self.ever_entered.update(self.entered, [self._arrivals[index] for index in self.fired])
         return outputs
 
     def missed_states(self) -> list[State]:

@@ -26,7 +26,7 @@ class ActivitySignals:
         self._tested: dict[State, list[str]] = defaultdict(list)  # by the root of the chart that tests them
         for state in chart.states:
             if state.active:
-                root = state.active.root
+                root = chart.states[state.active.root.index]  # the chart may be a copy, with probes
                 signal = names.renamed[state.active] = names.helper(state, "active")
                 self._tested[root].append(signal)
                 around = [*takewhile(root.__ne__, state.outwards()), root][1:]

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from dataclasses import replace
 
-from syncharts.translator.chart.elements import Action, Chart, State, Transition
+from syncharts.translator.chart.elements import Action, Chart, Entry, History, State, Transition
 from syncharts.translator.data.actions import Emit
 from syncharts.translator.data.objects import Signal
 from syncharts.translator.kernel import statements as kernel
@@ -27,6 +27,10 @@ def started(state: State) -> str:
     return f"started {state.index}"
 
 
+def arrived(state: State) -> str:
+    return f"arrived {state.index}"
+
+
 def emitted(signal_name: str) -> str:
     return f"emitted {signal_name}"
 
@@ -34,9 +38,54 @@ def emitted(signal_name: str) -> str:
 def arrivals(chart: Chart) -> dict[State, list[str]]:
     """For each state, the probes that show it being reached: by a transition, or as the inside around it starts."""
     found = {state: [started(state.parent)] if state.initial and state.parent else [] for state in chart.states}
+    found |= {state: [arrived(state)] for state in _first_states(chart)}
     for transition in chart.transitions:
-        found[transition.target].append(fired(transition))
+        found[transition.entry.state].append(fired(transition))
     return found
+
+
+def _way_in(transition: Transition) -> list[State]:
+    """The states that it enters below its home region, the outermost first."""
+    states, way = [], transition.entry.way
+    while isinstance(way, Entry):
+        states.append(way.state)
+        way = way.way
+    return states
+
+
+def _first_states(chart: Chart) -> list[State]:
+    """The states in which a region can start without history, of the regions that transitions across levels enter."""
+    entered = [state for transition in chart.transitions for state in _way_in(transition)]
+    return list(dict.fromkeys([*entered, *(state.region.initial for state in entered if state.region)]))
+
+
+def _add_arrival_probes(chart: Chart) -> list[Signal]:
+    """Makes each way into those states pass a conditional state, whose transition emits a probe. Gives the probes.
+
+    Neither the firing of a transition across levels nor the start of a region tells which of them is reached: the rest
+    of a way may be forgotten, and a way passes by the initial state.
+    """
+    probes = {state: Signal(arrived(state), direction="output") for state in _first_states(chart)}
+
+    def before(state: State, target: State, history: History | None) -> State:
+        assert state.region
+        at, number = state.location, len(chart.states)
+        passed = State(number, f"arrival {number}", state.path, state.region, conditional=True, location=at)
+        onward = Transition(len(chart.transitions), passed, target, "weak", "instantaneous", history=history)
+        onward.effects, onward.location = [Emit(probes[state], None, at)], at
+        passed.transitions.append(onward)
+        state.region.states.append(passed)
+        chart.states.append(passed)
+        chart.transitions.append(onward)
+        return passed
+
+    for transition in list(chart.transitions):
+        for state in reversed(_way_in(transition)):
+            transition.target, transition.history = before(state, transition.target, transition.history), None
+    for state in probes:
+        if state.initial:
+            state.initial, before(state, state, None).initial = False, True
+    return list(probes.values())
 
 
 def probed_chart(chart: Chart) -> kernel.Program:
@@ -55,9 +104,11 @@ def probed_chart(chart: Chart) -> kernel.Program:
                 inner.region = region
         if original in probes:
             state.entry = [Action([Emit(probes[original], None, state.location)]), *state.entry]
-    interface = replace(chart.interface, signals=[*chart.interface.signals, *probes.values()])
+    probed = Chart(chart.interface, states, transitions, chart.modules)
+    added = [*probes.values(), *_add_arrival_probes(probed)]
+    probed.interface = replace(chart.interface, signals=[*chart.interface.signals, *added])
     modules = {module.name: module for module in chart.modules}
-    return expand(map_chart(Chart(interface, states, transitions, chart.modules)), modules.get, Report(), probes=True)
+    return expand(map_chart(probed), modules.get, Report(), probes=True)
 
 
 def with_emissions_probed(program: kernel.Program, names: Collection[str]) -> kernel.Program:
