@@ -243,3 +243,26 @@ def test_running_for_a_time_or_until_a_change(show):
     page.press(Keys.END, Keys.LEFT)
     page.step({"open": "true"})
     assert (page.text("instant"), page.text("outputs"), page.texts("#waveform .wrong")) == ("3002", "none", [])
+
+
+def test_transitions_across_levels_light_up(show):
+    def region(first, *others):
+        return {"states": [{**first, "initial": True}, *others]}
+
+    into = {"to": "End", "trigger": "A", "timing": "non-instantaneous"}
+    inner = {"name": "Inner", **region({"name": "First"}, {"name": "End", "final": True})}
+    beside = {"name": "Beside", "transitions": [{"to": "Out", "trigger": "after(2)", "effect": "left++"}]}
+    box = {"name": "Box", "regions": [region(inner), region(beside)]}
+    outputs = [{"name": "left", "type": "uint8", "variable": True}]
+    states = region({"name": "Out", "transitions": [into]}, box)
+    page = show(syncharts.build({"name": "Levels", "inputs": ["A"], "outputs": outputs, **states}))
+    page.step({"A": True})
+    assert page.texts(".transition.fired > title") == ["Out → Box/Inner/End: weak, non-instantaneous"]
+    assert page.lit_states() == ["Box"]
+    page.step({})
+    assert page.lit_states() == ["Box", "Box/Inner", "Box/Inner/End", "Box/Beside"]
+    page.click("run")
+    assert (page.text("instant"), page.text("outputs"), page.lit_states()) == ("4", "left(1)", ["Out"])
+    assert page.texts(".transition.fired > title") == ["Box/Beside → Out: weak, delayed"]
+    assert any("left" in line for line in page.lit_lines("fired"))
+    assert page.texts("#waveform .output .present") == ["0", "", "", "1"]

@@ -8,7 +8,6 @@ rest itself. So does a state with a suspension, which repeats what it last heard
 from __future__ import annotations
 
 from collections import defaultdict
-from itertools import takewhile
 
 from syncharts.translator.chart.elements import Chart, State
 from syncharts.translator.chart.index import LevelIndex
@@ -29,7 +28,8 @@ class ActivitySignals:
                 root = chart.states[state.active.root.index]  # the chart may be a copy, with probes
                 signal = names.renamed[state.active] = names.helper(state, "active")
                 self._tested[root].append(signal)
-                around = [*takewhile(root.__ne__, state.outwards()), root][1:]
+                outwards = list(state.outwards())
+                around = outwards[1 : outwards.index(root) + 1]
                 for outer in reversed(around):
                     if outer.suspension or outer in levels.escapes or any(t.kind == "weak" for t in outer.transitions):
                         inner = names.helper(state, f"active_in_{names.label(outer)}")
