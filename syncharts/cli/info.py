@@ -47,6 +47,9 @@ def _summary(loaded: Loaded) -> dict[str, Any]:
         "inputs": _ports(interface.inputs),
         "outputs": _ports(interface.outputs),
         "sensors": _ports(interface.sensors),
+        "output_variables": [output.signal.name for output in loaded.chart.root.output_variables]
+        if loaded.chart
+        else [],
         "relations": [str(relation) for relation in interface.relations],
         "host": _host_objects(interface),
         "size": _size(loaded),
@@ -76,12 +79,17 @@ def _size(loaded: Loaded) -> dict[str, int]:
     return {"modules": len(loaded.modules), "statements": len(statements), "pauses": pauses}
 
 
+def _port_text(port: dict[str, Any], variables: list[str]) -> str:
+    name: str = "var " * (port["name"] in variables) + port["name"]
+    return f"{name} : {port['type']}" if port["type"] else name
+
+
 def _text(summary: dict[str, Any], period: int | None) -> str:
     rows = {summary["kind"]: [summary["name"]], "description": [summary["description"]]}
     rows["period"] = [duration_text(period)] if period else []
     rows["enums"] = [f"{name} {{{', '.join(members)}}}" for name, members in summary["enums"].items()]
     for side in ("inputs", "outputs", "sensors"):
-        rows[side] = [f"{port['name']} : {port['type']}" if port["type"] else port["name"] for port in summary[side]]
+        rows[side] = [_port_text(port, summary["output_variables"]) for port in summary[side]]
     rows["relations"] = summary["relations"]
     rows |= summary["host"]
     rows["size"] = [counted(number, plural.removesuffix("s")) for plural, number in summary["size"].items()]

@@ -17,6 +17,7 @@ from syncharts.translator.chart.elements import Chart, Region
 from syncharts.translator.data.data_types import BOOLEAN, DOUBLE, FLOAT, INTEGERS, TYPES
 from syncharts.translator.data.durations import UNITS
 from syncharts.translator.data.objects import Interface, Signal
+from syncharts.translator.data.values import user_zero
 from syncharts.translator.support.names import Namer, ascii_identifier
 
 _VARIABLE_KINDS = {
@@ -34,7 +35,8 @@ _TEXT = ("string", 1)
 class WaveformWriter:
     """Writes a wire for each signal's presence, a variable for its value, and a string for each region's state.
 
-    A value is held while its signal is absent. The wire `reset` is high in the first instant after a reset.
+    A value is held while its signal is absent, and a sensor starts from zero.
+    The wire `reset` is high in the first instant after a reset.
     """
 
     def __init__(self, out: TextIO, interface: Interface, chart: Chart | None) -> None:
@@ -49,6 +51,8 @@ class WaveformWriter:
         self._reset = self._variable((), "reset", ("wire", 1), 0)
         self._inputs = self._signals("inputs", interface.inputs + interface.sensors)
         self._outputs = self._signals("outputs", interface.outputs)
+        zeros = {sensor.name: user_zero(sensor.type) for sensor in interface.sensors if sensor.type}
+        self._sensor_zeros = {name: zero for name, zero in zeros.items() if zero is not None}
         self._region_values: dict[str, tuple[Any, str]] = {}
         for state in chart.states if chart else ():
             for number, region in enumerate(state.regions, 1):
@@ -59,7 +63,9 @@ class WaveformWriter:
     def instant(self, instant: TraceInstant) -> None:
         # Only what was or is active gets touched, so that an instant does not cost the size of the model.
         shown: dict[Any, Any] = {self._reset: 1} if self._after_reset else {}
-        for variables, signals in ((self._inputs, instant.inputs), (self._outputs, instant.outputs or {})):
+        is_first = self._after_reset or self._time == 0
+        given = {**self._sensor_zeros, **instant.inputs} if is_first else instant.inputs
+        for variables, signals in ((self._inputs, given), (self._outputs, instant.outputs or {})):
             for name, value in signals.items():
                 wire, value_variable, type_name = variables[name]
                 if wire is not None:

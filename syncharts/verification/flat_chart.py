@@ -7,6 +7,7 @@ from typing import Any
 from syncharts.driver.loading import Loaded, load_model
 from syncharts.translator.checking.symbolic.effort import Effort
 from syncharts.translator.circuit.circuit_builder import build_circuit
+from syncharts.translator.data.durations import duration_text
 from syncharts.translator.data.expressions import TRUE
 from syncharts.translator.data.objects import Interface, Signal
 from syncharts.translator.esterel.printer import print_expression
@@ -51,6 +52,7 @@ def _chart(interface: Interface, automaton: Automaton) -> dict[str, Any]:
     return {
         "name": interface.name,
         "description": interface.description,
+        **({"period": duration_text(interface.period)} if interface.period else {}),
         "inputs": [_port(signal) for signal in interface.inputs],
         "outputs": [_port(signal) for signal in interface.outputs],
         "relations": [str(relation) for relation in interface.relations],

@@ -92,6 +92,7 @@ def test_the_waveform_has_the_widths_and_the_time_scale():
     assert [kinds[name] for name in ("Step_value", "level", "big")] == [("integer", 4), ("reg", 12), ("reg", 32)]
     assert f"b1000 {variables['Step_value'].id_code}\n" in text
     assert f"sQUICK {variables['Now_value'].id_code}\n" in text
+    assert f"sOFF {variables['wish'].id_code}\n" in text
     assert "$timescale 10 ms $end" in text
     assert [token.time_change for token in tokens if token.kind is TokenKind.CHANGE_TIME] == [0, 25, 50, 75]
 
@@ -105,6 +106,14 @@ def test_info():
     assert (plain["period"], plain["enums"]) == (None, {})
 
 
+def test_info_marks_output_variables():
+    outputs = ["O", {"name": "pwm", "type": "uint8", "variable": True}]
+    chart = json.dumps({"name": "C", "outputs": outputs, "states": [{"name": "S", "initial": True}]})
+    assert "outputs:     O, var pwm : uint8\n" in syncharts("info", "-", stdin=chart).out
+    summary = json.loads(syncharts("info", "-", "--format", "json", stdin=chart).out)
+    assert (summary["outputs"][1], summary["output_variables"]) == ({"name": "pwm", "type": "uint8"}, ["pwm"])
+
+
 def test_the_python_api():
     model = load(PUMP)
     assert (model.period, model.enums) == (0.25, {"Mode": ["OFF", "ECO", "QUICK"]})
@@ -115,3 +124,8 @@ def test_the_python_api():
         with pytest.raises(ModelError):
             simulator.step(wrong)
     assert simulator.instant == 1
+
+
+def test_a_flat_chart_keeps_the_period():
+    model = loads("module M: period 5 ms; input A; output O; loop await A; emit O end end module", name="m.strl")
+    assert loads(model.translate("xml"), name="m.xml").period == 0.005

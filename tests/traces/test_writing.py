@@ -107,7 +107,7 @@ def test_waveform_of_signals_and_values():
     assert changes["inputs.A"] == {0: "1", 2: "0"}
     assert changes["inputs.N"] == {0: "1", 1: "0"}
     assert changes["inputs.N_value"] == {0: "1" * 31 + "0"}
-    assert changes["inputs.Level"] == {0: "101"}
+    assert changes["inputs.Level"] == {0: "101", 2: "0"}
     assert changes["outputs.ON_value"] == {0: "x"}
     assert changes["outputs.OF_value"] == {0: "0", 1: "0.1"}
     assert changes["outputs.OS_value"] == {0: "", 1: r"a\x20b"}
