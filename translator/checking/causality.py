@@ -8,6 +8,9 @@ waits after the last pass. If the first such instant of a run learnt nothing in 
 Otherwise the passes are doubled and the proof is repeated. What follows an unresolved instant means nothing, and
 neither does the verdict of a solver that depends on an unresolved one.
 
+Many cycles resolve in every state, reachable or not, as do those among a chart's helper signals. A SAT solver shows
+that where BDDs would be too large, and only the other cycles are left to the reachability analysis.
+
 A timer of hours cannot be followed instant by instant. So the tests of wide counters are first left free, which proves
 most models at once. Only if that finds a cycle that can fail are the counters followed, as far as the budget reaches.
 """
@@ -16,6 +19,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from itertools import takewhile
 
 from syncharts.translator.checking.circuit_runs import FREE_DATA, has_happened, trace_of
 from syncharts.translator.checking.deadlocks import describe_deadlock
@@ -25,6 +29,7 @@ from syncharts.translator.checking.symbolic.search import Witness, find_witnesse
 from syncharts.translator.circuit.circuit_builder import build_circuit
 from syncharts.translator.circuit.datapath import is_counter, register_shape
 from syncharts.translator.circuit.netlist import FALSE
+from syncharts.translator.circuit.sat import OutOfEffortError, SatEffort, SatSolver
 from syncharts.translator.circuit.word_ranges import WORD_BITS
 from syncharts.translator.flow.components import reachable
 from syncharts.translator.flow.flow_graph import FlowGraph
@@ -34,6 +39,9 @@ from syncharts.translator.support.diagnostics import BudgetExceededError, Diagno
 _NARROW_COUNTER = 4  # bits
 _FIRST_PASSES = 2
 _MINIMISING_BUDGET = 250_000
+_GATES_FOR_SAT = 2_000  # below that, BDDs are done before a SAT solver has loaded
+_SAT_STEPS = 200_000_000
+_SAT_CONFLICTS = 50_000
 _SUBJECT = "the causality check"
 _FREE_COUNTERS = "long timers and counts were left free to end at any time, so these inputs may not lead there"
 _ADVICE = "input relations that rule out what cannot happen, or a pre() or a delay that breaks the cycle"
@@ -87,15 +95,35 @@ class _CausalityCircuit:
         self._circuit = build_circuit(graph, "binary", flags, counter_bits=counter_bits)
         self._graph = graph
         self._unresolved = {solver: self._circuit.watched[solver.unresolved[-1]] for solver in solvers}
+        self._never: set[int] = set()  # literals that hold in no state
+        self._short: list[CycleSolver] = []  # in some state they need more passes, and in none are they stuck
+        if len(self._circuit.net.gates) > _GATES_FOR_SAT:
+            with suppress(OutOfEffortError):
+                self._try_all_states()
+
+    def _try_all_states(self) -> None:
+        """Asks what can happen with all latches left free."""
+        watched, net = self._circuit.watched, self._circuit.net
+        with SatSolver(net, [self._circuit.relations], SatEffort(_SAT_STEPS), _SAT_CONFLICTS) as sat:
+            resolved: list[int] = []  # what follows an unresolved cycle means nothing
+            for solver in self._solvers:
+                if sat.satisfiable(*resolved, self._unresolved[solver], watched[solver.stuck]) is False:
+                    flags = [watched[flag] for flag in reversed(solver.unresolved)]
+                    self._never.update(takewhile(lambda flag: sat.satisfiable(*resolved, flag) is False, flags))
+                    self._short += [solver] if self._unresolved[solver] not in self._never else []
+                resolved.append(self._unresolved[solver] ^ 1)
 
     def _cone(self, roots: Iterable[int]) -> Cone:
         return Cone(self._circuit.net, self._circuit.groups, roots, self._circuit.relations)
 
     def _search(self, targets: Sequence[int], effort: Effort) -> list[Witness | None]:
+        targets = [FALSE if target in self._never else target for target in targets]
         return find_witnesses(self._cone(targets), targets, effort, _SUBJECT, _ADVICE)
 
     def find_short_of_passes(self) -> list[CycleSolver]:
         """The solvers that need more passes, if any. Raises ModelError if a cycle is really stuck."""
+        if self._short:
+            return self._short
         wrong: dict[CycleSolver, None] = {}
         while True:
             targets = [self._fails_first(solver, list(wrong)) for solver in self._solvers]
@@ -117,7 +145,7 @@ class _CausalityCircuit:
         """The literal that says that the solver is unresolved, and not because of one that is known to be `wrong`."""
         net = self._circuit.net
         others = [other for other in wrong if other is not solver]
-        if not others:
+        if not others or self._unresolved[solver] in self._never:
             return self._unresolved[solver]
         failed = has_happened(self._circuit, net.any_of([self._unresolved[other] for other in wrong]))
         blame = [self._unresolved[other] for other in others if self._feeds(other, solver)]
@@ -149,9 +177,12 @@ class _CausalityCircuit:
     def least_passes(self) -> list[int]:
         """The fewest passes that suffice for each solver. That only saves code, so it gets little of the budget."""
         earlier = {solver: [self._circuit.watched[flag] for flag in solver.unresolved[:-1]] for solver in self._solvers}
-        targets = [literal for literals in earlier.values() for literal in literals]
+        # A solver that resolves in every state keeps the passes for that: its BDDs may be large.
+        narrowed = [solver for solver in self._solvers if self._unresolved[solver] not in self._never]
+        targets = [literal for solver in narrowed for literal in earlier[solver]]
+        never = set(self._never)
         with suppress(BudgetExceededError):
             effort = self._effort._replace(budget=min(self._effort.nodes, _MINIMISING_BUDGET))
-            happen = dict(zip(targets, self._search(targets, effort), strict=True))
-            return [1 + sum(happen[literal] is not None for literal in literals) for literals in earlier.values()]
-        return [solver.passes for solver in self._solvers]
+            witnesses = self._search(targets, effort) if targets else []
+            never.update(literal for literal, witness in zip(targets, witnesses, strict=True) if witness is None)
+        return [1 + sum(literal not in never for literal in literals) for literals in earlier.values()]

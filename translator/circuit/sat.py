@@ -37,10 +37,13 @@ class SatEffort:
 class SatSolver:
     """A solver for one netlist, in which the literals `constraints` hold. Use it as a context manager.
 
-    Every gate other than an AND is a free variable.
+    Every gate other than an AND is a free variable. `conflicts` is the limit for one query.
     """
 
-    def __init__(self, net: Netlist, constraints: Iterable[int], effort: SatEffort) -> None:
+    def __init__(
+        self, net: Netlist, constraints: Iterable[int], effort: SatEffort, conflicts: int = _CONFLICTS_PER_QUERY
+    ) -> None:
+        self._conflicts = conflicts
         effort.spend(_STEPS_PER_GATE * len(net.gates))
         self._effort = effort
         self._steps_spent = 0
@@ -65,7 +68,7 @@ class SatSolver:
 
     def satisfiable(self, *assumptions: int) -> bool | None:
         """Whether all the literals can be true at once, or None if that takes too many conflicts to tell."""
-        self._solver.conf_budget(_CONFLICTS_PER_QUERY)
+        self._solver.conf_budget(self._conflicts)
         answer: bool | None = self._thread.submit(self._solver.solve_limited, [*map(_dimacs, assumptions)]).result()
         steps = self._solver.accum_stats()["propagations"] // _PROPAGATIONS_PER_STEP
         self._effort.spend(steps - self._steps_spent)

@@ -1,11 +1,12 @@
 """Puts the accesses of inner exit actions to shared variables in the chart's order, where access_conflicts.py says so.
 
 The exit action stays in its region, where it sees its locals. For each such access it emits a request and waits for the
-reply. The thread that leaves the outer state, which is written after the regions and the weak guards, makes the access:
+reply. A thread of the outer state, which is written after the regions and the weak guards, makes the access:
 
-    [ ... present leave then emit n_write; await immediate n_written end ...
+    [ ... present leave then emit n_write; present n_written then nothing end end ...
    || ... n := 2 * n ...
-   || ... emit leave; present n_write then n := n + 1; emit n_written end; exit ... ]
+   || ... emit leave; exit ...
+   || loop present n_write then n := n + 1; emit n_written end; pause end ]
 
 A state that is left because an outer one is passes the request on, if the conflict reaches that far.
 """
@@ -21,12 +22,22 @@ from syncharts.translator.data import expressions as e
 from syncharts.translator.data.actions import Assign, Effect
 from syncharts.translator.data.objects import Variable
 from syncharts.translator.esterel import syntax as s
+from syncharts.translator.esterel.trees import sequence
 from syncharts.translator.kernel.statements import expressions, written_variables
 from syncharts.translator.support.diagnostics import Location
 from syncharts.translator.to_esterel.access_conflicts import AccessConflicts
 from syncharts.translator.to_esterel.exit_protocol import ExitProtocols
 from syncharts.translator.to_esterel.naming import Names
-from syncharts.translator.to_esterel.phrases import Code, Step, effect, present, with_leaves, with_variables
+from syncharts.translator.to_esterel.phrases import (
+    Code,
+    Step,
+    effect,
+    every_instant,
+    in_parallel,
+    present,
+    with_leaves,
+    with_variables,
+)
 
 
 class _Access(NamedTuple):
@@ -56,8 +67,8 @@ class _Channel(NamedTuple):
     def send(self, value: s.Expression | None) -> Code:
         """Makes the request. That of a write waits for the reply, and the value of a read's reply does so itself."""
         at = self.access.location
-        done = s.Await([s.Case(s.Delay(s.Name(self.reply), immediate=True, location=at))], location=at)
-        return [s.Emit(self.request, value, location=at), *[done] * self.access.writes]
+        done = present(self.reply, [s.Nothing(location=at)], at=at)
+        return [s.Emit(self.request, value, location=at), *done * self.access.writes]
 
 
 class DeferredAccesses:
@@ -69,6 +80,8 @@ class DeferredAccesses:
         self._conflicts = conflicts
         self._of_step: dict[Effect | Action, list[_Channel]] = defaultdict(list)
         self._of_level: dict[State, list[_Channel]] = defaultdict(list)
+        # The signals which say that a state is left by itself, and with an outer one, if it passes requests on.
+        self._causes: dict[State, tuple[str, str]] = {}
 
     def plan(self, states: Iterable[State]) -> None:
         """Plans the exit actions of the states, which come in the order in which they are left."""
@@ -93,6 +106,8 @@ class DeferredAccesses:
         for level in reversed(levels):
             request = self._names.data.fresh(f"{name}_{'write' if access.writes else 'read'}")
             reply = self._names.data.fresh(f"{name}_{'written' if access.writes else 'value'}")
+            if channel and level not in self._causes:
+                self._causes[level] = self._names.helper(level, "exits"), self._names.helper(level, "obeys")
             channel = _Channel(access, request, reply, channel)
             self._of_level[level].append(channel)
         if channel:
@@ -123,25 +138,46 @@ class DeferredAccesses:
         return [*requests, step]
 
     def helpers(self, state: State) -> list[s.Declaration]:
-        return [declared for channel in self._of_level.get(state, ()) for declared in channel.declarations()]
+        causes = [s.Declaration(name, role="", location=state.location) for name in self._causes.get(state, ())]
+        return causes + [declared for channel in self._of_level.get(state, ()) for declared in channel.declarations()]
 
-    def on_leaving(self, state: State, *, outward: bool) -> list[Code]:
-        """The threads that serve the requests. `outward` says that an enclosing state is being left."""
-        return [self._serve(channel, outward=outward) for channel in self._of_level.get(state, ())]
+    def on_leaving(self, state: State, *, outward: bool) -> Code:
+        """The code for where the state's tests leave it. `outward` says that an enclosing state is being left."""
+        return [s.Emit(self._causes[state][outward], location=state.location)] if state in self._causes else []
 
-    def _serve(self, channel: _Channel, *, outward: bool) -> Code:
+    def thread(self, state: State) -> Code:
+        """The thread that serves the requests, or no code if there are none."""
+        if state not in self._of_level:
+            return []
+        at, branches = state.location, []
+        for channel in self._of_level[state]:
+            served = self._access(channel)
+            if channel.outer:
+                # Each cause has a signal, so that a cause which cannot happen holds up no other access.
+                itself, outward = self._causes[state]
+                served = present(itself, served, at=at) + present(outward, _pass_on(channel, channel.outer), at=at)
+            branches.append(present(channel.request, served, at=channel.access.location))
+        serving = every_instant([], in_parallel(branches, at), at, alike=True)
+        return [s.Section(sequence(serving), "shared variables in the exit actions inside")]
+
+    def _access(self, channel: _Channel) -> Code:
         variable, writes, assignment, at = channel.access
-        given = s.Probe("?", channel.request, location=at)
-        result: s.Expression = s.Name(self._names(variable))
-        code: Code = []
-        if outward and channel.outer:
-            code = channel.outer.send(given if writes and not assignment else None)
-            result = s.Probe("?", channel.outer.reply, location=at)
-        elif writes:
-            code = [
-                effect(assignment, self._names) if assignment else s.Assign(self._names(variable), given, location=at)
-            ]
-        return present(channel.request, [*code, s.Emit(channel.reply, None if writes else result, location=at)], at=at)
+        name = self._names(variable)
+        if not writes:
+            return [s.Emit(channel.reply, s.Name(name), location=at)]
+        store = (
+            effect(assignment, self._names)
+            if assignment
+            else s.Assign(name, s.Probe("?", channel.request), location=at)
+        )
+        return [store, s.Emit(channel.reply, location=at)]
+
+
+def _pass_on(channel: _Channel, outer: _Channel) -> Code:
+    _, writes, assignment, at = channel.access
+    given = s.Probe("?", channel.request, location=at) if writes and not assignment else None
+    result = None if writes else s.Probe("?", outer.reply, location=at)
+    return [*outer.send(given), s.Emit(channel.reply, result, location=at)]
 
 
 def _accesses_of(step: Effect) -> list[_Access]:

@@ -88,7 +88,7 @@ class Histories:
                 wanted[way.state][way.way] = None
                 names.meanings[signals[way]] = f"'{state.path}' is entered on the way to '{way.state.path}'"
             postponed = bool(state.suspension and state.suspension.immediate)
-            self._ways[state] = Ways(ways, signals, own_scope=postponed or bool(inward))
+            self._ways[state] = Ways(ways, signals, own_scope=postponed)
             for region in state.regions if any(usual) else ():
                 numbers = {inner: number for number, inner in enumerate(memorable_states(region, self._levels), 1)}
                 role = f"{region.name}_memory" if region.name else "memory"

@@ -10,7 +10,8 @@ thread of tests runs beside the inside, and exits to the code of the transition 
     trap T1, T2 in  [ INSIDE || TESTS ];  catch T1; ...;  catch T2; ...  end
 
 An escape exits from the inside to a trap in that list too. Two more threads may stand first: one that keeps the state's
-time (clocks.py), and one for the strong transitions if their guards read a shared variable that the inside writes.
+time (clocks.py), and one for the strong transitions if their guards read a shared variable that the inside writes. One
+may stand last, for deferred_accesses.py.
 
 In both forms a jump to another state comes after the parallel, and so after all that the inside does in that instant.
 """
@@ -191,6 +192,7 @@ class _TestThreadForm:
         macro, at = self.macro, self.macro.at
         state, clock = macro.state, macro.labels.clocks.get(macro.state)
         threads = [clock.thread() if clock else [], *self._with_tests(self._inside(inside))]
+        threads.append(macro.jumps.relays.deferred.thread(state))
         for signal in macro.history_signals if macro.postponed else ():
             threads.append(present(signal, [s.Pause(location=at), s.Emit(signal, kind="sustain", location=at)], at=at))
         code = in_parallel([thread for thread in threads if thread], at)
@@ -250,31 +252,40 @@ class _TestThreadForm:
             suspended = macro.plan.activity.while_suspended(macro.state)
             running = present(macro.labels.event(suspension.trigger), suspended, running, suspension.location)
         before = [*self._choose(macro.strong, on_entry=False), *running]
-        after = self._after_inside(macro.weak, on_entry=False)
-        first = self._after_inside(of_kind(macro.state, "weak", on_entry=True), on_entry=True)
-        first += self._obey() if macro.obeyed and macro.obeyed.weak else []
+        after, rest = self._choose(macro.weak, on_entry=False), self._coming_to_rest()
+        first = self._choose(of_kind(macro.state, "weak", on_entry=True), on_entry=True)
+        first = self._unless_escaped(first + (self._obey() if macro.obeyed and macro.obeyed.weak else []) + rest)
+        strong: Code = []
         if self.stays:
             strong = every_instant([], [*self._if_resumed(before), s.Emit(self.stays, location=at)], at)
-            later = present(self.stays, self._if_resumed(after) + self._obey(), at=at)
+            before = []
+        if not macro.obeyed:
+            later = self._if_resumed(before + self._unless_escaped(after + rest))
+        elif self.escaped:
+            later = self._if_resumed(before)
+            later += self._unless_escaped(self._if_resumed(after) + self._obey() + self._if_resumed(rest))
         else:
-            strong, later = [], self._if_resumed(before + after) + self._obey()
+            later = self._if_resumed(before + after) + self._obey() + self._if_resumed(rest)
+        later = present(self.stays, later, at=at) if self.stays else later
         return [strong, inside, every_instant(first, later, at) if later else []]
 
     def _if_resumed(self, code: Code) -> Code:
         protocol = self.macro.jumps.protocol
         return present(protocol.run, code, at=self.macro.at) if protocol and protocol.run else code
 
-    def _after_inside(self, weak: list[Transition], *, on_entry: bool) -> Code:
-        """Unless an escape takes their place: the weak transitions, then what the state does as it comes to rest."""
-        macro, state, at = self.macro, self.macro.state, self.macro.at
-        active = macro.plan.activity.emission(state)
-        code = self._choose(weak, on_entry=on_entry)
-        code += present(self.finished, [], active, at) if self.finished else active
-        code += macro.plan.activity.passing_on(state)
+    def _unless_escaped(self, code: Code) -> Code:
+        """The code for after the inside has reacted, whose place an escape takes."""
         if not self.escaped:
             return code
-        leaving = self._request_exit(weak=True) if macro.plan.protocols.serves_escapes(state) else []
-        return present(self.escaped, [*leaving, *[s.Halt(location=at)] * bool(macro.obeyed)], code, at)
+        leaves_others = self.macro.plan.protocols.serves_escapes(self.macro.state)
+        return present(self.escaped, self._request_exit(weak=True) if leaves_others else [], code, self.macro.at)
+
+    def _coming_to_rest(self) -> Code:
+        activity, state = self.macro.plan.activity, self.macro.state
+        active = activity.emission(state)
+        return (present(self.finished, [], active, self.macro.at) if self.finished else active) + activity.passing_on(
+            state
+        )
 
     def _choose(self, transitions: Iterable[Transition], *, on_entry: bool) -> Code:
         code: Code = []

@@ -48,12 +48,12 @@ class Relays:
     ) -> None:
         self._names = names
         self._labels = labels
-        self._deferred = DeferredAccesses(names, protocols, conflicts)
+        self.deferred = DeferredAccesses(names, protocols, conflicts)
         self._first_helpers: dict[Effect | Action, str] = {}
         self._on_leaving: dict[State, list[_Relay]] = defaultdict(list)
         self._in_scope: dict[State, list[_Relay]] = defaultdict(list)
         if any(protocol.weak for protocol in protocols.of_state.values()):
-            self._deferred.plan(_innermost_first(chart.root))
+            self.deferred.plan(_innermost_first(chart.root))
             sites = Counter(part.signal for part in statements_of(chart) if isinstance(part, Emit))
             for state in _innermost_first(chart.root):
                 protocol = protocols.of_region.get(state.region)
@@ -84,20 +84,20 @@ class Relays:
     def _adapt(self, source: Effect | Action, step: Step) -> Code:
         if source in self._first_helpers and isinstance(step, s.Emit):
             step = replace(step, signal=self._first_helpers[source])
-        return self._deferred.adapt(source, step)
+        return self.deferred.adapt(source, step)
 
     def helpers(self, state: State, *, in_scope: bool) -> list[s.Declaration]:
         relays = (self._in_scope if in_scope else self._on_leaving).get(state, ())
         return [
             s.Declaration(helper, emission.signal.type, role="an exit action emits", location=emission.location)
             for emission, helper, _ in relays
-        ] + ([] if in_scope else self._deferred.helpers(state))
+        ] + ([] if in_scope else self.deferred.helpers(state))
 
     def on_leaving(self, state: State, *, outward: bool) -> Code:
         """The relays for the thread that emits `leave`. `outward` says that an enclosing state is being left."""
         threads = self._threads(self._on_leaving.get(state, []), outward=outward)
-        threads += self._deferred.on_leaving(state, outward=outward)
-        return in_parallel(threads, state.location) if threads else []
+        code = self.deferred.on_leaving(state, outward=outward)
+        return code + in_parallel(threads, state.location) if threads else code
 
     def in_scope(self, state: State) -> Code:
         """The relays for each instant of the last thread within the scope of the state's signals."""
