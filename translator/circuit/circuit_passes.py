@@ -5,7 +5,7 @@ from __future__ import annotations
 from syncharts.translator.circuit.circuit import Circuit
 from syncharts.translator.circuit.circuit_builder import build_circuit
 from syncharts.translator.circuit.latch_correspondence import equal_latches
-from syncharts.translator.circuit.netlist import BITS, TRUE
+from syncharts.translator.circuit.netlist import BITS, TRUE, Kind
 from syncharts.translator.circuit.rebuild import rebuild
 from syncharts.translator.circuit.signal_correspondence import equal_gates
 from syncharts.translator.circuit.word_lowering import lower_words
@@ -49,7 +49,16 @@ def optimise(circuit: Circuit) -> Circuit:
 def hardware_circuit(graph: FlowGraph, encoding: str, counter_bits: int = _COUNTER_BITS) -> Circuit:
     """The optimised circuit that Verilog and VHDL print."""
     circuit = optimise(BUILD_CIRCUIT.run(graph, encoding, canonical=False, counter_bits=counter_bits))
-    return optimise(SAMPLE_SENSORS.run(circuit)) if graph.interface.sensors else circuit
+    if not graph.interface.sensors:
+        return circuit
+    sampled = SAMPLE_SENSORS.run(circuit)
+    # Merging gates is the costly pass, and has nothing new to find unless the logic of bits has changed.
+    return optimise(sampled) if _logic(sampled) != _logic(circuit) else run_passes(CIRCUIT_PASSES[1:], sampled)
+
+
+def _logic(circuit: Circuit) -> int:
+    """The number of the gates of single bits, other than inputs."""
+    return sum(gate.kind in BITS and gate.kind is not Kind.INPUT for gate in circuit.net.gates)
 
 
 def bit_level_circuit(graph: FlowGraph, encoding: str) -> Circuit:
