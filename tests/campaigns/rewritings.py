@@ -37,6 +37,7 @@ V5_REFUSALS = {
     "gotopause into a thread": "into one thread of a parallel",
     "gotopause out of a thread": "a gotopause leads out of a parallel or a weak abortion",
     "jump into a statement": "into (an 'every'|a 'loop ... each'|a 'repeat'|a handler|a trap with a handler)",
+    "shared variable": "shared variable",
     "task in two places": "its task would be started in two places",
     "constant expression": "must be a literal or another constant",
     "instantaneous loop": "^instantaneous loop",
@@ -56,7 +57,7 @@ class Finding(NamedTuple):
 
 def program_for(seed):
     rng = random.Random(seed)
-    return full_program(rng, rng.choice([4, 6, 9, 12, 16, 24, 36]))
+    return full_program(rng, rng.choice([4, 6, 9, 12, 16, 24, 36]), shared=seed % 6 == 5)
 
 
 def findings_in(text, counts, translations=TRANSLATIONS):
