@@ -10,8 +10,9 @@ jumps between them remain, they go to v5_dispatch.py or v5_threads.py.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import assert_never
 
 from syncharts.translator.esterel import syntax as s
@@ -49,10 +50,19 @@ class Context:
     ordered: Collection[Location]
 
 
-def structured(statement: s.Statement, context: Context, start: Target | None = None) -> s.Statement:
-    """The statement, started or else entered at `start`, without the jumps that are private to it."""
+def structured(statement: s.Statement, context: Context, ways: Mapping[Target, str] | None = None) -> s.Statement:
+    """The statement without the jumps that are private to it.
+
+    It is started, or else entered at one of `ways`: the first whose signal is present. The last needs no signal.
+    """
     cutter = _Cutter(statement, context)
-    blocks = {start or cutter.start: [], **cutter.blocks}
+    start = cutter.start_at(ways) if ways else cutter.start
+    signals = [s.Declaration(name, location=statement.location) for name in cutter.share_scopes(start)]
+    code = _joined(statement, {start: [], **cutter.blocks}, cutter, context)
+    return s.Local("signal", signals, code, location=statement.location) if signals else code
+
+
+def _joined(statement: s.Statement, blocks: Blocks, cutter: _Cutter, context: Context) -> s.Statement:
     joiner = _Joiner(blocks, cutter.traps, context)
     joined, done, paths = joiner.join(), cutter.done, context.paths
     if order := _without_cycles(joined, paths):
@@ -109,12 +119,51 @@ class _Cutter:
     def __init__(self, whole: s.Statement, context: Context) -> None:
         self._whole, self._context = whole, context
         self._comments: list[str] = []
+        # Each local declaration with several catches, the block for each of those, and the block after it.
+        self._scopes: list[tuple[s.Local, dict[Target, Target], Target]] = []
         self.traps: list[Target] = []
         self.start, self.done = self._new("Start"), self._new("Done")
         self.blocks: Blocks = {self.start: []}
         self._open: list[s.Statement] | None = self.blocks[self.start]
         self._cut(whole)
         self._add(_jump(self.done))
+
+    def start_at(self, ways: Mapping[Target, str]) -> Target:
+        """The block with which to enter the whole."""
+        *tested, last = ways
+        if not tested:
+            return _from_outside(last)
+        branches = [s.Branch(s.Name(ways[entry]), sequence(self.blocks[_from_outside(entry)])) for entry in tested]
+        start = self._new("Start")
+        self.blocks[start] = [s.Present(branches, location=self._whole.location), _jump(_from_outside(last))]
+        return start
+
+    def share_scopes(self, start: Target) -> list[str]:
+        """Has the catches in one local declaration share a copy of it, and gives the signals that select among them.
+
+        A copy for each would multiply the text at each level of a chart. A signal has one status in an instant, so a
+        catch keeps its own copy if control can come to it in the instant in which another copy starts.
+        """
+        context, signals = self._context, []
+        for scope, blocks, after in self._scopes:
+            reached = set(postorder([start], partial(self._targets, at_once=False)))
+            following = [target for block in blocks.values() for target in self._targets(block, at_once=True)]
+            again = set(postorder(following, partial(self._targets, at_once=True)))
+            entries = [entry for entry, block in blocks.items() if block in reached and block not in again]
+            if len(entries) < 2:
+                continue
+            ways = {entry: context.names.fresh(f"{entry[1]}_way") for entry in entries[:-1]} | {entries[-1]: ""}
+            shared, copy = blocks[entries[-1]], with_parts(scope, [structured(scope.body, context, ways)])
+            goes_on = TERMINATION in context.paths.of(copy).ever
+            self.blocks[shared] = [copy, *[_jump(after)] * goes_on]
+            for entry in entries[:-1]:
+                self.blocks[blocks[entry]] = [s.Emit(ways[entry], location=scope.location), _jump(shared)]
+                signals.append(ways[entry])
+        return signals
+
+    def _targets(self, block: Target, *, at_once: bool) -> list[Target]:
+        paths = self._context.paths.of(sequence(self.blocks[block]))
+        return [target for target in paths.jumps if target in self.blocks and (target in paths.at_once or not at_once)]
 
     def _new(self, name: str) -> Target:
         return "trap", self._context.names.fresh(name)
@@ -162,9 +211,11 @@ class _Cutter:
             case _:
                 assert_never(statement)
 
-    def _begin_at(self, entry: Target) -> None:
+    def _begin_at(self, entry: Target) -> Target:
         """Jumps to an entry that is not private are left for a statement further out, which makes a copy for them."""
-        self._begin(entry if self._context.is_private(self._whole, entry) else _from_outside(entry))
+        block = entry if self._context.is_private(self._whole, entry) else _from_outside(entry)
+        self._begin(block)
+        return block
 
     def _cut_trap(self, trap: s.Trap) -> None:
         targets = [("trap", declaration.name) for declaration in trap.traps]
@@ -185,14 +236,18 @@ class _Cutter:
         started[:bodies] = [structured(body, context) if context.entries(body) else body for body in parts[:bodies]]
         after = self._new("After")
         self._add(with_parts(statement, started))
+        catches: dict[Target, Target] = {}
         for body in parts[:bodies]:
             for entry, place in context.entries(body).items():
                 if not context.is_private(body, entry):
-                    entered = [structured(body, context, _from_outside(entry)), *started[bodies:]]
+                    entered = [structured(body, context, {entry: ""}), *started[bodies:]]
                     self._add(_jump(after))
-                    self._begin_at(entry)
+                    block = self._begin_at(entry)
+                    catches |= {entry: block} if entry[0] == "trap" else {}
                     assert isinstance(statement, _Enclosing)
                     self._add(_entered(statement, entered, entry, place))
+        if isinstance(statement, s.Local) and len(catches) > 1:
+            self._scopes.append((statement, catches, after))
         for rank, branch in branches.items():
             self._add(_jump(after))
             self._begin(branch)

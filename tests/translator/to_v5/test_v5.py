@@ -175,6 +175,23 @@ def test_what_only_we_accept_is_reworded(body):
     plain_body(body)
 
 
+SCOPE_WITH_WAYS = """loop trap T, U, W in
+  present A then exit T end; present B then exit U end; exit W;
+  signal S, R in
+    trap Entered in catch T; {} emit S; exit Entered; catch U; emit R; exit Entered; catch W end;
+    emit Q; present S then emit O end; present R then emit P end; pause; present B then exit T end
+  end
+end end"""
+
+
+def test_the_catches_of_a_scope_share_one_copy():
+    assert plain_body(SCOPE_WITH_WAYS.format("")).count("emit Q") == 1
+
+
+def test_a_catch_that_can_follow_another_at_once_keeps_its_copy():
+    assert plain_body(SCOPE_WITH_WAYS.format("present I then exit U end;")).count("emit Q") == 2
+
+
 def test_min_and_max_become_functions_that_we_need_no_host_for():
     text = module("signal S : combine integer with max in emit S(3); emit S(?I); emit V(?S) end")
     assert "function syncharts_max_integer(integer, integer) : integer;" in plain(text)
