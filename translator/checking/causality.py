@@ -92,7 +92,7 @@ class _CausalityCircuit:
         self._solvers = solvers
         self._effort = effort
         flags = [flag for solver in solvers for flag in solver.observations()]
-        self._circuit = build_circuit(graph, "binary", flags, counter_bits=counter_bits)
+        self._circuit = build_circuit(graph, "binary", flags, counter_bits=counter_bits, consistency=True)
         self._graph = graph
         self._unresolved = {solver: self._circuit.watched[solver.unresolved[-1]] for solver in solvers}
         self._never: set[int] = set()  # literals that hold in no state
@@ -102,10 +102,14 @@ class _CausalityCircuit:
                 self._try_all_states()
 
     def _try_all_states(self) -> None:
-        """Asks what can happen with all latches left free."""
-        watched, net = self._circuit.watched, self._circuit.net
+        """Asks what can happen with all latches left free, but for their consistency if that is inductive."""
+        circuit, watched, net = self._circuit, self._circuit.watched, self._circuit.net
         with SatSolver(net, [self._circuit.relations], SatEffort(_SAT_STEPS), _SAT_CONFLICTS) as sat:
-            resolved: list[int] = []  # what follows an unresolved cycle means nothing
+            all_resolved = [literal ^ 1 for literal in self._unresolved.values()]
+            at_reset = [latch.current ^ latch.reset ^ 1 for latch in circuit.latches]
+            breaking = [*at_reset, circuit.consistent ^ 1], [circuit.consistent, *all_resolved, circuit.consistent_after ^ 1]
+            is_invariant = all(sat.satisfiable(*case) is False for case in breaking)
+            resolved = [circuit.consistent] if is_invariant else []  # what follows an unresolved cycle means nothing
             for solver in self._solvers:
                 if sat.satisfiable(*resolved, self._unresolved[solver], watched[solver.stuck]) is False:
                     flags = [watched[flag] for flag in reversed(solver.unresolved)]

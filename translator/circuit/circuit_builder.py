@@ -73,14 +73,20 @@ def build_circuit(
     *,
     canonical: bool = True,
     counter_bits: int = WORD_BITS,
+    consistency: bool = False,
 ) -> Circuit:
     """The circuit of a graph, which is left as it is. `Circuit.watched` gets a literal for each item in `watch`.
 
     A watched node that is not in the graph never runs. The latches of inactive threads are always zero. If `canonical`,
     so are those of variables outside their extents. After an instant that a solver leaves unresolved, the state is
     arbitrary. A counter of more than `counter_bits` bits is a word, so an analysis of bits leaves its tests free.
+    `consistency` asks for `Circuit.consistent`, in the binary encoding.
     """
-    return _CircuitBuilder(graph, counter_bits, binary=encoding == "binary").build(watch, canonical)
+    builder = _CircuitBuilder(graph, counter_bits, binary=encoding == "binary")
+    circuit = builder.build(watch, canonical)
+    if consistency:
+        circuit.consistent, circuit.consistent_after = builder.consistency(after=False), builder.consistency(after=True)
+    return circuit
 
 
 class _Emission(NamedTuple):
@@ -147,6 +153,9 @@ class _CircuitBuilder:
         self._note_resting()
         self._gather_latches(canonical)
         return circuit
+
+    def consistency(self, *, after: bool) -> int:
+        return self._net.all_of([thread.is_consistent(after=after) for thread in self._threads.values()])
 
     # The environment
 

@@ -75,6 +75,26 @@ class ThreadLatches:
         self.latches.append(Latch(name, self._net.leaf(Kind.LATCH, name), reset=reset, labels=labels))
         return self.latches[-1].current
 
+    def is_consistent(self, *, after: bool) -> int:
+        """In binary: its code is valid, and it is in a parallel just if a branch of that is alive.
+
+        That is said of the latches as the instant begins, or `after` it.
+        """
+        net = self._net
+
+        def bits(thread: ThreadLatches) -> list[int]:
+            return [latch.next if after else latch.current for latch in thread.latches]
+
+        def has_code(code: int) -> int:
+            return net.all_of([literal ^ (~code >> bit & 1) for bit, literal in enumerate(bits(self))])
+
+        conditions = [net.any_of(map(has_code, range(len(self._stored) + 1)))]
+        for code, value in enumerate(self._stored, 1):
+            if value in self.branches:
+                alive = net.any_of([literal for branch in self.branches[value] for literal in bits(branch)])
+                conditions.append(net.differ(has_code(code), alive) ^ 1)
+        return net.all_of(conditions)
+
     def was(self, values: Iterable[int]) -> int:
         """Whether the selector began the instant with one of the values."""
         return self._net.any_of([self.alive ^ 1 if v == DEAD else self.before.get(v, FALSE) for v in values])
