@@ -9,7 +9,7 @@ Otherwise the passes are doubled and the proof is repeated. What follows an unre
 neither does the verdict of a solver that depends on an unresolved one.
 
 Many cycles resolve in every state, reachable or not, as do those among a chart's helper signals. A SAT solver shows
-that where BDDs would be too large, and only the other cycles are left to the reachability analysis.
+that where BDDs would be too large. For the other cycles of a large circuit, IC3 is tried before BDDs.
 
 A timer of hours cannot be followed instant by instant. So the tests of wide counters are first left free, which proves
 most models at once. Only if that finds a cycle that can fail are the counters followed, as far as the budget reaches.
@@ -23,6 +23,7 @@ from itertools import takewhile
 
 from syncharts.translator.checking.circuit_runs import FREE_DATA, has_happened, trace_of
 from syncharts.translator.checking.deadlocks import describe_deadlock
+from syncharts.translator.checking.ic3 import find_run
 from syncharts.translator.checking.symbolic.cone import Cone
 from syncharts.translator.checking.symbolic.effort import DEFAULT_BUDGET, Effort
 from syncharts.translator.checking.symbolic.search import Witness, find_witnesses
@@ -42,6 +43,7 @@ _MINIMISING_BUDGET = 250_000
 _GATES_FOR_SAT = 2_000  # below that, BDDs are done before a SAT solver has loaded
 _SAT_STEPS = 200_000_000
 _SAT_CONFLICTS = 50_000
+_IC3_QUERIES = 5_000
 _SUBJECT = "the causality check"
 _FREE_COUNTERS = "long timers and counts were left free to end at any time, so these inputs may not lead there"
 _ADVICE = "input relations that rule out what cannot happen, or a pre() or a delay that breaks the cycle"
@@ -95,27 +97,73 @@ class _CausalityCircuit:
         self._circuit = build_circuit(graph, "binary", flags, counter_bits=counter_bits, consistency=True)
         self._graph = graph
         self._unresolved = {solver: self._circuit.watched[solver.unresolved[-1]] for solver in solvers}
-        self._never: set[int] = set()  # literals that hold in no state
-        self._short: list[CycleSolver] = []  # in some state they need more passes, and in none are they stuck
+        self._any_unresolved = self._circuit.net.any_of(self._unresolved.values())
+        self._never: set[int] = set()  # literals that are known to hold in no reachable state
+        self._short: list[CycleSolver] = []  # those that are known to need more passes
+        self._narrowed: set[CycleSolver] = set()  # those whose least passes are in `_never`
         if len(self._circuit.net.gates) > _GATES_FOR_SAT:
-            with suppress(OutOfEffortError):
-                self._try_all_states()
+            net, constraints = self._circuit.net, [self._circuit.relations]
+            with suppress(OutOfEffortError), SatSolver(net, constraints, SatEffort(_SAT_STEPS), _SAT_CONFLICTS) as sat:
+                self._assume_consistency(sat)
+                self._try_all_states(sat)
+                if not self._short and len(self._narrowed) < len(solvers):
+                    self._try_ic3(sat)
 
-    def _try_all_states(self) -> None:
-        """Asks what can happen with all latches left free, but for their consistency if that is inductive."""
-        circuit, watched, net = self._circuit, self._circuit.watched, self._circuit.net
-        with SatSolver(net, [self._circuit.relations], SatEffort(_SAT_STEPS), _SAT_CONFLICTS) as sat:
-            all_resolved = [literal ^ 1 for literal in self._unresolved.values()]
-            at_reset = [latch.current ^ latch.reset ^ 1 for latch in circuit.latches]
-            breaking = [*at_reset, circuit.consistent ^ 1], [circuit.consistent, *all_resolved, circuit.consistent_after ^ 1]
-            is_invariant = all(sat.satisfiable(*case) is False for case in breaking)
-            resolved = [circuit.consistent] if is_invariant else []  # what follows an unresolved cycle means nothing
-            for solver in self._solvers:
-                if sat.satisfiable(*resolved, self._unresolved[solver], watched[solver.stuck]) is False:
-                    flags = [watched[flag] for flag in reversed(solver.unresolved)]
-                    self._never.update(takewhile(lambda flag: sat.satisfiable(*resolved, flag) is False, flags))
-                    self._short += [solver] if self._unresolved[solver] not in self._never else []
-                resolved.append(self._unresolved[solver] ^ 1)
+    def _assume_consistency(self, sat: SatSolver) -> None:
+        """Constrains the threads' latches to fit together, if that is inductive over the instants that are resolved."""
+        circuit = self._circuit
+        at_reset = [latch.current ^ latch.reset ^ 1 for latch in circuit.latches]
+        step = [circuit.consistent, self._any_unresolved ^ 1, circuit.consistent_after ^ 1]
+        breaking = [*at_reset, circuit.consistent ^ 1], step
+        if all(sat.satisfiable(*case) is False for case in breaking):
+            sat.add_clause([circuit.consistent])
+
+    def _try_all_states(self, sat: SatSolver) -> None:
+        """Finds the solvers that are stuck in no state at all, and the passes that they need for that."""
+        watched = self._circuit.watched
+        resolved: list[int] = []  # what follows an unresolved cycle means nothing
+        for solver in self._solvers:
+            if sat.satisfiable(*resolved, self._unresolved[solver], watched[solver.stuck]) is False:
+                flags = [watched[flag] for flag in reversed(solver.unresolved)]
+                self._never.update(takewhile(lambda flag: sat.satisfiable(*resolved, flag) is False, flags))
+                if self._unresolved[solver] in self._never:
+                    self._narrowed.add(solver)
+                else:
+                    self._short.append(solver)
+            resolved.append(self._unresolved[solver] ^ 1)
+
+    def _try_ic3(self, sat: SatSolver) -> None:
+        """Proves every instant resolved, or finds a solver that is short of passes. Raises ModelError if one is stuck."""
+        cone = self._cone([self._any_unresolved, *self._circuit.watched.values()])
+        witness = find_run(cone, sat, self._any_unresolved, _IC3_QUERIES)
+        if witness is None:
+            self._never.update(self._unresolved.values())
+            for solver in [solver for solver in self._solvers if solver not in self._narrowed]:
+                self._narrowed.add(solver)
+                flags = [self._circuit.watched[flag] for flag in reversed(solver.unresolved[:-1])]
+                self._never.update(takewhile(lambda flag: not find_run(cone, sat, flag, _IC3_QUERIES), flags))
+            return
+        solver, holding = self._first_failure(cone, witness, self._solvers[0])
+        if self._circuit.watched[solver.stuck] in holding:
+            raise ModelError([self._refusal(solver, holding, self._with_fewest_inputs(cone, witness, solver))])
+        self._short.append(solver)
+
+    def _with_fewest_inputs(self, cone: Cone, witness: Witness, solver: CycleSolver) -> Witness:
+        """The run without each input that it can do without, and still end in the same deadlock."""
+        blocked = {self._circuit.watched[flag] for flag in [solver.stuck, *solver.blocked.values()]}
+
+        def ending(instants: list[set[int]]) -> set[int] | None:
+            *before, last = states = list(cone.run(instants))
+            is_run = all(cone.assumption in holding for holding in states)
+            return last & blocked if is_run and not any(self._any_unresolved in holding for holding in before) else None
+
+        wanted = ending(witness.instants)
+        for given in witness.instants if wanted else ():
+            for leaf in sorted(given.difference(cone.free)):
+                given.remove(leaf)
+                if ending(witness.instants) != wanted:
+                    given.add(leaf)
+        return witness
 
     def _cone(self, roots: Iterable[int]) -> Cone:
         return Cone(self._circuit.net, self._circuit.groups, roots, self._circuit.relations)
@@ -181,9 +229,7 @@ class _CausalityCircuit:
     def least_passes(self) -> list[int]:
         """The fewest passes that suffice for each solver. That only saves code, so it gets little of the budget."""
         earlier = {solver: [self._circuit.watched[flag] for flag in solver.unresolved[:-1]] for solver in self._solvers}
-        # A solver that resolves in every state keeps the passes for that: its BDDs may be large.
-        narrowed = [solver for solver in self._solvers if self._unresolved[solver] not in self._never]
-        targets = [literal for solver in narrowed for literal in earlier[solver]]
+        targets = [literal for solver in self._solvers if solver not in self._narrowed for literal in earlier[solver]]
         never = set(self._never)
         with suppress(BudgetExceededError):
             effort = self._effort._replace(budget=min(self._effort.nodes, _MINIMISING_BUDGET))

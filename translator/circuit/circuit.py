@@ -89,7 +89,7 @@ class Circuit:
     calls          in the order in which they run. The key of a result holds its call's index.
     watched        the final value of each watched boolean Temporary, and whether each watched Node runs.
     exclusive      for each thread, literals of its places, of which at most one holds.
-    consistent     if asked for: the threads' latches fit together as the instant begins; `consistent_after`, as it ends.
+    consistent     if asked for: the threads' latches agree as the instant begins; `consistent_after`, as it ends.
     names          of the literals that are the status of a local signal.
     """
 

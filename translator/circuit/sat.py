@@ -47,6 +47,7 @@ class SatSolver:
         effort.spend(_STEPS_PER_GATE * len(net.gates))
         self._effort = effort
         self._steps_spent = 0
+        self._variables = len(net.gates)
         self._model: list[int] = []
         self._solver = solver = Cadical195()
         # On the main thread, python-sat takes over SIGINT and turns Ctrl-C into an error of its own.
@@ -75,6 +76,19 @@ class SatSolver:
         self._steps_spent = steps
         self._model = self._solver.get_model() or []
         return answer
+
+    def new_literal(self) -> int:
+        """A free variable that is no gate, such as one that switches clauses on."""
+        self._variables += 1
+        return 2 * self._variables
+
+    def add_clause(self, literals: Iterable[int]) -> None:
+        self._solver.add_clause([*map(_dimacs, literals)])
+
+    def needed(self, assumptions: Iterable[int]) -> list[int]:
+        """Those of the assumptions that the last query, which had no solution, needed for that."""
+        core = set(self._solver.get_core() or ())
+        return [literal for literal in assumptions if _dimacs(literal) in core]
 
     def holds(self, literal: int) -> bool:
         """The literal's value in the solution just found. A gate that is in no clause is false."""
