@@ -7,7 +7,7 @@ from syncharts.verification.legs.transition_function import BrokenTranslationErr
 
 
 def blif_cycle(data: bytes) -> Cycle:
-    """Reads BLIF. The covers must come in topological order, and list the rows in which they are 1."""
+    """Reads BLIF. The covers must come in topological order, have up to two inputs, and list their rows of 1."""
     ports: dict[str, list[str]] = {".inputs": [], ".outputs": []}
     latches: list[list[str]] = []
     covers: list[tuple[list[str], str, list[str]]] = []
@@ -19,22 +19,34 @@ def blif_cycle(data: bytes) -> Cycle:
                 ports[side] += names
             case [".latch", source, name, ("0" | "1") as initial]:
                 latches.append([source, name, initial])
-            case [".names", *sources, name]:
+            case [".names", *sources, name] if len(sources) <= 2:
                 covers.append((sources, name, []))
             case [*row, "1"] if covers and len("".join(row)) == len(covers[-1][0]):
                 covers[-1][2].append("".join(row))
             case _:
                 raise BrokenTranslationError(f"the line {line!r} cannot be read")
 
+    # Wires are numbered in the order in which they get their values. Wire 0 is each input that a cover lacks.
+    leaves = [*ports[".inputs"], *(name for _, name, _ in latches)]
+    numbers = {name: number for number, name in enumerate(leaves, 1)}
+    gates: list[tuple[int, int, list[bool]]] = []
+    try:
+        for sources, name, rows in covers:
+            first, second = [*map(numbers.__getitem__, sources), 0, 0][:2]
+            gates.append((first, second, [row[: len(sources)] in rows for row in ("00", "01", "10", "11")]))
+            numbers[name] = len(leaves) + len(gates)
+        shown, stored = [numbers[name] for name in ports[".outputs"]], [numbers[source] for source, _, _ in latches]
+    except KeyError as error:
+        raise BrokenTranslationError(f"has a wire that nothing drives: {error}") from None
+
     def cycle(registers: str | None, pins: str) -> tuple[str, str]:
         held = [initial for _, _, initial in latches] if registers is None else registers
-        try:
-            values = dict(zip([*ports[".inputs"], *(name for _, name, _ in latches)], [*pins, *held], strict=True))
-            for sources, name, rows in covers:
-                values[name] = "01"["".join([values[source] for source in sources]) in rows]
-            return "".join([values[name] for name in ports[".outputs"]]), "".join([values[one[0]] for one in latches])
-        except (KeyError, ValueError) as error:
-            raise BrokenTranslationError(f"has a wire that nothing drives, or other pins: {error}") from None
+        values = [False, *(bit == "1" for bit in (*pins, *held))]
+        if len(pins) != len(ports[".inputs"]):
+            raise BrokenTranslationError(f"has {len(ports['.inputs'])} input pins, not {len(pins)}")
+        for first, second, table in gates:
+            values.append(table[2 * values[first] + values[second]])
+        return "".join(["01"[values[wire]] for wire in shown]), "".join(["01"[values[wire]] for wire in stored])
 
     return cycle
 

@@ -6,6 +6,7 @@ A bench calls the pins i0, i1, ... and o0, o1, ..., so that none of the user's n
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 from syncharts.translator.backends.hardware import verilog, vhdl
@@ -29,11 +30,13 @@ _DECIMAL = """\
 class _Step(NamedTuple):
     """One line of the trace, as assignments of the values that differ from the step before.
 
-    `drives` assigns to inputs, and `expects` to o0_expected, ... and o0_checked, ...
+    `drives` assigns to inputs, and `expects` to o0_expected, ... and o0_checked, ... A line that is repeated
+    is one step, which runs so many `times`.
     """
 
     line: int
     is_reset: bool
+    times: int
     drives: list[tuple[str, str]]
     expects: list[tuple[str, str]]
 
@@ -66,8 +69,8 @@ def _steps(design: Design, trace: Sequence[BenchInstant], syntax: Syntax) -> Ite
         held[name] = value
         return [(name, syntax.constant(int(value), shape))]
 
-    for line, given, expected in trace:
-        step = _Step(line, given is None, [], [])
+    for (line, given, expected), alike in groupby(trace):
+        step = _Step(line, given is None, len(list(alike)), [], [])
         if given is not None:
             for net, pin in zip(inputs, design.inputs, strict=True):
                 value = given.get(pin.signal.name) if pin.is_value else pin.signal.name in given
@@ -109,6 +112,7 @@ def verilog_bench(design: Design, trace: Sequence[BenchInstant]) -> str:
     lines += ["            cycle;", "        end", "    endtask", "", "    initial begin", "        restart;"]
     for step in _steps(design, trace, verilog.SYNTAX):
         settings = "".join([f"{name} = {value}; " for name, value in (*step.drives, *step.expects)])
+        settings += f"repeat ({step.times}) " * (step.times > 1)
         lines.append(folded(f"        {settings}{'restart' if step.is_reset else f'react({step.line})'};"))
     lines += [
         "        if (failures == 0)",
@@ -148,7 +152,9 @@ def vhdl_bench(design: Design, trace: Sequence[BenchInstant]) -> str:
     lines += ["    begin", "        restart;"]
     for step in _steps(design, trace, vhdl.SYNTAX):
         settings = "".join([f"{name} <= {value}; " for name, value in (*step.drives, *step.expects)])
-        lines.append(folded(f"        {settings}{'restart' if step.is_reset else f'react({step.line})'};"))
+        call = "restart;" if step.is_reset else f"react({step.line});"
+        call = f"for turn in 1 to {step.times} loop {call} end loop;" if step.times > 1 else call
+        lines.append(folded(f"        {settings}{call}"))
     lines += [
         '        assert failures = 0 report "FAIL: " & integer\'image(failures) & " wrong outputs" severity failure;',
         f'        report "PASS: {_instants(trace)} instants";',

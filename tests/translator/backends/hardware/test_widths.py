@@ -53,6 +53,15 @@ def test_a_timer_of_ten_minutes_takes_twenty_bits():
     assert text_of(TIMER, "blif").count(".latch") == 20
 
 
+@pytest.mark.parametrize("simulate", SIMULATORS)
+@pytest.mark.parametrize(("quiet", "passes"), [(5999, True), (6000, False)])
+def test_a_repeated_line_is_a_loop_in_the_bench(simulate, quiet, passes):
+    steps = [{"in": {}, "out": {}, "repeat": quiet}, {"in": {}, "out": {"Late": True}, "repeat": 3}]
+    text, succeeded = simulate(syncharts.loads(TIMER.replace("600000", "6000")), write_trace(steps))
+    assert succeeded == passes and ("PASS: 6002 instants" if passes else "FAIL: 1 wrong outputs") in text
+    assert all(path.stat().st_size < 3000 for path in Path().glob("design_tb.*"))
+
+
 @needs("iverilog", "vvp")
 def test_a_position_that_an_enum_lacks_reads_as_its_first():
     steps = [{"in": {"M": "QUICK"}, "out": {"Total": 0, "Same": "ONE", "Seen": "OFF"}}]
