@@ -13,7 +13,7 @@ PURE_OUTPUTS = ("O", "P", "Q", "R")
 
 def random_chart(rng, *, data=False, size=8, bodies=False, cyclic=False):
     """`size` is roughly the number of states."""
-    return _Maker(rng, data, bodies, cyclic).chart(size)
+    return ChartMaker(rng, data, bodies, cyclic).chart(size)
 
 
 def random_inputs(rng, chart, instants):
@@ -49,11 +49,11 @@ class Names:
         return replace(self, **{role: (*getattr(self, role), *names) for role, names in more.items()})
 
 
-def _is_valued(name):
+def is_valued(name):
     return name[0] in "XVW"
 
 
-class _Maker:
+class ChartMaker:
     def __init__(self, rng, data, bodies, cyclic):
         self.rng, self.data, self.bodies, self.cyclic = rng, data, bodies, cyclic
         self.made = 0
@@ -80,7 +80,7 @@ class _Maker:
         return chart
 
     def signal(self, name):
-        if not _is_valued(name):
+        if not is_valued(name):
             return name
         signal = {"name": name, "type": "integer"}
         if self.chance(0.5):
@@ -88,6 +88,9 @@ class _Maker:
         if self.chance(0.95):
             signal["combine"] = self.rng.choice(["+", "+", "*", "min", "max"])
         return signal
+
+    def variable(self, name):
+        return {"name": name, "type": "integer", "init": self.rng.randint(0, 3)}
 
     def fill(self, state, outer, size):
         """Gives a state its locals, actions and contents. Returns the variables that its guards may not read."""
@@ -98,7 +101,7 @@ class _Maker:
         if signals:
             state["signals"] = [self.signal(name) for name in signals]
         if variables:
-            state["variables"] = [{"name": n, "type": "integer", "init": self.rng.randint(0, 3)} for n in variables]
+            state["variables"] = [self.variable(name) for name in variables]
         kept = [name for name in outer.written if self.chance(0.3)] if shares or has_body else []
         inner = replace(outer, written=tuple(name for name in outer.written if name not in kept))
         inner = inner.without(signals + variables).plus(visible=signals, read=variables, written=variables)
@@ -231,8 +234,8 @@ class _Maker:
             right = self.rng.randint(2, 4) if divides else self.number(names, depth - 1)
             return f"({self.number(names, depth - 1)} {operator} {right})"
         leaves = [str(self.rng.randint(0, 5)), "Limit", *names.read * 3]
-        leaves += [f"?{name}" for name in names.tested if _is_valued(name)]
-        leaves += [f"pre(?{name})" for name in names.visible if _is_valued(name) and self.chance(0.4)]
+        leaves += [f"?{name}" for name in names.tested if is_valued(name)]
+        leaves += [f"pre(?{name})" for name in names.visible if is_valued(name) and self.chance(0.4)]
         return self.rng.choice(leaves)
 
     def effects(self, names):
@@ -242,13 +245,13 @@ class _Maker:
             if name in names.written:
                 effects.append(f"{name} := {self.number(names, 2)}")
             else:
-                effects.append(f"{name}({self.number(names, 1)})" if _is_valued(name) else name)
+                effects.append(f"{name}({self.number(names, 1)})" if is_valued(name) else name)
         return effects
 
     def statement(self, names, depth):
         if not depth:
             effects = self.effects(names) if names.emitted else []
-            steps = [effect if ":=" in effect else f"emit {effect}" for effect in effects]
+            steps = [effect if effect.startswith(("x", "g")) else f"emit {effect}" for effect in effects]
             return self.rng.choice([*steps, *steps, "pause", f"await [{self.trigger(names)}]"])
         first, second = self.statement(names, depth - 1), self.statement(names, depth - 1)
         test, local = f"[{self.trigger(names)}]", self.fresh("T")

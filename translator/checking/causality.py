@@ -133,7 +133,7 @@ class _CausalityCircuit:
             resolved.append(self._unresolved[solver] ^ 1)
 
     def _try_ic3(self, sat: SatSolver) -> None:
-        """Proves every instant resolved, or finds a solver that is short of passes. Raises ModelError if one is stuck."""
+        """Proves each instant resolved, or finds a solver short of passes. Raises ModelError if one is stuck."""
         cone = self._cone([self._any_unresolved, *self._circuit.watched.values()])
         witness = find_run(cone, sat, self._any_unresolved, _IC3_QUERIES)
         if witness is None:
