@@ -189,6 +189,38 @@ def test_the_host_gets_positions_and_bits():
     assert "function pick(integer, integer) : integer;" in text
 
 
+KETTLE = """<syncchart name="Kettle" period="100 ms">
+  <enum name="Goal" values="TEA, BOIL"/>
+  <input name="Start" type="Goal"/><input name="Lift"/><sensor name="heat" type="uint8"/>
+  <output name="Blink"/><output name="Done" type="Goal"/>
+  <region>
+    <state name="Idle" initial="true"><transition to="On/Heating" trigger="Start"/></state>
+    <state name="On">
+      <transition to="Idle" trigger="Lift and after(300 ms)"/>
+      <state name="Warm" initial="true">
+        <transition to="Idle" trigger="after(heat &amp; 3)" effect="Done(Start)"/>
+      </state>
+      <state name="Heating"><transition to="Warm" guard="heat >= (Start == TEA ? 80 : 100)"/></state>
+    </state>
+  </region>
+  <region><state name="Lamp" initial="true"><during trigger="every(2) and in(Heating)" effect="Blink"/></state></region>
+</syncchart>"""
+
+
+def test_a_chart_with_time_levels_and_a_sensor_needs_no_host():
+    text = plain(KETTLE, length=100)
+    assert "sensor heat : integer;" in text and "function" not in text
+
+
+def test_an_output_variable_is_refused_by_name_and_line():
+    model = syncharts.loads(
+        KETTLE.replace('<output name="Blink"/>', '<output name="Blink"/><output name="n" type="int" variable="true"/>')
+    )
+    with pytest.raises(ModelError) as refusal:
+        model.translate(dialect="v5")
+    assert [(fault.line, "'n'" in fault.message) for fault in refusal.value.diagnostics] == [(4, True)]
+
+
 def test_declarations():
     text = plain("module Main: period 10 ms; constant N = 1 << 4 : uint8; sensor S : int; output V : int4; halt end")
     assert text.splitlines()[1:5] == [
