@@ -4,8 +4,10 @@
 chart in JSON form, such as a dense one. Most results are valid; callers skip those that are refused.
 """
 
+import json
 import re
 
+from tests.support.dense_charts import dense_chart
 from tests.support.random_charts import PURE_OUTPUTS, ChartMaker, Names, is_valued
 from tests.support.random_data import RandomData, chart_enums, limits_of
 
@@ -124,7 +126,7 @@ def states_of(container, path=(), top=None):
 
 
 def with_time_and_levels(rng, chart, *, limits=(), time=0.25, levels=0.25):
-    """Adds `after`, `every` and `in` to labels, and leads transitions to other levels. `limits` are data for `after`."""
+    """Adds `after`, `every` and `in` to labels, and leads transitions to other levels. `after` may take `limits`."""
     everywhere = list(states_of(chart))
     nameable = [path for state, path, _ in everywhere if not (state.get("final") or state.get("conditional"))]
     chart["period"] = "10 ms"
@@ -145,7 +147,7 @@ def with_time_and_levels(rng, chart, *, limits=(), time=0.25, levels=0.25):
             f"({given}) {rng.choice(['and', '&&', 'or'])} {term}" if given and rng.random() < 0.7 else term
         )
 
-    for state, path, region in [(chart, (), None), *everywhere]:
+    for state, _, region in [(chart, (), None), *everywhere]:
         for kind in ("entry", "exit", "during", "transitions"):
             for label in state.get(kind, ()):
                 is_fixed = label.get("kind") == "terminate" or (state.get("conditional") and label is state[kind][-1])
@@ -177,7 +179,7 @@ def _redirect(rng, chart, transition, target, path):
 
 
 def with_shared_variables(rng, chart, *, share=0.4):
-    """Adds two output variables. Effects append digits to them, so their values spell the order, and guards read them."""
+    """Adds two output variables. Effects append digits to them, which spell the order, and guards read them."""
     chart["outputs"] += [{"name": name, "type": "uint16", "variable": True} for name in ("gA", "gB")]
     for state in [chart, *[state for state, _, _ in states_of(chart)]]:
         for kind in ("entry", "exit", "during", "transitions"):
@@ -190,3 +192,25 @@ def with_shared_variables(rng, chart, *, share=0.4):
                 if not is_fixed and "guard" not in label and rng.random() < share / 3:
                     label["guard"] = f"{other} mod 3 <> 0"
     return chart
+
+
+def crowded_machine(rng, *, depth=2, feedback=0.0, shared=True):
+    """A dense chart with the additions. Without `feedback` it is constructive."""
+    chart = dense_chart(rng, depth=depth, feedback=feedback)
+    if not shared:
+        return with_time_and_levels(rng, chart)
+    return with_time_and_levels(rng, with_shared_variables(rng, chart), limits=["gA & 3"], time=0.15, levels=0.2)
+
+
+def running_machine(rng, folder):
+    """Writes a constructive chart, in which some states run another with output variables. Gives its path."""
+    inner = crowded_machine(rng, depth=1) | {"name": "Inner"}
+    outer = crowded_machine(rng, depth=rng.choice([1, 2]), shared=False)
+    outer["outputs"] += [{"name": name, "type": "uint16", "combine": "+"} for name in ("gA", "gB")]
+    kinds = ("states", "regions", "final", "conditional")
+    leaves = [state for state, _, _ in states_of(outer) if not any(state.get(kind) for kind in kinds)]
+    for state in rng.sample(leaves, min(len(leaves), 2)):
+        state |= {"run": "inner.json", "bind": rng.choice(["", "gB/gA, gA/gB", "B/A"])}
+    (folder / "inner.json").write_text(json.dumps(inner))
+    (folder / "outer.json").write_text(json.dumps(outer))
+    return folder / "outer.json"

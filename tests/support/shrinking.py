@@ -1,5 +1,6 @@
 """Making a failing Esterel program smaller, one statement at a time."""
 
+import copy
 from dataclasses import replace
 
 from syncharts.translator.esterel import syntax as s
@@ -37,3 +38,21 @@ def _simpler(statement):
             yield from (replace(statement, **{field: items[:at] + items[at + 1 :]}) for at in range(len(items)))
     for rank, part in enumerate(parts):
         yield from (with_parts(statement, [*parts[:rank], one, *parts[rank + 1 :]]) for one in _simpler(part))
+
+
+def shrunk_chart(chart, still_fails):
+    """A chart in JSON form for which `still_fails` holds, and from which no one element or attribute can be taken."""
+    chart, shrinks = copy.deepcopy(chart), True
+    while shrinks:
+        shrinks, pending = False, [chart]
+        while pending:
+            part = pending.pop()
+            for key in list(part) if isinstance(part, dict) else reversed(range(len(part))):
+                before, removed = copy.copy(part), part.pop(key)
+                if key not in ("name", "to") and still_fails(chart):
+                    shrinks = True
+                    continue
+                part.clear()
+                part.update(before) if isinstance(part, dict) else part.extend(before)
+                pending += [removed] if isinstance(removed, (dict, list)) else []
+    return chart
