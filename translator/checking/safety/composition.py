@@ -40,6 +40,14 @@ class Question(NamedTuple):
     events: dict[str, int]
     latch_pairs: Sequence[tuple[Latch, Latch]] = ()
 
+    def assuming(self, *assumptions: int) -> Question:
+        """The question about the runs in which these literals hold in every instant, that of the event included.
+
+        They may depend on state as well as on inputs, and become part of the relations. This question stays as it is.
+        """
+        relations = self.circuit.net.all_of([self.circuit.relations, *assumptions])
+        return self._replace(circuit=replace(self.circuit, relations=relations))
+
 
 class Copy:
     """Copies the gates and the state of a circuit into another. After `run`, calling it maps a literal to its copy.

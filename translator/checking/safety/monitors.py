@@ -6,7 +6,7 @@ state_exploration.py drives them. composition.py has the same events as literals
 from __future__ import annotations
 
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 from syncharts.translator.checking.safety.recorded_host import HostCall, RecordedHost, same_calls
 from syncharts.translator.data.engine_protocol import Engine, TaskEvent
@@ -46,7 +46,8 @@ class Tolerant(Explorable, Protocol):
 class Monitor(Protocol):
     """What a search runs. `step` runs one instant and gives its events; the other methods are those of Explorable.
 
-    After a step in which the model has `failed`, only `reset` and `restore` are of use.
+    After a step in which the model has `failed`, only `reset` and `restore` are of use. An instant that breaks an
+    assumption counts as failed, and has no events.
     """
 
     failed: bool
@@ -60,6 +61,17 @@ class Monitor(Protocol):
     def restore(self, snapshot: Any) -> None: ...
 
     def consulted(self) -> Iterable[str]: ...
+
+
+@runtime_checkable
+class Repeating(Protocol):
+    """A monitor that can pass many equal instants at once. Without it, a long run is replayed instant by instant."""
+
+    def repeat(self, inputs: Mapping[str, Any], most: int) -> int:
+        """Follows a `step` with the same inputs. Passes up to `most` further such instants, and returns how many.
+
+        Each must have the events of that step, and none may fail. Passing none is always right.
+        """
 
 
 class Seen(NamedTuple):

@@ -9,8 +9,9 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Collection, Hashable, Iterable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from syncharts.translator.checking.safety.monitors import Monitor
+from syncharts.translator.checking.safety.monitors import Monitor, Repeating
 from syncharts.translator.checking.safety.stimuli import Cube, Inputs, Stimuli
 from syncharts.translator.checking.symbolic.effort import Effort, Progress
 from syncharts.translator.support.breadth_first import BreadthFirstSearch
@@ -19,20 +20,39 @@ _REPORT_EVERY = 64
 _SHRINKING_INSTANTS = 20_000
 
 
+class Stretch(NamedTuple):
+    """The same inputs in `repeat` instants in a row."""
+
+    inputs: Inputs
+    repeat: int = 1
+
+
 @dataclass(eq=False, slots=True, repr=False)
 class InputRun:
-    """An input trace as a linked list from its last instant, so that many can share a prefix."""
+    """An input trace as a linked list from its end, so that many can share a prefix.
+
+    `length` counts all its instants. Those that `before` lacks, which may be millions, all have `inputs`.
+    """
 
     before: InputRun | None
     inputs: Inputs
     length: int
 
-    def trace(self) -> list[Inputs]:
-        trace, run = [self.inputs], self.before
+    def stretches(self) -> list[Stretch]:
+        """The trace, with equal instants in a row joined."""
+        stretches: list[Stretch] = []
+        run: InputRun | None = self
         while run:
-            trace.append(run.inputs)
+            repeat = run.length - (run.before.length if run.before else 0)
+            if stretches and repr(stretches[-1].inputs) == repr(run.inputs):  # == would join 0.0 and -0.0
+                repeat += stretches.pop().repeat
+            stretches.append(Stretch(run.inputs, repeat))
             run = run.before
-        return trace[::-1]
+        return stretches[::-1]
+
+    def trace(self) -> list[Inputs]:
+        """The trace, instant by instant. Prefer `stretches` where it may be long."""
+        return [inputs for inputs, repeat in self.stretches() for _ in range(repeat)]
 
 
 Outcome = tuple[InputRun, Collection[str]]
@@ -67,6 +87,23 @@ class Runner:
             yield run, events
             if self._monitor.failed:
                 return
+
+    def play_stretches(self, stretches: Iterable[Stretch]) -> Iterator[Outcome]:
+        """Like `play`, but it leaves out the instants that a Repeating monitor passes at once, except their last."""
+        monitor, run = self._monitor, None
+        repeating = monitor if isinstance(monitor, Repeating) else None
+        monitor.reset()
+        for inputs, left in stretches:
+            before = run
+            while left:
+                run, events = self._step(run, inputs)
+                run.before, left = before, left - 1
+                yield run, events
+                if monitor.failed:
+                    return
+                if left and repeating and (passed := repeating.repeat(inputs, left)):
+                    run, left = InputRun(before, inputs, run.length + passed), left - passed
+                    yield run, events
 
     def run_to(self, event: str, trace: Iterable[Inputs]) -> InputRun | None:
         """The shortest prefix of the trace that ends with the event, if there is one."""
