@@ -93,9 +93,16 @@ class Model:
         check_model(self._loaded, Effort(budget))
 
     @with_large_stack
-    def translate(self, to: Language = "strl", *, dialect: Dialect = "sp", rewrite: Rewrite | None = None) -> str:
-        """The model as Esterel or as a chart file."""
-        return translation.translate(self._loaded, to, dialect, rewrite)
+    def translate(
+        self,
+        to: Language = "strl",
+        *,
+        dialect: Dialect = "sp",
+        rewrite: Rewrite | None = None,
+        structured: bool = False,
+    ) -> str:
+        """The model as Esterel or as a chart file. With `structured`, a chart of Esterel keeps hierarchy and data."""
+        return translation.translate(self._loaded, to, dialect, rewrite, structured=structured)
 
     @with_large_stack
     def simulator(self, engine: EngineName = "python", *, host: HostCode | None = None) -> Simulator:

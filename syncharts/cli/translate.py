@@ -28,6 +28,7 @@ _WRITTEN_ELSEWHERE = {
 @click.option("--to", type=click.Choice(LANGUAGES), help="The language. By default OUT's extension, or else strl.")
 @click.option("--dialect", type=click.Choice(DIALECTS), default="sp", help="Esterel^sp, its primitives, or plain v5.")
 @click.option("--rewrite", type=click.Choice(REWRITES), help="Cure reincarnation, or turn loops into catch.")
+@click.option("--structured", is_flag=True, help="From Esterel, a chart with its hierarchy, names and data.")
 @budget_option
 @module_options
 def command(
@@ -36,6 +37,7 @@ def command(
     to: Language | None,
     dialect: Dialect,
     rewrite: Rewrite | None,
+    structured: bool,
     budget: int | None,
     main: str | None,
     with_files: tuple[str, ...],
@@ -50,13 +52,13 @@ def command(
       syncharts translate abro.strl -o flat.xml
     """
     language = _language(to, output or "")
-    translation.check_request(language, dialect, rewrite)
+    translation.check_request(language, dialect, rewrite, structured=structured)
     loaded = load(model, main, with_files)
     if language != "strl" and loaded.document and output and os.path.splitext(output)[1]:
         translation.move_run_paths(loaded.document, os.path.dirname(model), os.path.dirname(output))
     flattens = language != "strl" and loaded.document is None
     with shown_effort(budget) if flattens else nullcontext() as effort:
-        text = translation.translate(loaded, language, dialect, rewrite, effort)
+        text = translation.translate(loaded, language, dialect, rewrite, effort, structured=structured)
     if loaded.chart is None and language == "strl" and dialect != "kernel" and not rewrite and not is_standard(output):
         translation.warn_of_esterel_losses(loaded)
     show_warnings(loaded)

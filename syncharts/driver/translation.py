@@ -29,14 +29,16 @@ LANGUAGES, DIALECTS, REWRITES = tuple(WRITABLE_FORMATS), get_args(Dialect), get_
 _STRING_OR_COMMENT = re.compile(r'"[^"\n]*"|%')
 
 
-def check_request(to: Language, dialect: Dialect, rewrite: Rewrite | None) -> None:
-    """Raises UsageError if an option is unknown or the three do not go together."""
+def check_request(to: Language, dialect: Dialect, rewrite: Rewrite | None, *, structured: bool = False) -> None:
+    """Raises UsageError if an option is unknown or they do not go together."""
     require_choice("language", to, LANGUAGES)
     require_choice("dialect", dialect, DIALECTS)
     if rewrite is not None:
         require_choice("rewriting", rewrite, REWRITES)
     if to != "strl" and (dialect != "sp" or rewrite):
         raise UsageError(f"a dialect or a rewriting applies to Esterel, not to {to.upper()}")
+    if to == "strl" and structured:
+        raise UsageError("'structured' applies where a chart is written, not Esterel; ask for XML or JSON")
     if rewrite and dialect == "v5":
         raise UsageError("a rewriting brings in gotopause or catch, which the dialect v5 lacks")
 
@@ -47,12 +49,18 @@ def translate(
     dialect: Dialect = "sp",
     rewrite: Rewrite | None = None,
     effort: Effort | None = None,
+    *,
+    structured: bool = False,
 ) -> str:
     """The model as text. Warnings go to the model's report.
 
     `effort` bounds the search for the states of an Esterel program that is written as a chart.
     """
-    check_request(to, dialect, rewrite)
+    check_request(to, dialect, rewrite, structured=structured)
+    if structured and loaded.document is None:
+        from syncharts.verification.structured_chart import structured_chart  # it loads the compiler
+
+        loaded = structured_chart(loaded, effort).loaded
     return _esterel_text(loaded, dialect, rewrite) if to == "strl" else _chart_text(loaded, to, effort)
 
 

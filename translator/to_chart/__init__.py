@@ -1,1 +1,1 @@
-"""From a circuit without data back to a flat chart."""
+"""Back to a chart: a structured one from Esterel, or a flat one from a circuit without data."""

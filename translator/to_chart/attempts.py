@@ -1,0 +1,14 @@
+"""The ways from an Esterel program to a structured chart, in the order in which they are tried."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from syncharts.translator.esterel import syntax
+from syncharts.translator.to_chart.draft import DraftChart
+from syncharts.translator.to_chart.synthesis import synthesized_chart
+
+
+def draft_charts(modules: Sequence[syntax.Module]) -> Iterator[DraftChart]:
+    """Charts for the main module and those that it runs, the best first. The first that passes its check is kept."""
+    yield synthesized_chart(modules)
