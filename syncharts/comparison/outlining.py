@@ -1,0 +1,228 @@
+"""Makes the outline of a resolved chart. Its document supplies only what resolving drops: `run`, `bind` and `body`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache
+from pathlib import PurePosixPath
+
+from syncharts.comparison.attribute_terms import Flattener
+from syncharts.comparison.parts import Attribute, Family, Part, Term
+from syncharts.document.models import ChartDocument, Container
+from syncharts.translator.chart.elements import Action, Chart, Region, State, Transition
+from syncharts.translator.data.data_types import members_of, row_of
+from syncharts.translator.data.durations import duration_text
+from syncharts.translator.data.expressions import TRUE, Expr, Literal
+from syncharts.translator.data.objects import Constant, Function, Interface, Procedure, Signal, Variable
+from syncharts.translator.esterel.printer import print_expression
+from syncharts.translator.esterel.spelling import spell
+from syncharts.translator.support.diagnostics import Location
+
+
+def outline_of(chart: Chart, document: ChartDocument) -> Part:
+    """The part of the chart's root. A chart that is run is inside the part of its `run`."""
+    return _Outliner(chart, document).root
+
+
+@cache
+def _word(text: str) -> Attribute:
+    return Attribute(text, (text,))
+
+
+_TRUE = _word("true")
+
+
+class _Outliner:
+    """Two walks: the first makes the parts that can be referred to, and the second gives attributes and labels."""
+
+    def __init__(self, chart: Chart, document: ChartDocument) -> None:
+        self._parts: dict[object, Part] = {}
+        self._types: dict[str, Part] = {}
+        self._constants: dict[str, Part] = {}
+        self._flattener = Flattener(self._parts, self._types, self._constants)
+        self._states: list[tuple[State, Container | None]] = []
+        state, interface = chart.root, chart.interface
+        self.root = self._parts[state] = Part("state", "chart", state.name, state.name, None, state, state.location)
+        self._declare_interface(interface, state)
+        self._declare_inside(state, document)
+        for part in list(self.root.walk()):
+            if part.family == "declaration":
+                self._fill_declaration(part)
+        for state, element in self._states:
+            self._fill_state(state, element)
+        self._fill_interface(interface)
+
+    def _add(self, parent: Part, family: Family, element: str, subject: object, at: Location, name: str = "") -> Part:
+        path = parent.path if not name else f"{parent.path}/{name}" if parent.parent else name
+        part = Part(family, element, name, path, parent, subject, at)
+        if description := " ".join(getattr(subject, "description", "").split()):
+            part.attributes["description"] = Attribute(description, (description,))
+        parent.children.append(part)
+        return part
+
+    # The first walk
+
+    def _declare(self, parent: Part, element: str, item: Signal | Variable | Constant | Function | Procedure) -> Part:
+        part = self._parts[item] = self._add(parent, "declaration", element, item, item.location, item.name)
+        return part
+
+    def _declare_interface(self, interface: Interface, root: State) -> None:
+        for enum in interface.enums:
+            part = self._add(self.root, "declaration", "enum", enum, enum.location, str(enum.type))
+            self._types[enum.type] = part
+            for member in members_of(enum.type):
+                value = self._add(part, "declaration", "value", None, enum.location, member)
+                value.path, value.sequence = f"{part.name}.{member}", "values"
+        for name in interface.types:
+            self._types[name] = self._add(self.root, "declaration", "type", None, interface.location, str(name))
+        for constant in interface.constants:
+            self._constants[constant.name] = self._declare(self.root, "constant", constant)
+        routines = {"function": interface.functions, "procedure": interface.procedures, "task": interface.tasks}
+        for element, items in routines.items():
+            for item in items:  # type: ignore[attr-defined]
+                self._declare(self.root, element, item)
+        variables = {output.signal: output.variable for output in root.output_variables}
+        for signal in interface.signals:
+            part = self._declare(self.root, signal.direction, signal)
+            part.sequence = signal.direction  # the order of the ports
+            if signal in variables:
+                self._parts[variables[signal]], part.subject = part, variables[signal]
+                part.attributes["variable"] = _TRUE
+
+    def _declare_inside(self, state: State, element: Container | None) -> None:
+        """`element` is None inside a chart that is run."""
+        self._states.append((state, element))
+        part = self._parts[state]
+        for output in state.output_variables if state.region else ():
+            self._declare(part, "variable", output.variable).attributes["output"] = self._reference(output.signal)
+        for signal in state.signals:
+            self._declare(part, "signal", signal)
+        for variable in state.variables:
+            self._declare(part, "variable", variable)
+        written = element.all_regions() if element else []
+        for number, region in enumerate(state.regions):
+            inner = self._declare_region(region, number, element)
+            # The final state after a chart that is run follows from that chart.
+            for place, child in enumerate([region.initial] if region.is_run else region.states):
+                self._parts[child] = self._add(inner, "state", "state", child, child.location, child.name)
+                self._parts[child].path = child.path
+                self._declare_inside(child, written[number].states[place] if written else None)
+
+    def _declare_region(self, region: Region, number: int, element: Container | None) -> Part:
+        parent, is_alone = self._parts[region.parent], len(region.parent.regions) == 1
+        if region.is_run:
+            part = self._add(parent, "region", "run", region, region.location)
+            part.attributes |= _run_attributes(element)
+        else:
+            shown = region.name or ("" if is_alone else f"region{number + 1}")
+            part = self._add(parent, "region", "region", region, region.location, shown)
+            part.name, part.sequence, part.is_implicit = region.name, "regions", not shown
+        self._parts[region] = part
+        return part
+
+    # The second walk
+
+    def _fill_interface(self, interface: Interface) -> None:
+        if description := " ".join(interface.description.split()):
+            self.root.attributes["description"] = Attribute(description, (description,))
+        if interface.period:
+            self.root.attributes["period"] = Attribute(duration_text(interface.period), (str(interface.period),))
+        for relation in interface.relations:
+            part = self._add(self.root, "label", "relation", relation, relation.location)
+            terms = (relation.kind, *[self._parts[signal] for signal in relation.signals])
+            part.attributes["text"] = Attribute(str(relation), terms, is_set=relation.kind == "#")
+
+    def _fill_declaration(self, part: Part) -> None:
+        item, attributes = part.subject, part.attributes
+        if isinstance(item, (Signal, Variable, Constant)) and item.type:
+            attributes["type"] = Attribute(str(item.type), (self._flattener.type(item.type),))
+        if isinstance(item, (Signal, Variable)) and item.initial:
+            attributes["init"] = self._value(item.initial)._replace(is_default=_is_zero(item.initial))
+        if isinstance(item, Constant) and item.value:
+            attributes["value"] = self._value(item.value)
+        if isinstance(item, Signal) and item.combine:
+            attributes["combine"] = (
+                _word(item.combine) if isinstance(item.combine, str) else self._reference(item.combine)
+            )
+        if isinstance(item, Variable) and item.shared and part.element == "variable":
+            attributes["shared"] = _TRUE
+        if isinstance(item, Function):
+            attributes["signature"] = self._signature(item.parameters, [item.result], "({}) : {}")
+        if isinstance(item, Procedure):
+            attributes["signature"] = self._signature(item.references, item.parameters, "({})({})")
+
+    def _signature(self, first: Sequence[str], second: Sequence[str], form: str) -> Attribute:
+        terms: list[Term] = [*map(self._flattener.type, first), ";", *map(self._flattener.type, second)]
+        return Attribute(form.format(", ".join(first), ", ".join(second)), tuple(terms))
+
+    def _value(self, value: Expr) -> Attribute:
+        return Attribute(print_expression(spell(value, lambda item: item.name)), self._flattener.terms(value))
+
+    def _reference(self, item: State | Signal | Function) -> Attribute:
+        part = self._parts.get(item)
+        return Attribute(item.path if isinstance(item, State) else item.name, (part or item.name,))
+
+    def _fill_state(self, state: State, element: Container | None) -> None:
+        part = self._parts[state]
+        self._flattener.is_inlined = element is None
+        part.attributes |= {flag: _TRUE for flag in ("final", "conditional") if getattr(state, flag)}
+        for region in state.regions:
+            self._parts[region].attributes["initial"] = self._reference(region.initial)
+        for when, actions in (("entry", state.entry), ("during", state.during), ("exit", state.exit)):
+            for action in actions:
+                self._action(part, when, action)
+        if suspension := state.suspension:
+            label = self._add(part, "label", "suspend", suspension, suspension.location)
+            label.attributes["trigger"] = Attribute(suspension.label.trigger, self._flattener.terms(suspension.trigger))
+            label.attributes["immediate"] = _word(str(suspension.immediate).lower())
+        if body := state.body:
+            label = self._add(part, "label", "run" if element and element.run else "body", body, body.location)
+            text = element.body.text.strip() if element and element.body else ""
+            label.attributes |= _run_attributes(element)
+            label.attributes["text"] = Attribute(text, self._flattener.terms(body.expanded))
+        for transition in () if state.region and state.region.is_run else state.transitions:
+            self._transition(part, transition)
+
+    def _action(self, owner: Part, when: str, action: Action) -> None:
+        part = self._add(owner, "label", when, action, action.location)
+        part.sequence = when
+        self._fill_label(part, action)
+        if when == "during":
+            part.attributes["immediate"] = _word(str(action.immediate).lower())
+
+    def _transition(self, owner: Part, transition: Transition) -> None:
+        part = self._add(owner, "label", "transition", transition, transition.location)
+        part.path, part.sequence = f"{owner.path} -> {transition.target.path}", "transitions"
+        attributes = part.attributes
+        attributes["to"] = self._reference(transition.target)
+        attributes["kind"], attributes["timing"] = _word(transition.kind), _word(transition.timing)
+        self._fill_label(part, transition)
+        if (count := transition.count_expression) and not isinstance(count, Literal):
+            attributes["count"] = Attribute(transition.label.times, self._flattener.terms(count))
+        elif transition.count != 1:
+            attributes["count"] = _word(str(transition.count))
+        if transition.history:
+            attributes["history"] = _word(transition.history)
+
+    def _fill_label(self, part: Part, item: Action | Transition) -> None:
+        terms, label = self._flattener.terms, item.label
+        if item.trigger and item.trigger != TRUE:
+            part.attributes["trigger"] = Attribute(label.trigger, terms(item.trigger))
+        if item.guard and item.guard != TRUE:
+            part.attributes["guard"] = Attribute(label.guard, terms(item.guard))
+        if item.effects:
+            part.attributes["effect"] = Attribute(label.effect, terms(*item.effects))
+
+
+def _run_attributes(element: Container | None) -> dict[str, Attribute]:
+    """A file is known by its name without folder and format, which change when a chart is saved elsewhere."""
+    if element is None or not element.run:
+        return {}
+    stem = PurePosixPath(element.run.strip().replace("\\", "/")).stem
+    bind = {"bind": Attribute(element.bind, ("".join(element.bind.split()),))} if element.bind else {}
+    return {"run": Attribute(element.run, (stem,)), **bind}
+
+
+def _is_zero(value: Expr) -> bool:
+    row = row_of(value.type)
+    return isinstance(value, Literal) and row is not None and repr(value.value) == repr(row.zero)
