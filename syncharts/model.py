@@ -128,14 +128,22 @@ class Model:
         other: Model,
         *,
         outputs_only: bool = False,
+        common: bool = False,
         host: HostCode | None = None,
         budget: int | None = None,
     ) -> Verdict:
-        """Proves that the two behave alike, or finds a trace that tells them apart."""
+        """Proves that the two behave alike, or finds a trace that tells them apart.
+
+        With `common`, only the outputs that both have are compared, and an input that only one has is free.
+        """
+        from syncharts.verification.common_interface import common_equivalence
         from syncharts.verification.equivalence import equivalence
 
         code = load_host(host, self._loaded, _loaded_of(other))
-        return equivalence(self._loaded, _loaded_of(other), _effort(budget), code, termination=not outputs_only)
+        question = self._loaded, _loaded_of(other), _effort(budget), code
+        if common:
+            return common_equivalence(*question, termination=not outputs_only).verdict
+        return equivalence(*question, termination=not outputs_only)
 
     @with_large_stack
     def verify(

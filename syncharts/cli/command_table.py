@@ -26,6 +26,7 @@ COMMANDS = {
     "compile": CommandRow("Generate code or a circuit.", is_one_pass=True),
     "roundtrip": CommandRow("Prove, or else test, that every translation keeps a model."),
     "equiv": CommandRow("Prove that two models behave alike, or tell them apart."),
+    "diff": CommandRow("Show what changed between two models, and whether they behave alike."),
     "verify": CommandRow("Prove properties, and find run-time errors and dead parts."),
     "draw": CommandRow("Draw a diagram, or a page with a simulator."),
     "schema": CommandRow("Print the XSD or the JSON Schema of charts."),

@@ -72,25 +72,29 @@ class Reporter(NamedTuple):
         verdicts = [*verdicts, *errors]
         statuses = {verdict.status for verdict in verdicts}
         if self.format_name == "json":
-            data = {key: [self._data(verdict) for verdict in group] for key, group in groups.items()}
+            data = {key: [self.data(verdict) for verdict in group] for key, group in groups.items()}
             sys.stdout.write(json_text({**data, **(more or {})}))
         else:
             for verdict in verdicts:
-                self._print(verdict)
+                self.print(verdict)
         if self.save_trace and (instants := next(filter(None, map(instants_of, verdicts)), None)):
             save_traces(self.loaded, [instants], self.save_trace, self.inputs)
         return FAILURE if "refuted" in statuses else UNDECIDED if "unknown" in statuses else SUCCESS
 
-    def _print(self, verdict: Verdict) -> None:
+    def print(self, verdict: Verdict) -> None:
         print(verdict)
+        sys.stdout.write(self.trace_text(verdict))
+
+    def trace_text(self, verdict: Verdict) -> str:
+        """The counterexample as a table, without the middle of a long one."""
         lines = self._lines(verdict, "text")
         if len(lines) > _SHOWN_INSTANTS:
             lines[_SHOWN_INSTANTS // 2 : -_SHOWN_INSTANTS // 2] = ["   ..."]
         if lines and not verdict.is_shortest:
             lines.append("  there may be a shorter trace")
-        sys.stdout.writelines(f"{line}\n" for line in lines)
+        return "".join(f"{line}\n" for line in lines)
 
-    def _data(self, verdict: Verdict) -> dict[str, Any]:
+    def data(self, verdict: Verdict) -> dict[str, Any]:
         trace = [json.loads(line) for line in self._lines(verdict, "jsonl")]
         data = {"claim": verdict.claim, "status": verdict.status, "detail": verdict.detail}
         return {**data, "trace": trace or None, "is_shortest": verdict.is_shortest if trace else None}

@@ -49,20 +49,24 @@ def suspension_text(state: State, width: float) -> Text:
     return _paragraph("suspend", "# " * state.suspension.immediate + _spelling(state.suspension, state).trigger, width)
 
 
-def state_details(state: State, interface: Interface, width: float) -> Text:
-    """The declarations, actions and body, wrapped to `width`. The chart's root also lists the interface."""
+def state_details(state: State, interface: Interface, width: float) -> list[tuple[str | Action | Body, Text]]:
+    """The declarations, actions and body, wrapped to `width`. The chart's root also lists the interface.
+
+    Each paragraph comes with what it shows, or with its keyword if it is a list of declarations.
+    """
     lists = [_output_variables(state)] if state.region else list(_interface_lists(interface, state))
     lists += [
         ("signal", _declared(state.signals)),
         ("var", _declared(variable for variable in state.variables if not variable.shared)),
         ("shared var", _declared(variable for variable in state.variables if variable.shared)),
     ]
-    paragraphs = [_paragraph(keyword, listed, width) for keyword, listed in lists if listed]
+    paragraphs: list[tuple[str | Action | Body, Text]] = []
+    paragraphs += [(keyword, _paragraph(keyword, listed, width)) for keyword, listed in lists if listed]
     for keyword, actions in (("entry", state.entry), ("during", state.during), ("exit", state.exit)):
-        paragraphs += [_action(keyword, action, state, width) for action in actions]
+        paragraphs += [(action, _action(keyword, action, state, width)) for action in actions]
     if state.body:
-        paragraphs.append(_body(state.body, width))
-    return Text([line for paragraph in paragraphs for line in paragraph.lines])
+        paragraphs.append((state.body, _body(state.body, width)))
+    return paragraphs
 
 
 def _interface_lists(interface: Interface, root: State) -> Iterator[tuple[str, str]]:

@@ -70,7 +70,9 @@ def _state_figure(state: State, subject: _Subject) -> StateFigure:
     name = f"@{state.name}" if state.region and state.region.is_run else state.name
     title = wrap([TextRun(name, palette.TITLE)], width)
     suspension = suspension_text(state, width).indented(LOLLIPOP)
-    figure = StateFigure(state, 0, title, suspension, state_details(state, subject.chart.interface, width))
+    paragraphs = state_details(state, subject.chart.interface, width)
+    details = Text([line for _, text in paragraphs for line in text.lines])
+    figure = StateFigure(state, 0, title, suspension, details, paragraphs=paragraphs)
     width = max(title.width + 8, suspension.width, figure.details.width) + 2 * PADDING
     figure.size = complex(max(width, _LEAST_STATE.real), max(figure.head_height, _LEAST_STATE.imag))
     if regions:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from syncharts.diagram.geometry import Box, Curve
 from syncharts.diagram.text_metrics import Text
-from syncharts.translator.chart.elements import Region, State, Transition
+from syncharts.translator.chart.elements import Action, Body, Region, State, Transition
 
 PADDING = 10
 TITLE_PADDING = 6
@@ -20,7 +20,8 @@ LABEL_MARGIN = 10 + 4j
 class StateFigure:
     """A state's box. From the top: the title, the suspension, the details, and the regions, each in its tile.
 
-    `crossings` are the arrows across levels. The root has them all.
+    `crossings` are the arrows across levels. The root has them all. `paragraphs` are the details one by one, each
+    with what it shows.
     """
 
     state: State
@@ -30,6 +31,7 @@ class StateFigure:
     details: Text = field(default_factory=lambda: Text([]))
     regions: list[tuple[Box, RegionFigure]] = field(default_factory=list)
     crossings: list[Arrow] = field(default_factory=list)
+    paragraphs: list[tuple[str | Action | Body, Text]] = field(default_factory=list)
 
     @property
     def radius(self) -> float:

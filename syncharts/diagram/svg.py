@@ -22,7 +22,7 @@ from syncharts.translator.support.names import one_line
 
 NAMESPACE = "http://www.w3.org/2000/svg"
 
-_BORDER = 8
+BORDER = 8
 _ARROWHEAD = 10
 _HISTORY_RADIUS = 9
 _BASELINE = 0.78  # of a line's height
@@ -30,7 +30,7 @@ _BASELINE = 0.78  # of a line's height
 
 def picture_size(root: StateFigure) -> tuple[int, int]:
     """The width and height in pixels, with the border."""
-    return math.ceil(root.size.real) + 2 * _BORDER, math.ceil(root.size.imag) + 2 * _BORDER
+    return math.ceil(root.size.real) + 2 * BORDER, math.ceil(root.size.imag) + 2 * BORDER
 
 
 def write_svg(root: StateFigure) -> str:
@@ -45,9 +45,9 @@ def write_svg(root: StateFigure) -> str:
         font_family=FONTS,
     )
     svg = etree.Element(f"{{{NAMESPACE}}}svg", attributes, nsmap={None: NAMESPACE})  # type: ignore[dict-item]
-    _state(svg, root, Box(_BORDER, _BORDER, root.size.real, root.size.imag), 0)
+    _state(svg, root, Box(BORDER, BORDER, root.size.real, root.size.imag), 0)
     for arrow in root.crossings:
-        _arrow(svg, arrow, _BORDER * (1 + 1j))
+        _arrow(svg, arrow, BORDER * (1 + 1j))
     etree.indent(svg, space="")
     return etree.tostring(svg, encoding="unicode") + "\n"
 
@@ -58,19 +58,21 @@ def write_svg(root: StateFigure) -> str:
 def _state(parent: Element, figure: StateFigure, box: Box, depth: int) -> None:
     """A state's contents come after its group, not inside it, so that a page can highlight the state alone."""
     state = figure.state
-    group = _add(parent, "g", id=f"state-{state.index}", class_="state macro" if figure.regions else "state")
-    _tooltip(group, state.path, state.description, *_action_descriptions(state))
+    group = add_element(parent, "g", id=f"state-{state.index}", class_="state macro" if figure.regions else "state")
+    add_tooltip(group, state.path, state.description, *_action_descriptions(state))
     fill = palette.MARK_FILL if state.conditional else palette.SIMPLE_FILL
     if figure.head_height > figure.title_height or figure.regions:
-        _rectangle(group, box, figure.radius, fill=palette.MACRO_FILLS[depth % 2] if figure.regions else palette.PAPER)
+        add_rectangle(
+            group, box, figure.radius, fill=palette.MACRO_FILLS[depth % 2] if figure.regions else palette.PAPER
+        )
         _head(group, figure, box, palette.TITLE_FILL if figure.regions else fill)
     else:
-        _rectangle(group, box, figure.radius, class_="face", fill=fill)
-        _centred(group, figure.title, box.centre)
+        add_rectangle(group, box, figure.radius, class_="face", fill=fill)
+        add_centred(group, figure.title, box.centre)
     pen = {"fill": "none", "stroke": palette.OUTLINE, "stroke_width": 1.4}
-    _rectangle(group, box, figure.radius, class_="outline", **pen)
+    add_rectangle(group, box, figure.radius, class_="outline", **pen)
     if state.final:
-        _rectangle(group, box.grown(-3.5), figure.radius - 3, class_="final", **pen)
+        add_rectangle(group, box.grown(-3.5), figure.radius - 3, class_="final", **pen)
     _separators(group, figure, box.corner)
     for tile, region in figure.regions:
         _region(parent, region, tile.moved(box.corner), depth + 1)
@@ -88,19 +90,19 @@ def _action_descriptions(state: State) -> list[str]:
 def _head(parent: Element, figure: StateFigure, box: Box, fill: str) -> None:
     """The title bar, and below it the suspension, the declarations and the actions."""
     r, below, right = figure.radius, box.y + figure.title_height, box.x + box.width
-    left_corner, right_corner = _path("a", r, r, "0 0 1", r, -r), _path("a", r, r, "0 0 1", r, r)
-    bar = _path("M", box.x, below, "V", box.y + r, left_corner, "H", right - r, right_corner, "V", below, "Z")
-    _add(parent, "path", class_="face", d=bar, fill=fill)
-    _centred(parent, figure.title, complex(box.centre.real, (box.y + below) / 2))
+    left_corner, right_corner = path_data("a", r, r, "0 0 1", r, -r), path_data("a", r, r, "0 0 1", r, r)
+    bar = path_data("M", box.x, below, "V", box.y + r, left_corner, "H", right - r, right_corner, "V", below, "Z")
+    add_element(parent, "path", class_="face", d=bar, fill=fill)
+    add_centred(parent, figure.title, complex(box.centre.real, (box.y + below) / 2))
     for y in dict.fromkeys([below, box.y + figure.head_height]) if figure.regions else [below]:
-        _add(parent, "path", d=_path("M", box.x, y, "H", right), stroke=palette.OUTLINE, stroke_width=0.6)
+        add_element(parent, "path", d=path_data("M", box.x, y, "H", right), stroke=palette.OUTLINE, stroke_width=0.6)
     corner = complex(box.x + PADDING, below + DETAILS_PADDING)
     if figure.suspension:
         y = corner.imag + line_height(figure.suspension.lines[0]) / 2
         pen = {"stroke": palette.STRONG, "stroke_width": 1.6}
-        _add(parent, "path", d=_path("M", box.x, y, "h", PADDING), **pen)
+        add_element(parent, "path", d=path_data("M", box.x, y, "h", PADDING), **pen)
         _circle(parent, complex(corner.real + 5, y), 5, class_="suspension", fill=palette.PAPER, **pen)
-    _lines(parent, figure.suspension + figure.details, corner)
+    add_lines(parent, figure.suspension + figure.details, corner)
 
 
 def _separators(parent: Element, figure: StateFigure, corner: complex) -> None:
@@ -113,14 +115,14 @@ def _separators(parent: Element, figure: StateFigure, corner: complex) -> None:
             steps += ["M", tile.corner + corner, "h", tile.width]
     if steps:
         dashes = {"stroke": palette.OUTLINE, "stroke_width": 1.2, "stroke_dasharray": "8 5"}
-        _add(parent, "path", class_="separator", d=_path(*steps), **dashes)
+        add_element(parent, "path", class_="separator", d=path_data(*steps), **dashes)
 
 
 def _region(parent: Element, figure: RegionFigure, tile: Box, depth: int) -> None:
     if figure.name:
-        group = _add(parent, "g", class_="region")
-        _tooltip(group, figure.region.name, figure.region.description)
-        _lines(group, figure.name, figure.name_box(tile).corner)
+        group = add_element(parent, "g", class_="region")
+        add_tooltip(group, figure.region.name, figure.region.description)
+        add_lines(group, figure.name, figure.name_box(tile).corner)
     corner = figure.origin(tile)
     if figure.dot:
         _circle(parent, figure.dot.centre + corner, figure.dot.width / 2, class_="initial", fill=palette.INK)
@@ -138,12 +140,12 @@ def _arrow(parent: Element, arrow: Arrow, corner: complex) -> None:
     """A transition, or the arrow to an initial state. Its line and head take their colour from its group."""
     transition, curve = arrow.transition, [point + corner for point in arrow.curve]
     if transition is None:
-        _line_and_head(_add(parent, "g", class_="start", color=palette.ARROW), curve, dashed=False)
+        _line_and_head(add_element(parent, "g", class_="start", color=palette.ARROW), curve, dashed=False)
         return
     dashed = transition.timing == "non-instantaneous"
     colour = palette.NON_INSTANTANEOUS if dashed else palette.ARROW
-    group = _add(parent, "g", id=f"transition-{transition.index}", class_="transition", color=colour)
-    _tooltip(group, _in_words(transition), transition.description)
+    group = add_element(parent, "g", id=f"transition-{transition.index}", class_="transition", color=colour)
+    add_tooltip(group, _in_words(transition), transition.description)
     tip = curve[-1]
     if transition.history:
         curve = shortened(curve, 2 * _HISTORY_RADIUS)
@@ -151,10 +153,10 @@ def _arrow(parent: Element, arrow: Arrow, corner: complex) -> None:
     if transition.history:
         centre = tip + unit(curve[-1] - tip) * _HISTORY_RADIUS
         _circle(group, centre, _HISTORY_RADIUS, class_="history", fill=palette.MARK_FILL, stroke="currentColor")
-        _centred(group, Text([[TextRun("H*" if transition.history == "deep" else "H", palette.MARK)]]), centre)
+        add_centred(group, Text([[TextRun("H*" if transition.history == "deep" else "H", palette.MARK)]]), centre)
     _tail(group, transition, curve)
     if arrow.label:
-        _centred(_add(group, "g", class_="label"), arrow.label, arrow.label_box.centre + corner)
+        add_centred(add_element(group, "g", class_="label"), arrow.label, arrow.label_box.centre + corner)
 
 
 def _in_words(transition: Transition) -> str:
@@ -167,10 +169,10 @@ def _in_words(transition: Transition) -> str:
 def _line_and_head(parent: Element, curve: Curve, *, dashed: bool) -> None:
     tip, curve = curve[-1], shortened(curve, _ARROWHEAD)
     pen = {"stroke": "currentColor", "stroke_width": 1.3}
-    line = _path("M", curve[0], "C", *curve[1:])
-    _add(parent, "path", class_="line", d=line, fill="none", **pen, stroke_dasharray="5 3" if dashed else None)
+    line = path_data("M", curve[0], "C", *curve[1:])
+    add_element(parent, "path", class_="line", d=line, fill="none", **pen, stroke_dasharray="5 3" if dashed else None)
     head = _triangle(tip - unit(tip - curve[-1]) * 1.5, curve[-1], 3.6)
-    _add(parent, "path", class_="head", d=head, fill=palette.PAPER if dashed else "currentColor", **pen)
+    add_element(parent, "path", class_="head", d=head, fill=palette.PAPER if dashed else "currentColor", **pen)
 
 
 def _tail(parent: Element, transition: Transition, curve: Curve) -> None:
@@ -182,7 +184,7 @@ def _tail(parent: Element, transition: Transition, curve: Curve) -> None:
             _circle(parent, start + direction * 5, 4.8, class_="strong", fill=palette.STRONG)
         case "terminate":
             triangle = _triangle(start + direction * 13, start, 7)
-            _add(parent, "path", class_="terminate", d=triangle, fill=palette.TERMINATE)
+            add_element(parent, "path", class_="terminate", d=triangle, fill=palette.TERMINATE)
         case "weak":
             pass
         case _:
@@ -191,23 +193,23 @@ def _tail(parent: Element, transition: Transition, curve: Curve) -> None:
 
 def _triangle(tip: complex, base: complex, half_width: float) -> str:
     across = unit(tip - base) * 1j * half_width
-    return _path("M", tip, "L", base + across, base - across, "Z")
+    return path_data("M", tip, "L", base + across, base - across, "Z")
 
 
 # Text and elements
 
 
-def _centred(parent: Element, text: Text, centre: complex) -> None:
+def add_centred(parent: Element, text: Text, centre: complex) -> None:
     y = centre.imag - text.height / 2
     for line in text.lines:
-        _lines(parent, Text([line]), complex(centre.real - line_width(line) / 2, y))
+        add_lines(parent, Text([line]), complex(centre.real - line_width(line) / 2, y))
         y += line_height(line)
 
 
-def _lines(parent: Element, text: Text, corner: complex) -> None:
+def add_lines(parent: Element, text: Text, corner: complex) -> None:
     for line in text.lines:
         for run in line:
-            element = _add(
+            element = add_element(
                 parent,
                 "text",
                 x=corner.real + run.x,
@@ -223,20 +225,20 @@ def _lines(parent: Element, text: Text, corner: complex) -> None:
         corner += 1j * line_height(line)
 
 
-def _tooltip(parent: Element, *texts: str) -> None:
+def add_tooltip(parent: Element, *texts: str) -> None:
     lines = [one_line(line) for text in texts for line in text.splitlines()]
-    _add(parent, "title").text = "\n".join(filter(None, lines))
+    add_element(parent, "title").text = "\n".join(filter(None, lines))
 
 
-def _rectangle(parent: Element, box: Box, radius: float, **look: object) -> None:
-    _add(parent, "rect", x=box.x, y=box.y, width=box.width, height=box.height, rx=radius, **look)
+def add_rectangle(parent: Element, box: Box, radius: float, **look: object) -> None:
+    add_element(parent, "rect", x=box.x, y=box.y, width=box.width, height=box.height, rx=radius, **look)
 
 
 def _circle(parent: Element, centre: complex, radius: float, **look: object) -> None:
-    _add(parent, "circle", cx=centre.real, cy=centre.imag, r=radius, **look)
+    add_element(parent, "circle", cx=centre.real, cy=centre.imag, r=radius, **look)
 
 
-def _add(parent: Element, tag: str, **attributes: object) -> Element:
+def add_element(parent: Element, tag: str, **attributes: object) -> Element:
     return etree.SubElement(parent, f"{{{NAMESPACE}}}{tag}", _attributes(**attributes))
 
 
@@ -247,7 +249,7 @@ def _attributes(**attributes: object) -> dict[str, str]:
     }
 
 
-def _path(*steps: object) -> str:
+def path_data(*steps: object) -> str:
     return " ".join(map(_spelled, steps))
 
 

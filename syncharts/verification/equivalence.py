@@ -36,15 +36,21 @@ from syncharts.verification.type_comparison import type_text
 from syncharts.verification.verdict import Verdict
 
 
-def equivalence(first: Loaded, second: Loaded, effort: Effort, host: Host | None, *, termination: bool) -> Verdict:
+def model_names(first: Loaded, second: Loaded) -> list[str]:
+    """What a verdict calls two models."""
+    names = [loaded.interface.location.source.name for loaded in (first, second)]
+    return names if names[0] != names[1] else ["the first", "the second"]
+
+
+def equivalence(
+    first: Loaded, second: Loaded, effort: Effort, host: Host | None, *, termination: bool, names: Sequence[str] = ()
+) -> Verdict:
     """Whether both give the same outputs on every trace, and with `termination`, terminate in the same instant.
 
     A difference in the outputs is reported before one in termination alone, since the saved trace can show only the
     former. Raises ModelError if the interfaces differ.
     """
-    names = [loaded.interface.location.source.name for loaded in (first, second)]
-    if names[0] == names[1]:
-        names = ["the first", "the second"]
+    names = names or model_names(first, second)
     _require_same_interface(first.interface, second.interface, names)
     subjects = [Subject(first, effort, host), Subject(second, effort, host)]
     claim, at_start = " = ".join(names), [failure_at_start(subject) for subject in subjects]
@@ -115,11 +121,12 @@ def spell_tasks(events: Sequence[TaskEvent]) -> str:
 
 def _require_same_interface(first: Interface, second: Interface, names: Sequence[str]) -> None:
     report, general = Report(), "models are compared only if they have the same inputs, outputs and sensors"
+    without = f"{general}; --common compares them on the outputs that they share"
     ours, theirs = ({signal.name: signal for signal in interface.signals} for interface in (first, second))
     for own, other, other_name in ((ours, theirs, names[1]), (theirs, ours, names[0])):
         for name, signal in own.items():
             if name not in other:
-                hint = did_you_mean(name, [one for one in other if one not in own]) or general
+                hint = did_you_mean(name, [one for one in other if one not in own]) or without
                 report.error(signal.location, f"the interfaces differ: '{name}' is missing from {other_name}", hint)
     for name, signal in ours.items():
         if name in theirs and _kind(signal) != _kind(theirs[name]):

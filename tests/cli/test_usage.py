@@ -18,7 +18,7 @@ def test_the_version_is_that_of_the_project():
 
 @pytest.mark.parametrize("name", COMMANDS)
 def test_each_command_has_help_with_examples_that_work_among_the_samples(name):
-    if name == "draw":
+    if name in ("draw", "diff"):
         pytest.importorskip("pygraphviz")
     status, out, _ = syncharts(name, "--help")
     assert status == 0

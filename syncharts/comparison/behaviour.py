@@ -1,0 +1,91 @@
+"""The verdict of `diff` on behaviour: at once where the changes are only of names, else by an equivalence check."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from syncharts.comparison.changes import Change
+from syncharts.driver.loading import Loaded
+from syncharts.translator.checking.symbolic.effort import DEFAULT_BUDGET, Effort
+from syncharts.translator.data.engine_protocol import Host
+from syncharts.translator.data.objects import Constant
+from syncharts.translator.kernel.statements import walk
+from syncharts.translator.support.diagnostics import BudgetExceededError, ModelError
+from syncharts.verification.common_interface import ModelPair, Outcome
+from syncharts.verification.subjects import declares_host_code
+from syncharts.verification.verdict import Status, Verdict
+
+CLAIM = "same behaviour"
+
+_NAMES = ("the old model", "the new model")
+_PORTS = ("input", "output", "sensor")
+# The default budget, in BDD nodes. A search that uses it up then takes a fixed multiple of the time to compile.
+_LEAST_NODES, _NODES_PER_STATEMENT = 200_000, 20
+
+
+def behaviour_of(
+    old: Loaded | None, new: Loaded | None, changes: Sequence[Change], effort: Effort, host: Host | None
+) -> Outcome:
+    """Whether two models, of which one may be missing, behave alike up to the `changes` that rename their signals.
+
+    An output that only one has counts as a difference once it is emitted. What keeps the two from being compared gives
+    the verdict `unknown`, with the reason.
+    """
+    traced = old or new
+    assert traced
+
+    def outcome(status: Status, detail: str) -> Outcome:
+        return Outcome(Verdict(CLAIM, status, detail), traced)
+
+    if old is None or new is None:
+        return outcome("not run", f"there is no {'new' if old else 'old'} model")
+    renamed = {
+        change.new.name: change.old.name
+        for change in changes
+        if change.old and change.new and change.kind == "renamed" and change.new.element in _PORTS
+    }
+    remark = "; renamed signals count as the same" * bool(renamed)
+    if reason := _plain_reason(old, new, changes):
+        return outcome("proved", reason + remark)
+    try:
+        for model in (old, new):
+            model.compilation().check(*effort)
+        effort = effort._replace(budget=effort.budget or _budget_for(old, new))
+        found = ModelPair(old, new, _NAMES, renamed).compare(effort, host, termination=True, hides_outputs=False)
+    except BudgetExceededError as error:
+        return outcome("unknown", str(error))
+    except ModelError as error:
+        fault = next(one for one in error.diagnostics if one.severity == "error")
+        notes = "".join(f" {text}, at {at.brief()}" for at, text in fault.notes if "interfaces" in fault.message)
+        return outcome("unknown", f"{fault.location.brief()}: {fault.message}{notes}")
+    return found._replace(verdict=replace(found.verdict, claim=CLAIM, detail=found.verdict.detail + remark))
+
+
+def _budget_for(old: Loaded, new: Loaded) -> int:
+    statements = sum(1 for model in (old, new) for _ in walk(model.program().body))
+    return min(_LEAST_NODES + _NODES_PER_STATEMENT * statements, DEFAULT_BUDGET)
+
+
+def _plain_reason(old: Loaded, new: Loaded, changes: Sequence[Change]) -> str:
+    """Why the two behave alike without a search, or the empty string.
+
+    The changes speak for charts only. The chart of a program may have been tested and not proved.
+    """
+    if old.chart is None or new.chart is None:
+        return "the programs are the same" * (not old.chart and not new.chart and old.modules == new.modules)
+    has_host = declares_host_code(old.interface) or bool(old.interface.types)
+    if not all(_is_cosmetic(change, has_host) for change in changes):
+        return ""
+    return "no change affects it" if changes else "the charts are the same"
+
+
+def _is_cosmetic(change: Change, has_host: bool) -> bool:
+    """Whether a change is of a name that the host does not see, of a description, or of the order of the ports."""
+    part = change.part
+    if change.kind == "renamed":
+        is_own_constant = isinstance(part.subject, Constant) and part.subject.value is not None
+        is_own = part.family != "declaration" or part.element in (*_PORTS, "signal", "variable") or is_own_constant
+        return is_own or not has_host
+    harmless = ("description", "position") if part.element in _PORTS else ("description",)
+    return bool(change.edits) and all(edit.attribute in harmless for edit in change.edits)

@@ -1,0 +1,32 @@
+"""All that `diff` finds between two models. An Esterel program is compared by its structured chart."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from syncharts.comparison.behaviour import behaviour_of
+from syncharts.comparison.changes import Change, changes_between
+from syncharts.driver.loading import Loaded
+from syncharts.translator.checking.symbolic.effort import Effort
+from syncharts.translator.data.engine_protocol import Host
+from syncharts.verification.structured_chart import structured_chart
+from syncharts.verification.verdict import Verdict
+
+
+class Difference(NamedTuple):
+    """The charts that were compared, their changes, and the verdict on behaviour, whose trace is a run of `traced`."""
+
+    old: Loaded | None
+    new: Loaded | None
+    changes: list[Change]
+    behaviour: Verdict
+    traced: Loaded
+
+
+def difference_of(old: Loaded | None, new: Loaded | None, effort: Effort, host: Host | None) -> Difference:
+    """One of the two may be None, for a file that is added or deleted. Raises ModelError if a program has no chart."""
+    before, after = (
+        model if not model or model.chart else structured_chart(model, effort).loaded for model in (old, new)
+    )
+    changes = changes_between(before, after)
+    return Difference(before, after, changes, *behaviour_of(old, new, changes, effort, host))
