@@ -25,7 +25,8 @@ def test_each_command_has_help_with_examples_that_work_among_the_samples(name):
     examples = re.findall(rf'(?:echo "(.*)" \| )?syncharts ({name} [^)\n]*)', out.partition("Example")[2])
     assert examples
     for stdin, example in examples:
-        assert syncharts(*shlex.split(example), stdin=stdin).status == 0, example
+        result = syncharts(*shlex.split(example), stdin=stdin)
+        assert result.status == (name == "diff") and "error" not in result.err, example
     assert f"  {name} " in syncharts("--help").out
     assert COMMANDS[name].summary == load_command(name).help.partition("\n")[0]
 
