@@ -26,6 +26,7 @@ _SYNONYMS = {
     "id": "name", "target": "to", "dest": "to", "event": "trigger", "on": "trigger", "cond": "guard",
     "condition": "guard", "action": "effect", "emit": "effect", "type": "kind", "isinitial": "initial",
     "value": "init", "initial": "init", "init": "value", "onentry": "entry", "onexit": "exit", "parallel": "region",
+    "do": "during", "doactivity": "during", "internal": "during",
     "tick": "period", "members": "values", "literals": "values", "comment": "description", "label": "description",
     "immediate": "instantaneous", "normal": "terminate",
     "yes": "true", "1": "true", "no": "false", "0": "false",

@@ -123,7 +123,7 @@ class TransitionElement(Element):
     """An arrow to a state, at any level."""
 
     to: attribute_values.Name = Field(
-        description="The name of a sibling of the source, or a path such as: Running/Fill"
+        description="The target: the name of a sibling of the source, or a path such as Running/Fill."
     )
     kind: attribute_values.Kind = Field(
         "weak", description="strong is tested before the inside runs, weak after, terminate when it has finished."

@@ -18,6 +18,8 @@ from syncharts.translator.support.graphs import postorder
 
 _XSD = "http://www.w3.org/2001/XMLSchema"
 _GREATEST = {"version": FORMAT_VERSION, "count": GREATEST_COUNT}
+# Some part of a count that shows it to be an expression, and not a bare number.
+_EXPRESSION = r"[^0-9.+\-\s]|[0-9]\s*[+\-]"
 
 
 def _models() -> list[type[Element]]:
@@ -74,6 +76,7 @@ def _json_attribute(attribute: Attribute) -> dict[str, Any]:
     elif attribute.type is int:
         kinds = ["integer", "string"] if attribute.takes_text else "integer"
         schema |= {"type": kinds, "minimum": 1, "maximum": _GREATEST[attribute.key]}
+        schema |= {"pattern": _EXPRESSION} if attribute.takes_text else {}
     elif attribute.type is tuple:
         schema |= {"type": "array", "items": {"type": "string"}, "minItems": 1}
     elif attribute.key in LITERAL_KEYS:
@@ -133,7 +136,7 @@ def _xml_attribute(attribute: Attribute) -> etree._Element:
         node.append(_restriction("token", [_xs("enumeration", value=word) for word in attribute.choices]))
     elif attribute.type is int:
         number = _restriction("positiveInteger", [_xs("maxInclusive", value=str(_GREATEST[attribute.key]))])
-        expression = _restriction("token", [_xs("pattern", value=r"[\-+]?[0-9.]*[^0-9.\-+].*|[0-9]+[\-+].+")])
+        expression = _restriction("token", [_xs("pattern", value=f".*({_EXPRESSION}).*")])
         node.append(_xs("simpleType", _xs("union", number, expression)) if attribute.takes_text else number)
     else:
         node.set("type", "xs:boolean" if attribute.type is bool else "xs:string")

@@ -19,6 +19,7 @@ from syncharts.document.models import (
     ActionElement,
     ChartDocument,
     Element,
+    OutputElement,
     StateElement,
     SuspendElement,
     TransitionElement,
@@ -109,6 +110,10 @@ class ElementBuilder:
             meant, hint = None, "transitions are tested in the order in which they are listed"
         elif model is TransitionElement and key in ("from", "source"):
             meant, hint = None, "a transition is written inside its source state"
+        elif model is TransitionElement and key in ("after", "every", "timeout", "delay"):
+            meant, hint = None, 'time is part of the trigger, as in trigger="after(500 ms)"'
+        elif model is OutputElement and key == "shared":
+            meant, hint = None, 'write variable="true": an output variable is always shared'
         elif hint := hint_for_transition_key(model, key):
             meant = None
         else:
@@ -139,7 +144,8 @@ class ElementBuilder:
             else:
                 hint = fields_of(model).attributes[key].documentation
                 message = f"{self.name_of(tag)} needs the {self._noun} '{key}'"
-                self.error(place.start(), message, f"'{key}': {hint[0].lower()}{hint[1:].rstrip('.')}")
+                internal = '; an internal transition is a "during" action' * (model is TransitionElement)
+                self.error(place.start(), message, f"'{key}': {hint[0].lower()}{hint[1:].rstrip('.')}{internal}")
             fields.pop(key, None)
             if isinstance(cause, BadValueError) and cause.meant:
                 fields[key] = cause.meant

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Container, Iterator
 
 from syncharts.document.attribute_values import GREATEST_COUNT, shown
@@ -14,7 +15,7 @@ from syncharts.translator.data.objects import Constant
 from syncharts.translator.esterel import syntax
 from syncharts.translator.esterel.fragments import is_chart_identifier, parse_value
 from syncharts.translator.esterel.lexer import NAME, REMAINDER_KINDS, Tokens
-from syncharts.translator.esterel.name_spaces import UNKNOWN, NameSpace
+from syncharts.translator.esterel.name_spaces import UNKNOWN, NameSpace, suggestion
 from syncharts.translator.esterel.operator_typing import constant_value
 from syncharts.translator.esterel.type_checking import data_expression
 from syncharts.translator.support.diagnostics import NOWHERE, ModelError, Report
@@ -37,7 +38,12 @@ def constant_syntax(
     def checked(tree: syntax.Expression, report: Report) -> syntax.Expression | None:
         if type_name in REALS and (number := _number(tree)) is not None:
             return syntax.Value(number, type_name, location=tree.location)
-        return tree if _constant(tree, element, key, env, report) else None
+        if not _constant(tree, element, key, env, report):
+            return None
+        if "%" in text and type_name:  # whether it is a remainder depends on the type too
+            role = f"the {'initial ' * (key == 'init')}value"
+            return tree if data_expression(tree, env, report, type_name, role).type != UNKNOWN else None
+        return tree
 
     return resolve_field(parse_value, checked, element, key, "", report)
 
@@ -57,19 +63,29 @@ def _number(tree: syntax.Expression) -> float | None:
 def _constant(tree: syntax.Expression, element: Element, key: str, env: NameSpace, report: Report) -> Expr | None:
     """The typed expression if it is made of literals and constants. Otherwise None and an error."""
     text, at = str(getattr(element, key)), element.place.of_value(key)
+    before = len(report.diagnostics)
     value = data_expression(tree, env, report)
+    faults = report.diagnostics[before:]
+    for fault in faults:
+        if unknown := re.fullmatch(r"unknown variable '(\w+)'", fault.message):
+            fault.message = f"'{unknown[1]}' is neither a literal nor a constant"
+            fault.hint = fault.hint or suggestion(unknown[1], ("true", "false"), report) or _other_way(key)
+    report.reword(before, faults)
     parts = list(data.walk(value))
     if any(part.type == UNKNOWN for part in parts):
         return None
     if any(isinstance(part, (data.Read, data.Value, data.PreValue, data.Apply)) for part in parts):
         what = "is neither a literal nor a constant" if is_chart_identifier(text) else "is not a constant expression"
-        hint = "test a variable in a guard" if key == "count" else "compute other values in an entry action"
-        report.error(at, f"{shown(text)} {what}", hint)
+        report.error(at, f"{shown(text)} {what}", _other_way(key))
         return None
     if constant_value(value) is None and not _needs_host(value):
         report.error(at, f"{shown(text)} divides by zero")
         return None
     return value
+
+
+def _other_way(key: str) -> str:
+    return "test a variable in a guard" if key == "count" else "compute other values in an entry action"
 
 
 def _needs_host(value: Expr) -> bool:
@@ -106,6 +122,9 @@ def in_order_of_use(constants: list[ConstantElement], report: Report) -> Iterato
     """Each constant after those that its value names, and whether it is sound. A cycle is reported."""
     places = {constant.name: place for place, constant in reversed(list(enumerate(constants)))}
     uses = [[places[name] for name in _constants_in(constant.value, places)] for constant in constants]
+    for component in list(components(range(len(constants)), uses.__getitem__)):
+        for place in component if is_cycle(component, uses.__getitem__) else ():  # there a `%` starts a comment
+            uses[place] = [places[name] for name in _constants_in(constants[place].value.partition("%")[0], places)]
     for component in components(range(len(constants)), uses.__getitem__):
         cyclic = is_cycle(component, uses.__getitem__)
         if cyclic:

@@ -72,14 +72,36 @@ def declare_output_variables(document: ChartDocument, env: NameSpace, report: Re
             declaration = _declaration(element, "variable", "init", env, report)
             declaration.shared = True
             found.append(OutputVariable(make_variable(declaration, env, report), signal))
+            _check_output_variable(element, signal, document, report)
     return [output for output in found if env.declare(output.variable, report)]
+
+
+def _check_output_variable(element: OutputElement, signal: Signal, document: ChartDocument, report: Report) -> None:
+    """`signal` is the one that it emits: in a chart that is run, the one that it is bound to."""
+    name, at = element.name, element.place.start()
+    notes = [(signal.location, f"'{signal.name}' is declared here")]
+    if signal.direction == "sensor":
+        message = f"output variable '{name}' is bound to the sensor '{signal.name}', which cannot be emitted"
+        report.error(at, message, "bind it to an output or a local signal", notes)
+    elif signal.direction == "input":
+        report.warning(at, f"input '{signal.name}' is emitted", f"output variable '{name}' is bound to it")
+    for variable in document.variables:
+        if variable.name == name:
+            hint = "an output variable needs no other declaration; remove this one"
+            report.error(variable.place.start(), f"'{name}' is declared twice", hint, [(at, "the output is here")])
 
 
 def _enum_declaration(element: EnumElement, report: Report) -> syntax.Declaration:
     at = element.place.of_value("values")
     _check_identifier(element.name, "an enum", element.place.of_value("name"), report)
-    for value in element.values:
-        _check_identifier(value, "a value of an enum", at, report)
+    if any("=" in value for value in element.values):
+        hint = "each has its position, from 0; use constants for other numbers"
+        report.error(at, "the values of an enum cannot be numbered", hint)
+    elif len(element.values) == 1 and len(words := element.values[0].replace(";", " ").split()) > 1:
+        report.error(at, "the values of an enum are separated by commas", f"write {shown(', '.join(words))}")
+    else:
+        for value in element.values:
+            _check_identifier(value, "a value of an enum", at, report)
     members = tuple(syntax.Name(value, location=at) for value in element.values)
     location = element.place.start()
     return syntax.Declaration(element.name, description=element.description, members=members, location=location)

@@ -3,26 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from itertools import product, takewhile
+from itertools import takewhile
 from typing import TypeVar
 
 from syncharts.document.fields import fields_of
 from syncharts.document.models import ActionElement, DuringElement, SuspendElement, TransitionElement
 from syncharts.document.validation import hint_for_transition_key
-from syncharts.resolve.constant_expressions import names_in
 from syncharts.resolve.embedded_esterel import ParseAttribute, resolve_field
+from syncharts.resolve.hidden_names import WrittenEffect
+from syncharts.resolve.label_habits import explain_habit
 from syncharts.resolve.state_paths import StatePaths
 from syncharts.resolve.terms import activity_term, time_term
-from syncharts.translator.chart.elements import Spelling, State, Transition
+from syncharts.translator.chart.elements import Spelling, State
 from syncharts.translator.chart.timers import timers_in
-from syncharts.translator.chart.uses import Uses
 from syncharts.translator.data.actions import Effect
 from syncharts.translator.data.data_types import BOOLEAN
 from syncharts.translator.data.expressions import FALSE, Expr
-from syncharts.translator.data.objects import Constant
 from syncharts.translator.esterel import syntax
 from syncharts.translator.esterel.fragments import parse_effects, parse_expression, parse_trigger
-from syncharts.translator.esterel.name_spaces import NameSpace, Space
+from syncharts.translator.esterel.name_spaces import NameSpace
 from syncharts.translator.esterel.type_checking import data_expression, effect, signal_expression
 from syncharts.translator.support.diagnostics import Report
 
@@ -86,9 +85,14 @@ class LabelResolver:
     def effects(
         self, element: ActionElement | TransitionElement, context: str, env: NameSpace, owner: State
     ) -> list[Effect]:
+        return self.written_and_resolved_effects(element, context, env, owner)[1]
+
+    def written_and_resolved_effects(
+        self, element: ActionElement | TransitionElement, context: str, env: NameSpace, owner: State
+    ) -> tuple[list[WrittenEffect], list[Effect]]:
         before = len(self._report.diagnostics)
         effects = self._resolve(parse_effects, _effects, element, "effect", context, env)
-        return [] if self._failed_since(before, owner) else effects or []
+        return ([], []) if self._failed_since(before, owner) or effects is None else effects
 
     def _resolve(
         self,
@@ -108,7 +112,11 @@ class LabelResolver:
             finally:
                 env.terms = None
 
-        return resolve_field(parse, with_terms, element, key, context, self._report)
+        before = len(self._report.diagnostics)
+        result = resolve_field(parse, with_terms, element, key, context, self._report)
+        if faults := self._report.diagnostics[before:]:
+            self._report.reword(before, explain_habit(key, getattr(element, key), faults, env))
+        return result
 
     def _term(self, term: syntax.Apply, element: _Labelled, env: NameSpace, report: Report) -> Expr:
         if term.function == "in":
@@ -139,21 +147,6 @@ class LabelResolver:
         return bool(errors)
 
 
-def check_hidden_names(transition: Transition, at_home: NameSpace, at_source: NameSpace, report: Report) -> None:
-    """Reports each name in the effect of a transition across levels that means something else at its source."""
-    used = Uses()
-    for step in transition.effects:
-        used.effect(step)
-    spaces: tuple[Space, ...] = ("signal", "variable")
-    for name, space in product(names_in(transition.label.effect), spaces):
-        outer, inner = at_home.find(space, name), at_source.find(space, name)
-        if inner is not outer and (outer in used.objects or isinstance(outer, Constant)):
-            owner = next(state for state in transition.left[1:] if inner in [*state.signals, *state.variables])
-            message = f"the effect uses '{name}', which '{owner.path}' hides with a local of its own"
-            hint = f"the effect runs after '{owner.path}' is left; rename one of the two"
-            report.error(transition.location, message, hint, [(inner.location, "the local is declared here")])
-
-
 def spelling_of(element: _Labelled) -> Spelling:
     if isinstance(element, SuspendElement):
         return Spelling(element.trigger)
@@ -165,8 +158,8 @@ def _guard(tree: syntax.Expression, env: NameSpace, report: Report) -> Expr:
     return data_expression(tree, env, report, BOOLEAN, "a guard")
 
 
-def _effects(trees: list[syntax.Emit | syntax.Assign | syntax.Call], env: NameSpace, report: Report) -> list[Effect]:
-    return [resolved for written in trees if (resolved := effect(written, env, report))]
+def _effects(trees: list[WrittenEffect], env: NameSpace, report: Report) -> tuple[list[WrittenEffect], list[Effect]]:
+    return trees, [resolved for written in trees if (resolved := effect(written, env, report))]
 
 
 def _fitting_hint(hint: str, element: _Labelled) -> str:

@@ -33,9 +33,10 @@ from syncharts.resolve.declared_objects import (
     declare_variables,
 )
 from syncharts.resolve.embedded_esterel import parse_field
+from syncharts.resolve.hidden_names import check_hidden_names
 from syncharts.resolve.hierarchy import Hierarchy
 from syncharts.resolve.includes import EsterelFile, Includes
-from syncharts.resolve.labels import LabelResolver, check_hidden_names, spelling_of
+from syncharts.resolve.labels import LabelResolver, spelling_of
 from syncharts.resolve.state_paths import StatePaths
 from syncharts.translator.chart.elements import (
     Action,
@@ -195,9 +196,10 @@ class _Resolver:
         )
         transition.count, transition.count_expression = resolve_count(element, context, env, self._report)
         if element.effect:
-            transition.effects = self._labels.effects(element, context, self._scopes[transition.home], source)
+            home = self._scopes[transition.home]
+            written, transition.effects = self._labels.written_and_resolved_effects(element, context, home, source)
             if transition.escapes:
-                check_hidden_names(transition, self._scopes[transition.home], env, self._report)
+                check_hidden_names(transition, written, home, env, self._report)
         if target is None:
             self._without_target.append(source)
         else:

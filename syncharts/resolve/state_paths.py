@@ -73,6 +73,9 @@ class StatePaths:
         return state.path.removeprefix(f"{self.root.path}/") if self.root.region else state.path
 
     def _hint(self, path: str, report: Report) -> str:
+        if path in ("[*]", "H", "H*", "[H]", "[H*]"):
+            final = 'to end a region, give it a state with final="true" and name that'
+            return final if path == "[*]" else 'name the state to resume, and add history="shallow" or "deep"'
         for separator in (".", "::", "\\", " / "):
             if separator in path and len(self._matches(meant := path.replace(separator, "/"))) == 1:
                 return f"did you mean '{meant}'?"

@@ -10,7 +10,7 @@ from syncharts.resolve.state_paths import StatePaths
 from syncharts.translator.chart.elements import Activity, Timer
 from syncharts.translator.data import expressions as data
 from syncharts.translator.data.data_types import GREATEST_INTEGER, INTEGER, INTEGERS, REALS, STRING
-from syncharts.translator.data.durations import UNITS, UNITS_HINT, duration_text
+from syncharts.translator.data.durations import UNITS, UNITS_HINT, duration_text, parse_duration
 from syncharts.translator.data.expressions import FALSE, TRUE, Expr
 from syncharts.translator.esterel import syntax
 from syncharts.translator.esterel.inline_text import Phrases, Verbatim
@@ -29,7 +29,7 @@ def activity_term(term: syntax.Apply, paths: StatePaths, report: Report) -> Expr
         hint = 'as in in(Running/Fill), or in("switched off") if a name is not an identifier'
         report.error(term.location, "'in' takes the path of one state", hint)
         return FALSE
-    state = paths.find(path, "in in(...)", term.location, report)
+    state = paths.find(path, "as the argument of 'in'", term.location, report)
     if state is None:
         return FALSE
     if state.final or state.conditional:
@@ -62,7 +62,7 @@ def time_term(term: syntax.Apply, period: int | None, env: NameSpace, report: Re
     limit = data_expression(term.arguments[0], env, report)
     if limit.type not in INTEGERS:
         if limit.type != UNKNOWN:
-            hint = "use a smaller unit, as in 1500 ms" if limit.type in REALS and term.unit else ""
+            hint = _whole_number_hint(term, limit) if limit.type in REALS else ""
             report.error(at, f"the argument of '{kind}' must be an integer, not {limit.type}", hint)
         return FALSE
 
@@ -91,6 +91,13 @@ def time_term(term: syntax.Apply, period: int | None, env: NameSpace, report: Re
         return TRUE
     limit = data.Literal(instants, INTEGER) if term.unit else as_written_integer(limit)
     return data.Status(Timer(text, location=at, kind=kind, instants=instants, limit=limit))
+
+
+def _whole_number_hint(term: syntax.Apply, amount: Expr) -> str:
+    if not term.unit:
+        return f"a number without a unit counts instants; a duration is written as in {term.function}(1500 ms)"
+    duration = parse_duration(f"{amount.value} {term.unit}") if isinstance(amount, data.Literal) else None
+    return f"write {term.function}({duration_text(duration)})" if duration else "use a smaller unit, as in 1500 ms"
 
 
 def _instants(amount: int, term: syntax.Apply, period: int | None, text: str, report: Report) -> Fraction | None:

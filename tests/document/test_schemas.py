@@ -67,3 +67,15 @@ def test_the_xsd_refuses_mistakes(content):
 @pytest.mark.parametrize("members", [{"x": 1}, {"states": [{}]}, {"inputs": [3]}, {"version": 2}, {"suspend": "A"}])
 def test_the_json_schema_refuses_mistakes(members):
     assert not valid_json({"name": "C", **members})
+
+
+@pytest.mark.parametrize(
+    ("count", "valid"),
+    [
+        *[(count, True) for count in (1, 2147483647, "N", "2 * N", "0x10", "1+2", "-1 + 3", "-(-3)")],
+        *[(count, False) for count in (0, -1, 1.5, 2147483648, "0", "-1", "1.5", "")],
+    ],
+)
+def test_a_count_is_a_positive_number_or_an_expression(count, valid):
+    assert valid_xml(in_state(f'<transition to="S" count="{count}"/>')) == valid
+    assert valid_json({"name": "C", "states": [{"name": "S", "transitions": [{"to": "S", "count": count}]}]}) == valid

@@ -10,6 +10,7 @@ from syncharts.document.models import ChartDocument, StateElement
 from syncharts.driver.loading import load_model
 from syncharts.formats.json.json_format import write_json
 from syncharts.formats.xml.xml_writer import write_xml
+from syncharts.translator.interpreters.chart.chart_engine import ChartEngine
 
 SAVED = Path(__file__).parent / "version1"
 
@@ -40,16 +41,33 @@ def test_a_saved_chart_still_means_the_same(name):
     ]
 
 
-def test_both_spellings_are_one_chart_in_canonical_form():
-    from_xml, from_json = (load_model(SAVED / name).document for name in ("kettle.xml", "kettle.json"))
+@pytest.mark.parametrize("name", ["oven.xml", "oven.json"])
+def test_a_saved_chart_with_data_time_and_levels_still_runs_the_same(name):
+    loaded = load_model(SAVED / name)
+    assert not loaded.report.diagnostics
+    engine = ChartEngine(loaded.chart)
+    assert [engine.react(given) for given in [{}, {"Set": "GRILL"}, {}, {"probe": 1024}, {}, {}, {}]] == [
+        {"power": 15},
+        {"power": 255},
+        {"power": 255},
+        {"power": 0},
+        {"power": 0},
+        {"power": 0, "Rang": 1},
+        {"power": 0},
+    ]
+
+
+@pytest.mark.parametrize("chart", ["kettle", "oven"])
+def test_both_spellings_are_one_chart_in_canonical_form(chart):
+    from_xml, from_json = (load_model(SAVED / f"{chart}.{form}").document for form in ("xml", "json"))
     assert same_chart(from_xml, from_json)
-    assert write_json(from_xml) == (SAVED / "kettle.json").read_text("utf-8")
-    assert write_xml(from_json) == (SAVED / "kettle.xml").read_text("utf-8")
+    assert write_json(from_xml) == (SAVED / f"{chart}.json").read_text("utf-8")
+    assert write_xml(from_json) == (SAVED / f"{chart}.xml").read_text("utf-8")
 
 
-def test_the_saved_chart_uses_every_field():
+def test_the_saved_charts_use_every_field():
     used, known = set(), set()
-    stack = [load_model(SAVED / "kettle.xml").document]
+    stack = [load_model(SAVED / name).document for name in ("kettle.xml", "oven.xml")]
     while stack:
         element = stack.pop()
         kind = StateElement if isinstance(element, ChartDocument) else type(element)

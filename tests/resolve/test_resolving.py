@@ -79,7 +79,6 @@ def test_host_objects_and_constants_are_in_scope():
     ("content", "cause", "fix"),
     [
         ('<transition to="s"/>', "unknown state 's'", "'S'"),
-        ('<state name="T" initial="true"><transition to="S"/></state>', "not a state of the same region", "enclosing"),
         ('<state name="T" initial="true"/><state name="T"/>', "two states named 'T'", "unique"),
         ('<region name="R"><state name="T" initial="1"/></region>' * 2, "two regions named 'R'", "unique"),
         ('<region><state name="T" initial="1"/></region><state name="U" initial="1"/>', "both regions and", "region"),
@@ -91,7 +90,7 @@ def test_host_objects_and_constants_are_in_scope():
         ('<signal name="tick"/>', "word of the expression language", "Tick"),
         ('<variable name="mod" type="integer"/>', "word of the expression language", ""),
         ('<signal name="L" init="1"/>', "pure", "type"),
-        ('<variable name="x" type="int"/>', "unknown type 'int'", "'integer'"),
+        ('<variable name="x" type="long"/>', "unknown type 'long'", "'integer'"),
         ('<variable name="x" type="integer" init="1.5"/>', "integer, not double", ""),
         ('<variable name="x" type="integer" init="2147483648"/>', "integer", ""),
         ('<variable name="x" type="boolean" init="ture"/>', "neither a literal nor a constant", "'true'"),

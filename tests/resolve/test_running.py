@@ -6,7 +6,7 @@ from syncharts.driver.loading import load_model
 from syncharts.translator.data.expressions import TRUE, Status
 from syncharts.translator.interpreters.chart.chart_engine import ChartEngine
 from syncharts.translator.support import limits
-from tests.support.charts import only_error
+from tests.support.charts import errors_of, only_error
 
 ONCE = {
     "name": "Once",
@@ -147,3 +147,62 @@ def test_growth_past_the_limits_is_refused_before_copying(save, copies, files):
         main = save(f"level{number}.json", running(*[(inner, "")] * copies))
         inner = main.name
     assert "limit" in only_error(main).message
+
+
+COUNTER = {
+    "name": "Counter",
+    "outputs": [{"name": "Out", "type": "integer", "variable": True, "init": 10}],
+    "states": [
+        {"name": "Up", "initial": True, "transitions": [{"to": "End", "trigger": "after(20 ms)", "effect": "Out++"}]},
+        {"name": "End", "final": True},
+    ],
+}
+
+
+def test_a_chart_takes_the_period_and_emits_its_output_variables_until_it_ends(save):
+    save("counter.json", COUNTER)
+    main = save("main.json", running(("counter.json", ""), period="10 ms"))
+    assert reactions(main, "", "", "", "") == [{"Out": 10}, {"Out": 10}, {"Out": 11, "Done": True}, {}]
+
+
+def test_a_chart_may_state_only_the_same_period(save):
+    save("counter.json", COUNTER | {"period": "0.01 s"})
+    assert len(reactions(save("main.json", running(("counter.json", ""), period="10 ms")), "")) == 1
+    assert "has one of 5 ms" in only_error(save("main.json", running(("counter.json", ""), period="5 ms"))).message
+
+
+@pytest.mark.parametrize(
+    ("bind", "members", "cause"),
+    [
+        ("A/Out", {}, "'A' is pure"),
+        ("S/Out", {"sensors": [{"name": "S", "type": "integer"}]}, "bound to the sensor 'S'"),
+        ("v/Out", {"variables": [{"name": "v", "type": "integer"}]}, "'v' is a variable"),
+        ("", {"outputs": [*COUNTER["outputs"], "Done"]}, "'Out' is a variable here"),
+    ],
+)
+def test_an_output_variable_binds_only_to_a_valued_signal(save, bind, members, cause):
+    save("counter.json", COUNTER)
+    error = only_error(save("main.json", running(("counter.json", bind), period="10 ms", **members)))
+    assert cause in error.message + error.hint
+
+
+def test_sensors_and_enums_are_bound_by_name(save):
+    shared = {"enums": [{"name": "Mode", "values": ["ECO", "QUICK"]}], "sensors": [{"name": "mode", "type": "Mode"}]}
+    save("part.json", ONCE | shared | {"during": ["Out(mode == QUICK ? 2 : 1)"]})
+    engine = ChartEngine(load_model(save("main.json", running(("part.json", ""), **shared))).chart)
+    assert [engine.react(given)["Out"] for given in ({}, {"mode": "QUICK"}, {})] == [1, 2, 2]
+    shared["enums"] = [{"name": "Mode", "values": ["QUICK", "ECO"]}]
+    assert "has the values ECO, QUICK" in errors_of(save("main.json", running(("part.json", ""), **shared)))[0].message
+
+
+def test_a_renamed_constant_changes_those_computed_from_it(save):
+    doubled = {"name": "N", "type": "integer", "value": "2 * HALF"}
+    save("part.json", ONCE | {"constants": [doubled, {"name": "HALF", "type": "integer", "value": 1}]})
+    assert reactions(save("main.json", running(("part.json", "21/HALF"))), "", "Go")[1]["Out"] == 42
+
+
+def test_a_path_does_not_cross_a_run(save):
+    into = running(("once.json", ""), during=[{"trigger": "in(Wait)", "effect": "Done"}])
+    assert "unknown state 'Wait'" in only_error(save("main.json", into)).message
+    save("part.json", ONCE | {"during": [{"trigger": "in(All)", "effect": "Out(1)"}]})
+    assert "unknown state 'All'" in only_error(save("main.json", running(("part.json", "")))).message

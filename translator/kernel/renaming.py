@@ -174,6 +174,8 @@ class ModuleInstance:
             message = f"{self._noun} '{self._run.module}' needs a signal '{formal.name}', which is not declared here"
             hint = suggestion(formal.name, self._caller.names("signal"), self._report)
             example = f'bind="Other/{formal.name}"' if self._noun == "chart" else f"[signal Other / {formal.name}]"
+            if isinstance(self._caller.variable(formal.name), Variable):
+                hint = f"'{formal.name}' is a variable here, and only signals are bound; give one with {example}"
             hint = hint or f"declare it, or give another with {example}"
             self._report.error(self._run.location, message, hint, [(formal.location, "it is declared here")])
         elif actual is not None and not fits(actual.type, formal.type) and formal.type is not None:

@@ -179,6 +179,11 @@ class Report:
                 self._seen.add(key)
                 self.diagnostics.append(diagnostic)
 
+    def reword(self, start: int, diagnostics: list[Diagnostic]) -> None:
+        """Puts these in the place of the messages from index `start` on. Neither wording will be added again."""
+        self.diagnostics[start:] = diagnostics
+        self._seen.update((str(diagnostic.location), diagnostic.message) for diagnostic in diagnostics)
+
     def error(self, location: Location, message: str, hint: str = "", notes: Sequence[Note] = ()) -> None:
         self.add([Diagnostic("error", location, message, hint, notes)])
 
