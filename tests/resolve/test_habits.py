@@ -90,6 +90,7 @@ def test_a_label(key, text, cause, fix):
         ('<do effect="O"/>', "unknown element", "during"),
         ('<entry trigger="after(2)" effect="O"/>', "only in the trigger of a transition", "emit a signal"),
         ('<suspend trigger="every(2)"/>', "only in the trigger of a transition", "emit a signal"),
+        ("<body>if in(Fill) then emit O end</body>", "found 'in'", "labels of a chart"),
         ('<transition to="S" count="x"/>', "neither a literal nor a constant", "guard"),
         ('<transition to="S" count="2 - 2"/>', "from 1 to 2147483647", ""),
     ],

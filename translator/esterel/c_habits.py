@@ -29,6 +29,7 @@ _HABITS = (
     (r" with @[&|^] ", "numbers combine with +, *, min or max, or with a host function"),
     (r" enum \{ .*@= ", "the values of an enum cannot be numbered; each has its position, from 0"),
     (r" (enum @\w+ \{|typedef @enum|type \w+ = @\{) ", _ENUM),
+    (r" @in \( \S", "in(State) belongs to the labels of a chart; let a during action emit a signal, and test that"),
     (r" @# define ", "a constant is declared as: constant N = 3 : integer;"),
     (rf" (var|input|output|sensor|signal|constant) {_C_TYPE} @\w", "the type comes after the name, as in x : uint8"),
     (r" (shared @var|: shared @\w+) ", _SHARED),
