@@ -198,12 +198,12 @@ def contradictions(model, mutant, rng, counts):
             yield from [f"{runner} contradicts the equivalence"] * (shown[0] != shown[1])
 
 
-def campaign(models, first_seed=0, say=lambda line: None, make=random_model):
+def campaign(models, first_seed=0, say=lambda line: None, *, sized=False):
     """The counts, and each contradiction. It takes seeds in turn until that many models have been valid."""
     counts, findings, seed = Counter(), [], first_seed
     while counts["models"] < models:
         rng = random.Random(seed)
-        if pair := make(rng):
+        if pair := (random_sized_model if sized else random_model)(rng):
             counts["models"] += 1
             if finding := next(contradictions(*pair, rng, counts), None):
                 findings.append(f"seed {seed}: {finding}")
@@ -220,9 +220,10 @@ def main():
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--sized", action="store_true")
     arguments = parser.parse_args()
-    make = random_sized_model if arguments.sized else random_model
     with deep_recursion():
-        counts, findings = campaign(arguments.models, arguments.seed, lambda line: print(line, flush=True), make)
+        counts, findings = campaign(
+            arguments.models, arguments.seed, lambda line: print(line, flush=True), sized=arguments.sized
+        )
     print(
         *(f"{count:10,} {what}" for what, count in sorted(counts.items())),
         f"{len(findings):10,} contradictions",
