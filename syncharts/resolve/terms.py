@@ -72,7 +72,7 @@ def time_term(term: syntax.Apply, period: int | None, env: NameSpace, report: Re
         hint = "only after(n) without a unit takes any expression: a number of instants"
         report.error(at, f"the argument of {text} must be constant", hint)
         return FALSE
-    if amount is None:
+    if amount is None or (amount > GREATEST_INTEGER and kind == "after" and not term.unit):
         return data.Status(Timer(text, location=at, kind=kind, instants=None, limit=limit))
 
     exact = _instants(amount, term, period, text, report)

@@ -46,8 +46,8 @@ class Spelling(NamedTuple):
 class Timer(Signal):
     """One `after(n)` or `every(n)`. A trigger tests it as a Status, though nothing emits it.
 
-    `instants` is n, in instants and at least 1, or None if n is not constant. `limit` is the expression for that
-    number. The name is the term as it was typed.
+    `instants` is n, in instants and at least 1, or None if n is not constant or only a uint32 holds it. `limit` is the
+    expression for that number. The name is the term as it was typed.
     """
 
     kind: Literal["after", "every"]

@@ -58,6 +58,7 @@ CASES = {
     "an instantaneous one is no cycle": (first("X", to("X", "after(1)", "O", **NOW)), "- - -", "- O O"),
     "a duration rounds up": (first("X", to("Y", "after(21 ms)", "O")) + Y, "- - - -", "- - - O"),
     "after(0) holds on entry": (first("X", to("Y", "after(0)", "O", **NOW)) + Y, "-", "O"),
+    "a limit that only a uint32 holds": (first("X", during("O", "not after(3000000000)")), "- -", "O O"),
     "a late trigger still fires": (first("X", to("Y", "A and after(1)", "O")) + Y, "A - - A", "- - - O"),
     "a term under or": (first("X", to("X", "A or after(2)", "O")), "- A - -", "- O - O"),
     "a term under not": (first("X", during("O", "not after(2)")), "- - -", "O O -"),
