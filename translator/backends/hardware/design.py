@@ -92,6 +92,9 @@ class Design:
         """An unused name that is as near as possible to the wanted one."""
         return self._namer.fresh(_hdl_identifier(wanted))
 
+    def has_name(self, name: str) -> bool:
+        return name in self._namer
+
     def single_bits(self, pins: Sequence[Pin]) -> list[tuple[str, int]]:
         """The names and literals of the pins' bits, lowest first, in a circuit that has words only at its ports."""
         net, found = self.circuit.net, list[tuple[str, int]]()

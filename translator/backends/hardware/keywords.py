@@ -31,7 +31,7 @@ process property protected pure range record register reject release rem report 
 ror select sequence severity shared signal sla sll sra srl strong subtype then to transport type unaffected units until
 use variable view vmode vpkg vprop vunit wait when while with xnor xor
 ieee std work std_logic_1164 numeric_std std_logic signed unsigned to_signed resize rising_edge
-to_unsigned to_integer shift_left shift_right shift_count shift_operand
+syncharts_count syncharts_operand
 rtl clk rst product quotient remainder left_operand right_operand
 """
 

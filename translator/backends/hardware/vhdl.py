@@ -5,18 +5,20 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from syncharts.translator.backends.hardware.design import Design, comment_text
 from syncharts.translator.backends.hardware.hdl_equations import Equations, HdlOperator, Syntax, folded
 from syncharts.translator.circuit.netlist import Kind
 from syncharts.translator.circuit.word_ranges import WORD_BITS, Shape
 
 _SHIFT_COUNT = """\
-    function shift_count(shift_operand : unsigned) return std.standard.natural is
+    function syncharts_count(syncharts_operand : unsigned) return std.standard.natural is
     begin
-        if shift_operand > 31 then
+        if syncharts_operand > 31 then
             return 32;
         else
-            return to_integer(shift_operand);
+            return ieee.numeric_std.to_integer(syncharts_operand);
         end if;
     end function;"""
 
@@ -32,6 +34,11 @@ def _number(value: int, shape: Shape) -> str:
     bits = value % 2**shape.width
     digits = f'"{bits:0{shape.width}b}"' if shape.width % 4 else f'x"{bits:0{shape.width // 4}X}"'
     return f"{_type_name(shape)}'({digits})"
+
+
+def _qualified_number(value: int, shape: Shape) -> str:
+    """For a design in which a port hides the library's function."""
+    return _number(value, shape).replace("to_unsigned", "ieee.numeric_std.to_unsigned")
 
 
 def _pack(bits: list[str], shape: Shape) -> str:
@@ -53,7 +60,7 @@ SYNTAX = Syntax(
     disjunction=" or ",
     mux="{1} when {0} = '1' else {2}",
     guarded="{result} when {divisor} = {value} else {otherwise}",
-    count="shift_count({})",
+    count="syncharts_count({})",
     operators={
         "+": HdlOperator("{} + {}"),
         "-": HdlOperator("{} - {}"),
@@ -63,8 +70,8 @@ SYNTAX = Syntax(
         "&": HdlOperator("{} and {}"),
         "|": HdlOperator("{} or {}"),
         "^": HdlOperator("{} xor {}"),
-        "<<": HdlOperator("shift_left({}, {})"),
-        ">>": HdlOperator("shift_right({}, {})"),
+        "<<": HdlOperator("ieee.numeric_std.shift_left({}, {})"),
+        ">>": HdlOperator("ieee.numeric_std.shift_right({}, {})"),
         "=": HdlOperator("'1' when {} = {} else '0'"),
         "<": HdlOperator("'1' when {} < {} else '0'"),
         "bit": HdlOperator("{}({})"),
@@ -82,26 +89,27 @@ def type_of(shape: Shape | None) -> str:
     return f"{_type_name(shape)}({shape.width - 1} downto 0)" if shape else "std_logic"
 
 
-def declaration(name: str, shape: Shape | None = None, value: int = 0) -> str:
+def declaration(name: str, shape: Shape | None = None, value: int = 0, syntax: Syntax = SYNTAX) -> str:
     """Declares a signal. It has an initial value, since numeric_std warns of every unknown that it meets."""
-    return f"    signal {name} : {type_of(shape)} := {SYNTAX.constant(value, shape)};"
+    return f"    signal {name} : {type_of(shape)} := {syntax.constant(value, shape)};"
 
 
 def print_vhdl(design: Design) -> str:
-    equations = Equations(design, SYNTAX)
+    syntax = replace(SYNTAX, number=_qualified_number) if design.has_name("to_unsigned") else SYNTAX
+    equations = Equations(design, syntax)
     pins = ["clk : in std_logic", "rst : in std_logic"]
     for direction, side in (("in", design.inputs), ("out", design.outputs)):
         pins += [f"{pin.name} : {direction} {type_of(pin.shape)}" for pin in side]
     registers = [
-        f"{declaration(name, shape, latch.reset)}  -- {comment_text(comment)}"
+        f"{declaration(name, shape, latch.reset, syntax)}  -- {comment_text(comment)}"
         for name, latch, comment, shape in design.registers
     ]
     statements = [
         [folded(f"    {name} <= {text};") for name, _, text in equations.wires],
         [folded(f"    {pin.name} <= {equations.text(pin.literal, pin.shape)};") for pin in design.outputs],
-        _clocked(design, equations),
+        _clocked(design, equations, syntax),
     ]
-    wires = [declaration(name, shape) for name, shape, _ in equations.wires]
+    wires = [declaration(name, shape, syntax=syntax) for name, shape, _ in equations.wires]
     declarations = [[_SHIFT_COUNT] * equations.has_counts, registers, wires]
     lines = [
         *(f"-- {line}" for line in design.heading()),
@@ -124,14 +132,14 @@ def print_vhdl(design: Design) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _clocked(design: Design, equations: Equations) -> list[str]:
+def _clocked(design: Design, equations: Equations, syntax: Syntax) -> list[str]:
     """The process that resets and updates the registers."""
     if not design.registers:
         return []
     indent = " " * 16
     lines = ["    process (clk)", "    begin", "        if rising_edge(clk) then", "            if rst = '1' then"]
     for name, latch, _, shape in design.registers:
-        lines.append(f"{indent}{name} <= {SYNTAX.constant(latch.reset, shape)};")
+        lines.append(f"{indent}{name} <= {syntax.constant(latch.reset, shape)};")
     lines.append("            else")
     for name, latch, _, shape in design.registers:
         lines.append(folded(f"{indent}{name} <= {equations.text(latch.next, shape)};"))

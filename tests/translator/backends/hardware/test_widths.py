@@ -114,3 +114,14 @@ def test_blif_and_aiger_are_equivalent_with_data():
     model.compile("design.blif")
     model.compile("design.aig")
     assert "Networks are equivalent" in abc("dsec design.blif design.aig")
+
+
+@needs("ghdl")
+def test_ports_keep_names_that_vhdl_libraries_have_too():
+    model = syncharts.loads("""module M: input shift_left, shift_count, To_Unsigned, to_integer, N : uint8;
+        output O : uint8;
+        every shift_left do emit O(1 << ?N) end end module""")
+    trace = write_trace([{"in": {}, "out": {}}, {"in": {"shift_left": True, "N": 3}, "out": {"O": 8}}])
+    assert_passes(in_ghdl(model, trace))
+    text = Path("design.vhd").read_text()
+    assert all(f" {name} : in std_logic" in text for name in ("shift_left", "shift_count", "To_Unsigned", "to_integer"))
