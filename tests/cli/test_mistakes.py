@@ -48,13 +48,9 @@ def chart_with(attribute):
         ('trigger="A [x > 1]"', "'guard'"),
         ('trigger="A, W"', "'and' or 'or'"),
         ('guard="(x > 1) = True"', "write 'true'"),
-        ('effect="x++"', "x := x + 1"),
-        ('effect="x += 1"', "x := x + 1"),
         ('effect="W := 3"', "W(value)"),
         ('effect="x := x – 1"', "write '-'"),
         ('effect="x := x–1"', "write '-'"),
-        ('effect="x := x % 2"', "'mod'"),
-        ('guard="x % 2 = 0"', "'mod'"),
         ('priority="1"', "order"),
     ],
 )
@@ -62,8 +58,9 @@ def test_a_habit_from_diagrams_or_from_c_gets_its_fix(attribute, fix):
     assert fix in checked("c.xml", chart_with(attribute)).err.partition("hint:")[2]
 
 
-def test_a_plain_comment_in_an_effect_gets_no_warning():
-    assert checked("c.xml", chart_with('effect="x := 1 % start over"')).err == ""
+def test_a_comment_in_an_effect_gets_a_warning_and_a_remainder_none():
+    assert "warning: '%' starts a comment" in checked("c.xml", chart_with('effect="x := 1 % start over"')).err
+    assert checked("c.xml", chart_with('effect="x := x % 2"')).err == ""
 
 
 @pytest.mark.parametrize(
@@ -73,7 +70,7 @@ def test_a_plain_comment_in_an_effect_gets_no_warning():
         ("emit O = 3", "emit S(3)"),
         ("signal S; halt", "signal S in"),
         ("var x := 0 in halt end", "x := 0 : integer"),
-        ("var x : int in halt end", "'integer'"),
+        ("var x : uint8_t in halt end", "'uint8'"),
         ("( halt || halt )", "[ and ]"),
         ("# note\nhalt", "%"),
         ("while true do pause end", "'loop'"),

@@ -65,12 +65,17 @@ class Histories:
         self._levels = levels
         self.memories: dict[Region, HistoryVariable] = {}
         self._ways: dict[State, Ways] = {}
-        if levels.starts or any(transition.history for transition in chart.transitions):
+        self._decisive: set[State | None] = set()
+        if levels.starts or levels.escapes or any(transition.history for transition in chart.transitions):
             self._find_ways(chart, names)
             self._find_loops(chart)
 
     def ways(self, state: State) -> Ways:
         return self._ways.get(state, _PLAIN)
+
+    def is_decisive(self, state: State) -> bool:
+        """Whether an instantaneous cycle may be closed or not, as the state's inside finishes or escapes at once."""
+        return state in self._decisive
 
     def _find_ways(self, chart: Chart, names: Names) -> None:
         wanted: dict[State, dict[Way, None]] = {state: {None: None} if state.initial else {} for state in chart.states}
@@ -104,7 +109,7 @@ class Histories:
             return [target for target, _ in graph.targets(Entry(state, None))]
 
         looping = {state for part in components(chart.states, targets) if is_cycle(part, targets) for state in part}
-        decisive: set[State | None] = set()  # whether these finish or escape at once can close a cycle
+        decisive = self._decisive
         for state in chart.states:
             terminates = any(edge.transition.kind == "terminate" for edge in graph.edges(Entry(state, None)))
             escapes = state in self._levels.escapes or any(

@@ -22,7 +22,7 @@ from collections.abc import Iterable
 
 from syncharts.translator.chart.elements import State, Transition
 from syncharts.translator.chart.timers import data_tests
-from syncharts.translator.chart.uses import variables_of
+from syncharts.translator.chart.uses import tested_by, variables_of
 from syncharts.translator.data.data_types import INTEGER
 from syncharts.translator.data.expressions import Literal
 from syncharts.translator.esterel import syntax as s
@@ -254,7 +254,9 @@ class _TestThreadForm:
         before = [*self._choose(macro.strong, on_entry=False), *running]
         after, rest = self._choose(macro.weak, on_entry=False), self._coming_to_rest()
         first = self._choose(of_kind(macro.state, "weak", on_entry=True), on_entry=True)
-        first = self._unless_escaped(first + (self._obey() if macro.obeyed and macro.obeyed.weak else []) + rest)
+        first += (self._obey() if macro.obeyed and macro.obeyed.weak else []) + rest
+        if any(escape.timing != "delayed" for escape in macro.plan.escape_traps.get(macro.state, ())):
+            first = self._unless_escaped(first, self._priorities_on_entry())
         strong: Code = []
         if self.stays:
             strong = every_instant([], [*self._if_resumed(before), s.Emit(self.stays, location=at)], at)
@@ -273,12 +275,28 @@ class _TestThreadForm:
         protocol = self.macro.jumps.protocol
         return present(protocol.run, code, at=self.macro.at) if protocol and protocol.run else code
 
-    def _unless_escaped(self, code: Code) -> Code:
+    def _priorities_on_entry(self) -> Code:
+        """Exits for the weak transitions, for when an escape is announced. Its own exit then prevails over them.
+
+        They serve the check for instantaneous loops, which lets the announcement come without an escape.
+        """
+        macro, code = self.macro, Code()
+        for transition in (
+            of_kind(macro.state, "weak", on_entry=True) if macro.plan.histories.is_decisive(macro.state) else ()
+        ):
+            if not data_tests(transition) and all(
+                signal.direction == "input" for signal in tested_by([transition]).tested
+            ):
+                code += macro.jumps.test(transition, [s.Exit(self.traps[transition], location=macro.at)], on_entry=True)
+        return [s.Section(sequence(code), "the escape prevails")] if code else []
+
+    def _unless_escaped(self, code: Code, instead: Code | None = None) -> Code:
         """The code for after the inside has reacted, whose place an escape takes."""
         if not self.escaped:
             return code
         leaves_others = self.macro.plan.protocols.serves_escapes(self.macro.state)
-        return present(self.escaped, self._request_exit(weak=True) if leaves_others else [], code, self.macro.at)
+        leaving = self._request_exit(weak=True) if leaves_others else []
+        return present(self.escaped, leaving + (instead or []), code, self.macro.at)
 
     def _coming_to_rest(self) -> Code:
         activity, state = self.macro.plan.activity, self.macro.state

@@ -49,6 +49,7 @@ def suspend(trigger, **attributes):
 
 Y = state("Y")
 IDLE = first("I")
+FINAL = state("F", kind="final")
 NOW, LATER = {"timing": "instantaneous"}, {"timing": "non-instantaneous"}
 
 # The contents of a chart with a period of 10 ms; then the inputs and the outputs of each instant.
@@ -58,7 +59,6 @@ CASES = {
     "an instantaneous one is no cycle": (first("X", to("X", "after(1)", "O", **NOW)), "- - -", "- O O"),
     "a duration rounds up": (first("X", to("Y", "after(21 ms)", "O")) + Y, "- - - -", "- - - O"),
     "after(0) holds on entry": (first("X", to("Y", "after(0)", "O", **NOW)) + Y, "-", "O"),
-    "a limit that only a uint32 holds": (first("X", during("O", "not after(3000000000)")), "- -", "O O"),
     "a late trigger still fires": (first("X", to("Y", "A and after(1)", "O")) + Y, "A - - A", "- - - O"),
     "a term under or": (first("X", to("X", "A or after(2)", "O")), "- A - -", "- O - O"),
     "a term under not": (first("X", during("O", "not after(2)")), "- - -", "O O -"),
@@ -171,8 +171,17 @@ def test_a_cycle_is_refused(contents):
         first("X", first("I", to("Y", "A", **NOW)), to("X", "A", **NOW)) + Y,
         first("X", region(first("I", to("Y", "A", **LATER))), region(first("J", to("X", "A", **NOW)))) + Y,
         first("X", first("I", to("J", "A", **NOW)), state("J"), to("Y", "B")) + state("Y", to("X/J", **NOW)),
+        first("X", first("I", to("Y", "A")), FINAL, to("Y", **LATER), to("F", kind="terminate")) + Y,
+        first("X", first("I", to("Y", "A", **NOW)), FINAL, to("Y", **LATER), to("F", kind="terminate")) + Y,
     ],
-    ids=["another way in", "an escape beats the weak transition", "another escape prevails", "no way round"],
+    ids=[
+        "another way in",
+        "an escape beats the weak transition",
+        "another escape prevails",
+        "no way round",
+        "a weak transition beats the termination, beside a delayed escape",
+        "and beside an instantaneous one",
+    ],
 )
 def test_what_cannot_go_round_is_accepted(contents):
     chart = chart_of(chart_text(contents))
@@ -182,7 +191,9 @@ def test_what_cannot_go_round_is_accepted(contents):
 
 def test_an_unsigned_limit_beside_a_negative_one():
     sensors = '<sensor name="long" type="uint32"/><sensor name="signed" type="int8"/>'
-    chart = chart_of(chart_text(sensors + first("X", during("O", "after(long)"), during("P", "after(signed)"))))
+    chart = chart_of(
+        chart_text(sensors + first("X", during("O", "after(long)"), during("P", "after(signed) or after(3000000000)")))
+    )
     trace = [{"long": 2**32 - 1, "signed": -1}, {}, {"long": 2, "signed": 3}]
     for engine in (ChartEngine(chart), ReferenceEngine(checked_program(sp_text(chart)))):
         assert run(engine, trace) == instants("P P O")
