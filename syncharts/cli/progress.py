@@ -24,7 +24,7 @@ class _ProgressLine:
             self._due = now + _REDRAW_SECONDS
             work = f"{progress.instants:,} instants run"
             if progress.budget:
-                work = f"{progress.instants:,} instants deep, {progress.nodes:,} of {progress.budget:,} BDD nodes"
+                work = f"{progress.instants:,} instants deep, {progress.nodes:,} of {progress.budget:,} {progress.unit}"
             self._draw(f"{now - self._start:.0f} s: {work}")
 
     def clear(self) -> None:

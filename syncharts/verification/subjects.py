@@ -21,6 +21,7 @@ from syncharts.translator.checking.safety.stimuli import Stimuli
 from syncharts.translator.checking.symbolic.effort import Effort
 from syncharts.translator.circuit.circuit import Circuit
 from syncharts.translator.circuit.circuit_builder import build_circuit
+from syncharts.translator.circuit.datapath import NARROW_COUNTER
 from syncharts.translator.data.engine_protocol import Engine, Host
 from syncharts.translator.data.evaluation import check_host
 from syncharts.translator.data.objects import Interface
@@ -44,7 +45,7 @@ class Subject:
         self.host = host
 
     def circuit(self) -> Circuit:
-        return build_circuit(self.compilation.graph(), "binary")
+        return build_circuit(self.compilation.graph(), "binary", counter_bits=NARROW_COUNTER)
 
     def engine(self) -> ExplorablePython:
         return ExplorablePython(self.compilation.python_engine(self.host))

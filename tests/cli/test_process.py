@@ -68,7 +68,7 @@ def test_a_command_imports_only_what_it_needs(model, needless):
     with started("translate", model, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}) as child:
         imported = {line.rpartition("|")[2].strip() for line in child.communicate()[1].splitlines()}
     assert "syncharts.driver.loading" in imported
-    assert imported.isdisjoint([*needless, "networkx", "oxidd", "vcd"])
+    assert imported.isdisjoint([*needless, "networkx", "oxidd", "vcd", "z3"])
 
 
 def test_the_help_imports_no_command():

@@ -131,7 +131,7 @@ def test_equal_data_under_other_control_is_equivalent():
     ],
 )
 def test_arithmetic(first, second, status):
-    assert each_instant(first).equiv(each_instant(second)).status == status
+    assert each_instant(first).equiv(each_instant(second), budget=400_000).status == status
 
 
 def test_corresponding_registers_are_merged_into_one():

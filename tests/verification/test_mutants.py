@@ -79,7 +79,10 @@ def test_induction_proves_what_bdds_do_not(monkeypatch):
     def give_up(*_):
         raise syncharts.BudgetExceededError("no room")
 
-    monkeypatch.setattr("syncharts.translator.checking.safety.model_checking.find_witnesses", give_up)
+    monkeypatch.setattr("syncharts.translator.checking.safety.circuit_methods.find_witnesses", give_up)
+    monkeypatch.setattr(
+        "syncharts.translator.checking.safety.model_checking.ModelChecker._thorough_methods", lambda _: []
+    )
     monkeypatch.setattr("syncharts.translator.checking.safety.model_checking.ModelChecker._instants", lambda _: 0)
     tally = Counter()
     for seed, data, model in sound_charts(range(5), size=5):
@@ -92,7 +95,7 @@ def test_induction_proves_what_bdds_do_not(monkeypatch):
     bodies = "every A do emit O end", "loop await A; emit O; await A; emit O end"
     first, second = (syncharts.loads(f"module M: input A; output O; {body} end module") for body in bodies)
     assert first.equiv(second)
-    monkeypatch.setattr("syncharts.translator.checking.safety.model_checking.equal_gates", lambda *_: {})
+    monkeypatch.setattr("syncharts.translator.checking.safety.circuit_methods.equal_gates", lambda *_: {})
     assert first.equiv(second).status == "unknown"
 
 

@@ -12,13 +12,17 @@ A *cube* is a set of states, given by some literals of latches. Each clause is t
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from syncharts.translator.checking.symbolic.cone import Cone
 from syncharts.translator.checking.symbolic.search import Witness
-from syncharts.translator.circuit.sat import OutOfEffortError, SatSolver
+from syncharts.translator.circuit.netlist import Netlist
+from syncharts.translator.circuit.sat import OutOfEffortError, SatEffort, SatSolver
 
 Cube = tuple[int, ...]
+
+_CONFLICTS = 1 << 30  # only the effort limits a query
 
 
 class _Obligation(NamedTuple):
@@ -36,8 +40,33 @@ def find_run(cone: Cone, sat: SatSolver, target: int, most_queries: int) -> Witn
     return _Search(cone, sat, most_queries).run(target)
 
 
+def decide(net: Netlist, cone: Cone, target: int, effort: SatEffort, most_queries: int) -> Witness | None:
+    """Like `find_run`, under the cone's assumption. A second solver checks the invariant before None is returned."""
+    with SatSolver(net, [], effort, _CONFLICTS) as sat:
+        search = _Search(cone, sat, most_queries, [cone.assumption])
+        if witness := search.run(target):
+            return witness
+    with SatSolver(net, [cone.assumption], effort, _CONFLICTS) as sat:
+        check_invariant(cone, sat, target, search.excluded)
+    return None
+
+
+def check_invariant(cone: Cone, sat: SatSolver, target: int, excluded: list[Cube]) -> None:
+    """Asserts that the states outside the cubes include the first, that no instant leaves them or has the target."""
+    for cube in excluded:
+        sat.add_clause([literal ^ 1 for literal in cube])
+    breaches = [[target], *[[cone.next[literal >> 1] ^ (literal & 1) for literal in cube] for cube in excluded]]
+    at_start = any(all(cone.initial[literal >> 1] != literal & 1 for literal in cube) for cube in excluded)
+    is_proof = not at_start and all(sat.satisfiable(*breach) is False for breach in breaches)
+    assert is_proof, "an invariant must pass its check"
+
+
 class _Search:
-    def __init__(self, cone: Cone, sat: SatSolver, most_queries: int) -> None:
+    """The literals `assumed` hold in every instant. After a proof, `excluded` has the cubes outside the invariant."""
+
+    def __init__(self, cone: Cone, sat: SatSolver, most_queries: int, assumed: Sequence[int] = ()) -> None:
+        self.excluded: list[Cube] = []
+        self._assumed = assumed
         self._cone, self._sat, self._queries_left = cone, sat, most_queries
         self._initial = {2 * latch + (not value) for latch, value in cone.initial.items()}
         # For each frame, the cubes that it is the last to exclude, and the literal that switches their clauses on.
@@ -49,7 +78,7 @@ class _Search:
     def run(self, target: int) -> Witness | None:
         while True:
             last = len(self._cubes) - 1
-            while self._satisfiable(*self._switches[last:], target):
+            while self._satisfiable(*self._switches[last:], *self._assumed, target):
                 if witness := self._block(self._lift([target]), last):
                     return witness
             self._cubes.append([])
@@ -82,7 +111,7 @@ class _Search:
             [2 * node + (not self._sat.holds(2 * node)) for node in nodes]
             for nodes in (self._cone.inputs, self._cone.next)
         )
-        _, needed = self._satisfiable_outside(goal, *inputs, *state)
+        _, needed = self._satisfiable_outside([*goal, *self._assumed], *inputs, *state)
         return _Obligation(tuple(sorted(set(needed).intersection(state))), inputs)
 
     def _block(self, first: _Obligation, last: int) -> Witness | None:
@@ -106,7 +135,8 @@ class _Search:
 
     def _unreachable_part(self, cube: Cube, frame: int) -> Cube | None:
         """A part of the cube's literals that no step into this frame makes true. None if a step enters the cube."""
-        enters, needed = self._satisfiable_outside(cube, *self._switches[frame - 1 :], *map(self._after, cube))
+        step = [*self._switches[frame - 1 :], *self._assumed, *map(self._after, cube)]
+        enters, needed = self._satisfiable_outside(cube, *step)
         if enters:
             return None
         kept = set(needed)
@@ -134,9 +164,10 @@ class _Search:
         for frame in range(1, len(self._cubes) - 1):
             for cube in list(self._cubes[frame]):
                 if cube in self._cubes[frame] and not self._satisfiable(
-                    *self._switches[frame:], *map(self._after, cube)
+                    *self._switches[frame:], *self._assumed, *map(self._after, cube)
                 ):
                     self._exclude(cube, frame + 1)
             if not self._cubes[frame]:
+                self.excluded = [cube for cubes in self._cubes[frame:] for cube in cubes]
                 return True
         return False

@@ -53,6 +53,8 @@ from syncharts.translator.data.operators import COMPARISONS, DIVISIONS
 from syncharts.translator.data.values import DIVISION_BY_ZERO
 from syncharts.translator.support.diagnostics import Location
 
+NARROW_COUNTER = 4  # bits. For a proof, a wider counter is a word: a method may then leave it free, or reason about it.
+
 Value = int | Bits  # a literal or a word, or an integer's bits
 Reader = Callable[[Expr], Value | None]
 

@@ -57,6 +57,7 @@ class Kind(Enum):
 
 
 FREE = (Kind.TEST, Kind.OPAQUE_BIT)
+OPAQUE = (Kind.OPAQUE_BIT, Kind.OPAQUE_WORD)
 BITS = (Kind.CONSTANT, Kind.INPUT, Kind.LATCH, Kind.AND, *FREE)
 
 

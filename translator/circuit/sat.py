@@ -5,7 +5,7 @@ Effort is counted in conflicts and propagations, never in time, so that a model 
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Self
 
@@ -14,6 +14,7 @@ from pysat.solvers import Cadical195
 from syncharts.translator.circuit.netlist import TRUE, Kind, Netlist
 
 _CONFLICTS_PER_QUERY = 200
+_CONFLICTS_PER_SLICE = 2_000  # between two slices of a query come progress, the budget and Ctrl-C
 _STEPS_PER_GATE = 4
 _PROPAGATIONS_PER_STEP = 2
 
@@ -23,15 +24,21 @@ class OutOfEffortError(Exception):
 
 
 class SatEffort:
-    """A budget that solvers and simulation share. A step is about the work of copying one gate in Python."""
+    """A budget that solvers and simulation share. A step is about the work of copying one gate in Python.
 
-    def __init__(self, steps: int) -> None:
-        self._left = steps
+    `report` is told how many `instants` deep the work is, and the steps that are left.
+    """
+
+    def __init__(self, steps: int, report: Callable[[int, int], None] | None = None) -> None:
+        self.instants = 0
+        self._left, self._report = steps, report
 
     def spend(self, steps: int) -> None:
         self._left -= steps
         if self._left < 0:
             raise OutOfEffortError
+        if self._report:
+            self._report(self.instants, self._left)
 
 
 class SatSolver:
@@ -43,22 +50,25 @@ class SatSolver:
     def __init__(
         self, net: Netlist, constraints: Iterable[int], effort: SatEffort, conflicts: int = _CONFLICTS_PER_QUERY
     ) -> None:
-        self._conflicts = conflicts
-        effort.spend(_STEPS_PER_GATE * len(net.gates))
-        self._effort = effort
-        self._steps_spent = 0
-        self._variables = len(net.gates)
+        self._net, self._effort, self._conflicts = net, effort, conflicts
+        self._steps_spent = self._variables = 0
         self._model: list[int] = []
-        self._solver = solver = Cadical195()
+        self._solver = Cadical195()
         # On the main thread, python-sat takes over SIGINT and turns Ctrl-C into an error of its own.
         self._thread = ThreadPoolExecutor(1)
-        for index, gate in enumerate(net.gates):
+        self.add_new_gates(len(net.gates))
+        for literal in (TRUE, *constraints):
+            self.add_clause([literal])
+
+    def add_new_gates(self, made: int) -> None:
+        """Encodes what the netlist has gained, and charges for `made` gates. It does not go with `new_literal`."""
+        self._effort.spend(_STEPS_PER_GATE * made)
+        for index, gate in enumerate(self._net.gates[self._variables :], self._variables):
             if gate.kind is Kind.AND:
                 out, a, b = map(_dimacs, (2 * index, *gate.operands))
                 for clause in ([-out, a], [-out, b], [out, -a, -b]):
-                    solver.add_clause(clause)
-        for literal in (TRUE, *constraints):
-            solver.add_clause([_dimacs(literal)])
+                    self._solver.add_clause(clause)
+        self._variables = len(self._net.gates)
 
     def __enter__(self) -> Self:
         return self
@@ -69,11 +79,14 @@ class SatSolver:
 
     def satisfiable(self, *assumptions: int) -> bool | None:
         """Whether all the literals can be true at once, or None if that takes too many conflicts to tell."""
-        self._solver.conf_budget(self._conflicts)
-        answer: bool | None = self._thread.submit(self._solver.solve_limited, [*map(_dimacs, assumptions)]).result()
-        steps = self._solver.accum_stats()["propagations"] // _PROPAGATIONS_PER_STEP
-        self._effort.spend(steps - self._steps_spent)
-        self._steps_spent = steps
+        answer: bool | None = None
+        left, literals = self._conflicts, [*map(_dimacs, assumptions)]
+        while answer is None and left > 0:
+            self._solver.conf_budget(min(left, _CONFLICTS_PER_SLICE))
+            answer = self._thread.submit(self._solver.solve_limited, literals).result()
+            steps = self._solver.accum_stats()["propagations"] // _PROPAGATIONS_PER_STEP
+            self._effort.spend(steps - self._steps_spent)
+            self._steps_spent, left = steps, left - _CONFLICTS_PER_SLICE
         self._model = self._solver.get_model() or []
         return answer
 

@@ -11,14 +11,16 @@ that are added or compared.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Collection, Iterable
 
 from syncharts.translator.checking.circuit_runs import Trace, trace_of
 from syncharts.translator.checking.safety.composition import Question
+from syncharts.translator.checking.safety.word_order import word_orderings
+from syncharts.translator.checking.symbolic.cone import Cone
 from syncharts.translator.circuit.bit_vectors import INTEGER_CIRCUITS, NonlinearCircuit
-from syncharts.translator.circuit.circuit import Circuit, Group, PortWires
-from syncharts.translator.circuit.datapath import Representation, representation
-from syncharts.translator.circuit.netlist import BITS, FALSE, Gate, Kind, Netlist, signed_value
+from syncharts.translator.circuit.circuit import Circuit, Group, Latch, PortWires
+from syncharts.translator.circuit.datapath import Representation, is_counter, representation
+from syncharts.translator.circuit.netlist import BITS, FALSE, OPAQUE, Gate, Kind, Netlist, signed_value
 from syncharts.translator.circuit.word_lowering import WordLowering, from_leaves
 from syncharts.translator.circuit.word_ranges import WORD_BITS
 from syncharts.translator.data.data_types import INTEGER, members_of
@@ -32,22 +34,56 @@ _MOST_WORD_BITS = 400 * WORD_BITS
 
 
 class BitBlasting:
-    """Bit-blasts one question. `question` is the result; None if bits would tell nothing new, or be too many."""
+    """Bit-blasts one question. `question` is the result; None if the bits would be too many.
 
-    def __init__(self, question: Question) -> None:
+    With `exact`, only what is opaque becomes free. The `hidden` registers, given as indices of gates, become free too.
+    `has_tests` tells whether the bits can show more than the source does with its tests left free, and `is_exact`
+    whether all that is free is opaque.
+    """
+
+    def __init__(self, question: Question, *, exact: bool = False, hidden: Collection[int] = ()) -> None:
         self._source = source = question.circuit
         self._lowering = lowering = WordLowering(source.net)
         self._circuit = Circuit(lowering.net, source.interface)
         self.question: Question | None = None
-        self._free = _free_gates(source.net)
+        self._free = _free_gates(source.net, hidden, exact=exact)
         needed = sorted(self._cone_of_influence([*question.events.values(), source.relations]))
         kinds = {index: source.net.gates[index].kind for index in needed if index not in self._free}
         size = sum(source.net.interval(2 * index).shape.width for index, kind in kinds.items() if kind not in BITS)
-        if Kind.TEST in kinds.values() and size <= _MOST_WORD_BITS:
+        self.has_tests, self._needed = Kind.TEST in kinds.values(), needed
+        self.is_exact = all(source.net.gates[index].kind in OPAQUE for index in self._free.intersection(needed))
+        if size <= _MOST_WORD_BITS:
             for index in needed:
                 self._translate(index)
             self._connect()
             self.question = Question(self._circuit, {name: lowering.bit(one) for name, one in question.events.items()})
+
+    def numbers(self) -> list[list[int]]:
+        """The latches of each register and each counter, as nodes, lowest first."""
+        leaves = self._word_leaves()
+        registers = [leaves[one.current >> 1] for one in self._registers()]
+        groups = [[self._lowering.bits.get(one.current >> 1) for one in group.latches] for group in self._counters()]
+        return registers + [[bit >> 1 for bit in bits if bit] for bits in groups if all(bits)]
+
+    def orderings(self) -> list[Callable[[Cone], list[int]]]:
+        """Orders of the variables that suit the words."""
+        return word_orderings(self._source, [one for one in self._needed if one not in self._free], self._word_leaves())
+
+    def _registers(self) -> list[Latch]:
+        """Those that have become latches."""
+        kept = self._lowering.words.keys() - self._free
+        return [register for register in self._source.registers if register.current >> 1 in kept]
+
+    def _counters(self) -> list[Group]:
+        return [group for group in self._source.groups if is_counter(group.variable)]
+
+    def _word_leaves(self) -> dict[int, list[int]]:
+        net = self._source.net
+        return {
+            index: [bit >> 1 for bit in bits[: net.interval(2 * index).shape.width]]
+            for index, bits in self._lowering.words.items()
+            if net.gates[index].kind in (Kind.REGISTER, Kind.WORD_INPUT) or index in self._free
+        }
 
     def trace(self, instants: list[set[int]]) -> Trace:
         """The inputs, with their integers and enums, of a run given as the leaves that are true in each instant."""
@@ -98,7 +134,7 @@ class BitBlasting:
         for variable, latches in source.groups:
             if latches[0].current >> 1 in lowering.bits:
                 circuit.groups.append(Group(variable, [*map(lowering.latch, latches)]))
-        registers = [lowering.register(one) for one in source.registers if one.current >> 1 in lowering.words]
+        registers = [*map(lowering.register, self._registers())]
         for bit in reversed(range(max(map(len, registers), default=0))):
             own = [latches[bit] for latches in registers if bit < len(latches)]
             circuit.groups.append(Group(Variable(f"bit {bit}", INTEGER), own))
@@ -112,17 +148,25 @@ def _has_small_bdds(net: Netlist, gate: Gate) -> bool:
     return sum(net.interval(word).shape.width for word in gate.operands) <= _NARROW_OPERANDS
 
 
-def _free_gates(net: Netlist) -> set[int]:
-    """The gates that become free bits. `unknown` has the words whose values depend on one."""
-    free, unknown = set[int](), set[int]()
+def _free_gates(net: Netlist, hidden: Collection[int], *, exact: bool) -> set[int]:
+    """The gates that become free bits.
+
+    `unknown` has the words whose values depend on one, and `unseen` those that depend on a hidden register.
+    """
+    free, unknown, unseen = set[int](), set[int](), set(hidden)
     for index, gate in enumerate(net.gates):
         is_unknown = any(operand >> 1 in unknown for operand in gate.operands)
-        if gate.kind is Kind.OPERATOR and isinstance(INTEGER_CIRCUITS[gate.detail], NonlinearCircuit):
+        if index in unseen or any(operand >> 1 in unseen for operand in gate.operands):
+            is_free = True
+            unseen.update([] if gate.kind in BITS else [index])
+        elif exact:
+            is_free = gate.kind in OPAQUE
+        elif gate.kind is Kind.OPERATOR and isinstance(INTEGER_CIRCUITS[gate.detail], NonlinearCircuit):
             is_free = not _has_small_bdds(net, gate)
         elif gate.kind is Kind.TEST:
             is_free = is_unknown and all(net.value_of(word) is None for word in gate.operands)
         else:
-            is_free = gate.kind in (Kind.OPAQUE_BIT, Kind.OPAQUE_WORD)
+            is_free = gate.kind in OPAQUE
         if is_free:
             free.add(index)
         if gate.kind not in BITS and (is_free or is_unknown):

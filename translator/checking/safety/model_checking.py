@@ -11,42 +11,46 @@ states and inputs.
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable
-from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property, partial
+from itertools import islice
 from typing import Literal, NamedTuple
 
-from syncharts.translator.checking.circuit_runs import Trace, trace_of
-from syncharts.translator.checking.safety.bit_blasting import BitBlasting
+from syncharts.translator.checking.safety import circuit_methods as methods
+from syncharts.translator.checking.safety.circuit_methods import Answer, Method, Problem
 from syncharts.translator.checking.safety.composition import Question
-from syncharts.translator.checking.safety.congruence import with_congruence
-from syncharts.translator.checking.safety.state_exploration import InputRun, Outcome, Runner
-from syncharts.translator.checking.symbolic.cone import Cone
+from syncharts.translator.checking.safety.state_exploration import InputRun, Outcome, Runner, Stretch
+from syncharts.translator.checking.safety.word_order import counters
 from syncharts.translator.checking.symbolic.effort import Effort
-from syncharts.translator.checking.symbolic.search import find_witnesses
-from syncharts.translator.circuit.circuit import PortWires
-from syncharts.translator.circuit.netlist import FALSE, FREE
-from syncharts.translator.circuit.signal_correspondence import equal_gates
-from syncharts.translator.data.objects import Signal
+from syncharts.translator.circuit.netlist import FALSE, FREE, OPAQUE
 from syncharts.translator.support.diagnostics import BudgetExceededError
+from syncharts.translator.support.graphs import postorder
 
 # The budget is in BDD nodes. Engines may run one instant for so many of them, and one more for each open event.
 _NODES_PER_INSTANT = 200
 _NODES_PER_EVENT_INSTANT = 400_000
 _QUICK_SHARE = 16
 _SHRUNK_RUNS = 20
+_LONGEST_TO_SHORTEN = 500  # instants. A shortest run is looked for instant by instant.
+_LEAST_REPLAY = 100_000  # instants that are run one by one
 
 _DATA = "no proof was found with the data abstracted, and no values were found that show the opposite"
+_OPAQUE = "no proof was found with floats and host code abstracted, and no values were found that show the opposite"
 NO_HOST = "no proof was found, and a trace counts only once it has run; give the host code with --host"
+
+Step = Callable[[], None]
 
 
 class Finding(NamedTuple):
-    """The verdict on one event. It happens in the last instant of `run`; if it is unknown, `reason` says why."""
+    """The verdict on one event. It happens in the last instant of `run`; if it is unknown, `reason` says why.
+
+    A proof `is_abstract` if the event depends on floats, strings or host code, which it let give any result.
+    """
 
     verdict: Literal["never", "happens", "unknown"]
     run: InputRun | None = None
     is_shortest: bool = False
     reason: str = ""
+    is_abstract: bool = False
 
 
 class ModelChecker:
@@ -64,11 +68,16 @@ class ModelChecker:
         self._effort = effort
         self._quick_effort = effort._replace(budget=effort.nodes // _QUICK_SHARE + 1)
         self._has_data = any(gate.kind in FREE for gate in question.circuit.net.gates)
-        self._quick_budget_ran_out = False
+        # The methods that a part of the budget was too little for.
+        self._ran_out: set[Method] = set()
+        # The events that the circuit reaches although it is exact on integers, so that no search of it can help.
+        self._reached: set[str] = set()
         self._uses_host = uses_host
         self._never = {event for event, literal in question.events.items() if literal == FALSE}
         self._runs: dict[str, InputRun] = {}
         self._lower_bounds: dict[str, int] = {}
+        self._tried: dict[tuple[Method, int], set[str]] = {}
+        self._too_long: dict[str, str] = {}
         self._open: set[str] = set()
         self._wants_shortest = False
         self._reason = ""
@@ -81,28 +90,37 @@ class ModelChecker:
     def shortest(self, event: str) -> Finding:
         """Decides one event, and looks for a shortest run to it."""
         self._wants_shortest = True
-        methods = (
-            self._quick_reachability,
+        steps: tuple[Step, ...] = (
+            partial(self._quickly, methods.abstract_reachability),
+            self._timers_first,
             self._explicit_search,
-            self._bit_level_reachability,
+            *self._quick_methods(),
+            self._shorten,
             self._random_simulation,
             self._signal_correspondence,
-            self._full_reachability,
+            *self._thorough_methods(),
         )
-        self._run_methods([event], methods)
+        self._run_methods([event], steps)
         return self._finding(event)
 
     def decide_all(self, events: Collection[str]) -> dict[str, Finding]:
         """Decides many events, most of which are easy to bring about. Runs are short, if not always the shortest."""
         self._wants_shortest = False
-        methods = (
+        steps: tuple[Step, ...] = (
             self._explicit_search,
-            self._quick_reachability,
+            partial(self._quickly, methods.abstract_reachability),
+            self._timers_first,
             self._random_simulation,
-            self._bit_level_reachability,
-            self._full_reachability,
+            *self._quick_methods(),
+            *self._thorough_methods(),
         )
-        self._run_methods(events, methods)
+        self._run_methods(events, steps)
+        return {event: self._finding(event) for event in events}
+
+    def decide_by(self, method: Method, events: Collection[str]) -> dict[str, Finding]:
+        """Decides what one method can alone, so that it can be compared with the others."""
+        self._wants_shortest = False
+        self._run_methods(events, [partial(self._apply, method, self._effort)])
         return {event: self._finding(event) for event in events}
 
     def test(self, event: str) -> Finding:
@@ -115,12 +133,12 @@ class ModelChecker:
         self._run_methods([event], (self._explicit_search, self._random_simulation))
         return self._finding(event) if event in self._runs else Finding("never")
 
-    def _run_methods(self, events: Collection[str], methods: Iterable[Callable[[], None]]) -> None:
-        self._reason = _DATA if self._make_runner else NO_HOST
-        for method in methods:
+    def _run_methods(self, events: Collection[str], steps: Iterable[Step]) -> None:
+        self._reason = ""
+        for step in steps:
             self._open = {event for event in events if not self._is_settled(event)}
             if self._open:
-                method()
+                step()
 
     def _is_settled(self, event: str) -> bool:
         return event in self._never or (event in self._runs and (not self._wants_shortest or self._is_shortest(event)))
@@ -132,7 +150,27 @@ class ModelChecker:
         if event in self._runs:
             assert event not in self._never, f"'{event}' happens, against a proof"
             return Finding("happens", self._runs[event], self._is_shortest(event))
-        return Finding("never") if event in self._never else Finding("unknown", reason=self._reason)
+        if event in self._never:
+            return Finding("never", is_abstract=event in self._opaque_events)
+        if not self._make_runner and (event in self._lower_bounds or not self._reason):
+            return Finding("unknown", reason=NO_HOST)
+        is_opaque = event in self._opaque_events and (event in self._reached or not self._reason)
+        return Finding("unknown", reason=self._too_long.get(event) or (_OPAQUE if is_opaque else self._reason or _DATA))
+
+    @cached_property
+    def _opaque_events(self) -> set[str]:
+        """Those that depend on something opaque, in any instant."""
+        circuit = self._question.circuit
+        gates = circuit.net.gates
+        found = [index for index, gate in enumerate(gates) if gate.kind in OPAQUE]
+        readers: list[list[int]] = [[] for _ in gates] if found else []
+        for index, gate in enumerate(gates if found else ()):
+            for operand in gate.operands:
+                readers[operand >> 1].append(index)
+        for latch in (*circuit.latches, *circuit.registers) if found else ():
+            readers[latch.next >> 1].append(latch.current >> 1)
+        opaque = set(postorder(found, readers.__getitem__))
+        return {event for event, literal in self._question.events.items() if literal >> 1 in opaque}
 
     def _keep_best_runs(self, outcomes: Iterable[Outcome]) -> list[str]:
         """Keeps the runs that are the best so far, and gives their events. It stops once nothing is open."""
@@ -149,65 +187,88 @@ class ModelChecker:
 
     # On circuits
 
-    def _open_question(self) -> Question:
-        events = {event: literal for event, literal in self._question.events.items() if event in self._open}
-        return self._question._replace(events=events)
+    def _quick_methods(self) -> list[Step]:
+        """Those for data, each on a part of the budget. Where they succeed at all, they mostly do so early."""
+        quick = (methods.accelerated_reachability, methods.word_induction, methods.bounded_search)
+        return [partial(self._if_undecided, method, self._quick_effort) for method in quick if self._has_data]
 
-    def _quick_reachability(self) -> None:
-        """BDD reachability with data tests free, on a part of the budget, since running may yet be quicker."""
-        try:
-            self._search_abstraction(self._quick_effort)
-            self._quick_budget_ran_out = False
-        except BudgetExceededError:
-            self._quick_budget_ran_out = True
+    def _thorough_methods(self) -> list[Step]:
+        """Each on the whole budget, but for localisation, which gives a part of it to each of many attempts."""
+        again = partial(self._again, methods.abstract_reachability)
+        on_bits = (methods.bit_induction, methods.ic3)
+        if not self._has_data:
+            return [again, *[partial(self._if_undecided, method, self._effort) for method in on_bits]]
+        return [
+            partial(self._if_undecided, methods.localised_reachability, self._quick_effort),
+            partial(self._if_undecided, methods.linear_invariants, self._effort),
+            *[partial(self._if_undecided, one, self._effort) for one in (methods.bounded_search, *on_bits)],
+            partial(self._if_undecided, methods.spacer, self._effort),
+            partial(self._again, methods.accelerated_reachability),
+            again,
+        ]
+
+    def _quickly(self, method: Method) -> None:
+        self._apply(method, self._quick_effort)
+
+    def _timers_first(self) -> None:
+        """Where there are counters, running is seldom quicker than leaping."""
+        if counters(self._question.circuit):
+            self._if_undecided(methods.accelerated_reachability, self._quick_effort)
+
+    def _shorten(self) -> None:
+        """Breadth-first reachability on bits, which gives a shortest run."""
+        if all(event in self._runs and self._runs[event].length <= _LONGEST_TO_SHORTEN for event in self._open):
+            self._quickly(methods.bit_reachability)
 
     def _signal_correspondence(self) -> None:
-        """Induction with SAT, where BDDs ran out: two circuits with too many states may still agree gate by gate."""
-        self._open -= self._runs.keys()
-        if self._quick_budget_ran_out and self._open:
-            circuit, events, _ = self._abstraction()
-            outputs = {Signal(event): PortWires(literal) for event, literal in events.items()}
-            equal = equal_gates(replace(circuit, outputs=outputs), self._effort.nodes)
-            self._never.update(event for event, literal in events.items() if equal.get(literal >> 1) == literal & 1)
+        """Where BDDs ran out, two circuits with too many states may still agree gate by gate."""
+        if methods.abstract_reachability in self._ran_out:
+            self._if_undecided(methods.signal_correspondence, self._effort)
 
-    def _full_reachability(self) -> None:
-        """BDD reachability on the whole budget. With data it skips events that have a run already."""
-        if self._has_data:
-            self._open -= self._runs.keys()
+    def _again(self, method: Method) -> None:
+        """The method on the whole budget, if a part of it was too little."""
+        if method in self._ran_out:
+            self._open -= self._runs.keys() if self._has_data else set()
+            self._apply(method, self._effort)
+
+    def _if_undecided(self, method: Method, effort: Effort) -> None:
+        """The method on the events without a run that it may yet decide, and has not been tried on."""
+        is_uninterpreted = method in (methods.word_induction, methods.linear_invariants)
+        self._open -= self._runs.keys() | (set() if is_uninterpreted else self._reached)
+        tried = self._tried.setdefault((method, effort.nodes), set())
+        self._open -= tried
+        tried |= self._open
+        self._apply(method, effort)
+
+    def _apply(self, method: Method, effort: Effort) -> None:
         try:
-            if self._quick_budget_ran_out and self._open:
-                self._search_abstraction(self._effort)
+            for answer in method(Problem(self._question, self._open, effort)) if self._open else ():
+                self._take(answer)
         except BudgetExceededError as error:
-            self._reason = str(error)
+            self._ran_out.add(method)
+            self._reason = str(error) if effort is self._effort else self._reason
 
-    def _abstraction(self) -> Question:
-        return with_congruence(self._open_question()) if self._has_data else self._open_question()
-
-    def _search_abstraction(self, effort: Effort) -> None:
-        question = self._abstraction()
-        self._search(question, partial(trace_of, question.circuit), effort)
-
-    def _bit_level_reachability(self) -> None:
-        """BDD reachability with integers as bits. If it succeeds at all it does so early, so its budget is small."""
-        blasted = BitBlasting(self._open_question())
-        if blasted.question:
-            with suppress(BudgetExceededError):
-                self._search(blasted.question, blasted.trace, self._quick_effort)
-
-    def _search(self, question: Question, trace_from: Callable[[list[set[int]]], Trace], effort: Effort) -> None:
-        """Searches the circuit for each event, and replays each witness on the engines."""
-        circuit, targets = question.circuit, list(question.events.values())
-        cone = Cone(circuit.net, circuit.groups, targets, circuit.relations)
-        witnesses = find_witnesses(cone, targets, effort, "the proof", "or input relations that rule out more")
-        for event, witness in zip(question.events, witnesses, strict=True):
-            if witness is None:
-                self._never.add(event)
-            else:
-                self._lower_bounds[event] = max(len(witness.instants), self._lower_bounds.get(event, 1))
-                if self._runner and event in self._open:
-                    self._keep_best_runs(
-                        self._runner.play(self._runner.stimuli.with_samples(trace_from(witness.instants)))
-                    )
+    def _take(self, answer: Answer) -> None:
+        """Notes a proof, or replays a trace on the engines."""
+        event = answer.event
+        if answer.trace is None:
+            self._never.add(event)
+            self._open.discard(event)
+            return
+        self._lower_bounds[event] = max(answer.least, self._lower_bounds.get(event, 1))
+        if answer.is_exact and event in self._opaque_events:
+            self._reached.add(event)
+        if self._runner and event in self._open:
+            inputs = self._runner.stimuli.with_samples(inputs for inputs, _ in answer.trace)
+            stretches = [Stretch(given, repeat) for given, (_, repeat) in zip(inputs, answer.trace, strict=True)]
+            outcomes = self._runner.play_stretches(stretches)
+            self._keep_best_runs(islice(outcomes, max(self._effort.nodes, _LEAST_REPLAY)))
+            if answer.is_exact and event not in self._runs and next(outcomes, None):
+                length = sum(repeat for _, repeat in stretches)
+                self._reached.add(event)
+                self._too_long[event] = (
+                    f"a trace of {length:,} instants seems to lead there, but the budget does not suffice to replay it"
+                )
 
     # On engines
 
@@ -215,9 +276,13 @@ class ModelChecker:
         nodes = self._effort.nodes
         return nodes // _NODES_PER_INSTANT + len(self._open) * nodes // _NODES_PER_EVENT_INSTANT
 
+    def _skip_long_runs(self) -> None:
+        self._open -= {event for event, run in self._runs.items() if run.length > _LONGEST_TO_SHORTEN}
+
     def _explicit_search(self) -> None:
         """Breadth-first search through the monitor's states."""
-        if not self._runner:
+        self._skip_long_runs()
+        if not self._runner or not self._open:
             return
         is_exhaustive = self._runner.stimuli.complete and not self._uses_host
         for run, events in self._runner.explore(self._instants()):
@@ -234,7 +299,8 @@ class ModelChecker:
 
     def _random_simulation(self) -> None:
         """Runs random traces, and shrinks those that show an event."""
-        if not self._runner:
+        self._skip_long_runs()
+        if not self._runner or not self._open:
             return
         found: dict[str, None] = {}
         for trace in self._runner.stimuli.random_traces(self._instants()):

@@ -20,18 +20,19 @@ Result = TypeVar("Result")
 
 
 class Progress(NamedTuple):
-    """The current traversal has covered `instants`, and holds `nodes` out of `budget`."""
+    """The current traversal has covered `instants`, and holds `nodes` out of `budget`, both counted in `unit`."""
 
     instants: int
     nodes: int
     budget: int
+    unit: str = "BDD nodes"
 
 
 class Effort(NamedTuple):
     """The caller's settings for an analysis.
 
-    `budget` caps the BDD nodes alive at once, and in proportion the length of a traversal. `progress` is called a few
-    times a second in the caller's thread, so never for a quick analysis.
+    `budget` caps the BDD nodes alive at once, and in proportion the length of a traversal and the steps of each solver.
+    `progress` is called at least a few times a second, in the caller's thread.
     """
 
     budget: int | None = None
@@ -47,16 +48,21 @@ class AbandonedError(Exception):
 
 
 class WorkStatus:
-    """Shared between the work and the thread that waits for it."""
+    """Shared between the work and the thread that waits for it. `interrupt` ends a solver's query."""
 
     def __init__(self) -> None:
         self.instants = 0
         self.nodes = 0
         self.abandoned = False
+        self.interrupt: Callable[[], None] | None = None
 
 
-def supervise(work: Callable[[WorkStatus], Result], effort: Effort) -> Result:
-    """Runs the work in a thread and reports its progress. If the caller is interrupted, the work is told to stop."""
+def supervise(work: Callable[[WorkStatus], Result], effort: Effort, steps_per_node: int = 0) -> Result:
+    """Runs the work in a thread and reports its progress. If the caller is interrupted, the work is told to stop.
+
+    With `steps_per_node`, the work counts a solver's steps in place of nodes.
+    """
+    budget = (effort.nodes * steps_per_node, "solver steps") if steps_per_node else (effort.nodes, "BDD nodes")
     status = WorkStatus()
     results: list[Result] = []
     errors: list[BaseException] = []
@@ -73,9 +79,13 @@ def supervise(work: Callable[[WorkStatus], Result], effort: Effort) -> Result:
         start_with_stack(threading.Thread(target=run, daemon=True), _STACK_BYTES)
         while not ended.wait(_REPORT_SECONDS):
             if effort.progress:
-                effort.progress(Progress(status.instants, status.nodes, effort.nodes))
+                effort.progress(Progress(status.instants, status.nodes, *budget))
     finally:
         status.abandoned = True
+        # A solver that is still running when the process ends would crash it.
+        while status.interrupt and not ended.is_set():
+            status.interrupt()
+            ended.wait(_REPORT_SECONDS)
     if errors:
         raise errors.pop()
     return results[0]

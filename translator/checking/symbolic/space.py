@@ -43,6 +43,7 @@ def explore(
     subject: str,
     advice: str,
     *others: Callable[[Space], Result],
+    orderings: Sequence[Callable[[Cone], list[int]]] = ORDERINGS,
 ) -> Result:
     """Runs `work`, or `others` that do the same, in one space after another until it fits. It must not return BDDs.
 
@@ -55,7 +56,7 @@ def explore(
         capacity, how = min(max(_FIRST_CAPACITY, _CAPACITY_PER_GATE * len(cone.gates)), limit), ""
         while True:
             tried: list[object] = []
-            for ordering, method in product(ORDERINGS, [work, *others]):
+            for ordering, method in product(orderings, [work, *others]):
                 if (method, order := order_by(ordering)) in tried:
                     continue
                 tried.append((method, order))
@@ -171,6 +172,10 @@ class Space:
         for leaf in sorted(values, key=self.now.__getitem__, reverse=True):
             result &= self.variable(leaf) if values[leaf] else ~self.variable(leaf)
         return result
+
+    def contains(self, function: Bdd, values: Mapping[int, bool]) -> bool:
+        """Whether the function holds for these values, which must include all that it depends on."""
+        return function.eval([(self.now[leaf], value) for leaf, value in values.items()])
 
     def variables(self, numbers: Iterable[int]) -> Bdd:
         """A set of variables as the quantifiers take it."""

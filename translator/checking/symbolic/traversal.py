@@ -7,7 +7,7 @@ cluster that names it has been applied.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from oxidd.util import BooleanOperator
@@ -39,6 +39,7 @@ class Traversal:
         self.initial = space.cube({latch: space.cone.initial[latch] for latch in latches})
         self.read: set[int] = set()
         self._clusters: list[_Cluster] = []
+        self._quantified: dict[int, Bdd] = {}
         self._step_work = _STEP_WORK
         for relation, members in self._relations():
             support = space.support(relation)
@@ -87,11 +88,25 @@ class Traversal:
 
     def moves(self, sources: Bdd, targets: Bdd) -> Bdd:
         """The allowed moves from one set of states into another."""
-        result = sources & self.space.allowed & targets.substitute(self._to_later)
+        return self.moves_in(sources & targets.substitute(self._to_later))
+
+    def moves_in(self, relation: Bdd) -> Bdd:
+        """The allowed moves that satisfy a relation between the leaves and the latches' next values."""
+        result = relation & self.space.allowed
         for cluster in self._clusters:
             result = result.apply_exists(BooleanOperator.AND, cluster.relation, cluster.defined)
             self.space.checkpoint()
         return result
+
+    def changed(self, states: Bdd, latches: Sequence[int], relation: Bdd) -> Bdd:
+        """The states after only these latches have changed, by a relation between their present and next values."""
+        space = self.space
+        if latches[0] not in self._quantified:
+            self._quantified[latches[0]] = space.variables(space.now[latch] for latch in latches)
+        result = states.apply_exists(BooleanOperator.AND, relation, self._quantified[latches[0]])
+        space.spend(result.node_count())
+        space.checkpoint()
+        return result.substitute(self._to_now)
 
     def layers(self) -> Iterator[Bdd]:
         """The states first reached after 0, 1, 2, ... instants, until there are no more."""

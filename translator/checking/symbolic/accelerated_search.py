@@ -1,0 +1,160 @@
+"""Symbolic reachability with leaps, whose cost grows with the bits of a timer and not with its length.
+
+Input: a Cone whose latches form numbers, and some target literals. Output: for each, a run at whose end it is true, or
+None if there is none. The runs have repeats, and need not be the shortest.
+
+Each round takes one instant with any inputs, and then each known leap (leaps.py) any number of times. That takes one
+shift of the set for each bit of the number. The states reached in the end are an invariant, which a separate query
+checks without any leap.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from syncharts.translator.checking.symbolic.leaps import Leap, Leaps, State, TrueInputs
+from syncharts.translator.checking.symbolic.space import Bdd, Space
+from syncharts.translator.checking.symbolic.traversal import Traversal
+
+# The true leaves of some equal instants, and their number.
+LongWitness = list[tuple[TrueInputs, int]]
+
+_GUESSES_PER_ROUND = 3
+_EAGER_ROUNDS = 8
+
+
+class _Stage(NamedTuple):
+    """All that has been `reached` after a leap, or else after one instant."""
+
+    reached: Bdd
+    leap: Leap | None
+
+
+class AcceleratedSearch:
+    """`witnesses` has the targets that are decided. It holds no BDDs, so it outlives a Space that overflows."""
+
+    def __init__(self, targets: Sequence[int], numbers: Sequence[Sequence[int]]) -> None:
+        self.witnesses: dict[int, LongWitness | None] = {}
+        self._targets, self._numbers = targets, numbers
+
+    def run(self, space: Space) -> None:
+        traversal = Traversal(space, space.cone.next)
+        in_numbers = {latch for number in self._numbers for latch in number}
+        numbers = [*[[latch] for latch in traversal.latches if latch not in in_numbers], *self._numbers]
+        reachability = _Reachability(traversal, Leaps(traversal, numbers))
+        targets = [target for target in self._targets if target not in self.witnesses]
+        goals = dict(zip(targets, space.functions(targets), strict=True))
+        wanted = {target: traversal.states_of(goal & space.allowed) for target, goal in goals.items()}
+        fresh = traversal.initial
+        while fresh.satisfiable():
+            for target in [target for target, states in wanted.items() if (states & fresh).satisfiable()]:
+                self.witnesses[target] = reachability.run_to(wanted.pop(target), goals[target])
+            if not wanted:
+                return
+            fresh = reachability.advance(fresh)
+        check_invariant(traversal, reachability.reached, [goals[target] for target in wanted])
+        self.witnesses.update(dict.fromkeys(wanted))
+
+
+def check_invariant(traversal: Traversal, states: Bdd, goals: Sequence[Bdd]) -> None:
+    """Asserts that the states include the first, that no instant leaves them, and that none of them meets a goal."""
+    allowed = states & traversal.space.allowed
+    wrong = [traversal.initial & ~states, traversal.moves(states, ~states), *[allowed & goal for goal in goals]]
+    assert not any(part.satisfiable() for part in wrong), "an invariant must pass its check"
+
+
+class _Reachability:
+    def __init__(self, traversal: Traversal, leaps: Leaps) -> None:
+        self._traversal, self._space, self._leaps = traversal, traversal.space, leaps
+        self._stages = [_Stage(traversal.initial, None)]
+        self._rounds = self._next_guess = self._vain_guesses = 0
+        # Highest bits first, so that the least state has small numbers.
+        self._latches = traversal.latches
+
+    @property
+    def reached(self) -> Bdd:
+        return self._stages[-1].reached
+
+    def advance(self, frontier: Bdd) -> Bdd:
+        """One round. Returns the states that are new."""
+        before, old_leaps = self.reached, len(self._leaps.known)
+        stepped = self._traversal.image(frontier) & ~before
+        if not stepped.satisfiable():
+            return stepped
+        self._stages.append(_Stage(before | stepped, None))
+        self._rounds += 1
+        self._space.status.instants = self._rounds
+        if self._rounds >= self._next_guess:
+            self._guess(frontier, stepped)
+            self._vain_guesses = 0 if len(self._leaps.known) > old_leaps else self._vain_guesses + 1
+            self._next_guess = self._rounds + self._vain_guesses**2 // _EAGER_ROUNDS
+        # The long leaps first, since the short ones fill the gaps that those leave.
+        for place, leap in sorted(enumerate(self._leaps.known), key=lambda pair: -pair[1].instants):
+            self._close(self.reached if place >= old_leaps else self.reached & ~before, leap)
+        return self.reached & ~before
+
+    def _guess(self, frontier: Bdd, stepped: Bdd) -> None:
+        """Looks for leaps from some new states, with no inputs and with those that led there."""
+        space, leaps = self._space, self._leaps
+        for _ in range(_GUESSES_PER_ROUND):
+            known = len(leaps.known)
+            inputs, state = self._least_move(self._traversal.moves(frontier, stepped))
+            state = space.cone.advance(space.cone.evaluate(state, inputs))
+            for constant in dict.fromkeys([frozenset[int](), inputs]):
+                leaps.guess(state, constant)
+            for leap in leaps.known:
+                stepped &= ~leap.guard
+            if len(leaps.known) == known or not stepped.satisfiable():
+                return
+
+    def _close(self, states: Bdd, leap: Leap) -> None:
+        """Reaches all that the leap leads to from the states, taken any number of times."""
+        reached = self.reached
+        for power in self._leaps.powers(leap):
+            further = self._leaps.forwards(states, power)
+            if (more := reached | further) == reached:
+                break
+            states, reached = states | further, more
+        if reached != self.reached:
+            self._stages.append(_Stage(reached, leap))
+
+    def _least_move(self, moves: Bdd) -> tuple[TrueInputs, State]:
+        space = self._space
+        inputs = space.least(moves, space.cone.inputs)
+        state = space.least(moves & space.cube(inputs), self._latches)
+        return frozenset(leaf for leaf, value in inputs.items() if value), state
+
+    def _first_stage(self, states: Bdd) -> int:
+        return bisect_left(self._stages, x=True, key=lambda stage: (stage.reached & states).satisfiable())
+
+    def run_to(self, states: Bdd, goal: Bdd) -> LongWitness:
+        """A run that ends with a move of the goal from one of the states, some of which have been reached."""
+        space, witness = self._space, LongWitness()
+        moves = goal & space.allowed
+        while True:
+            inputs, state = self._least_move(moves & self._stages[self._first_stage(states)].reached)
+            witness.append((inputs, 1))
+            while leap := self._stages[stage := self._first_stage(space.cube(state))].leap:
+                times = self._distance(state, leap, self._stages[stage - 1].reached)
+                witness.append((leap.inputs, times * leap.instants))
+                state = self._leaps.moved(state, leap.shift, -times)
+            if not stage:
+                return witness[::-1]
+            moves = self._traversal.moves(self._stages[stage - 1].reached, space.cube(state))
+            states = self._traversal.states_of(moves)
+
+    def _distance(self, state: State, leap: Leap, sources: Bdd) -> int:
+        """The least number of times that the leap must be taken to get from one of the sources to the state."""
+        nearer, powers = [self._space.cube(state)], []
+        for power in self._leaps.powers(leap):
+            powers.append(power)
+            nearer.append(nearer[-1] | self._leaps.backwards(nearer[-1], power))
+            if (nearer[-1] & sources).satisfiable():
+                break
+        times = 0
+        for power, states in zip(reversed(powers), reversed(nearer[:-1]), strict=True):
+            if not (states & sources).satisfiable():
+                sources, times = self._leaps.forwards(sources, power), times + power.instants // leap.instants
+        return times
