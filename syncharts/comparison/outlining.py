@@ -12,7 +12,7 @@ from syncharts.document.models import ChartDocument, Container
 from syncharts.translator.chart.elements import Action, Chart, Region, State, Transition
 from syncharts.translator.data.data_types import members_of, row_of
 from syncharts.translator.data.durations import duration_text
-from syncharts.translator.data.expressions import TRUE, Expr, Literal
+from syncharts.translator.data.expressions import TRUE, Convert, Expr, Literal
 from syncharts.translator.data.objects import Constant, Function, Interface, Procedure, Signal, Variable
 from syncharts.translator.esterel.printer import print_expression
 from syncharts.translator.esterel.spelling import spell
@@ -224,5 +224,7 @@ def _run_attributes(element: Container | None) -> dict[str, Attribute]:
 
 
 def _is_zero(value: Expr) -> bool:
+    if isinstance(value, Convert) and value.implicit:
+        return _is_zero(value.operand)
     row = row_of(value.type)
     return isinstance(value, Literal) and row is not None and repr(value.value) == repr(row.zero)

@@ -1,0 +1,1 @@
+from tests.support.commands import among_samples  # noqa: F401
