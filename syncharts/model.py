@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from syncharts.driver import code_generation, translation
 from syncharts.driver.code_generation import Request
-from syncharts.driver.engines import EngineName, make_engine
+from syncharts.driver.engines import EngineName, make_checked_engine, make_engine
 from syncharts.driver.loading import Loaded, load_model, text_source
 from syncharts.driver.translation import Dialect, Language, Rewrite
 from syncharts.files.atomic_writing import write_files
@@ -105,10 +105,16 @@ class Model:
         return translation.translate(self._loaded, to, dialect, rewrite, structured=structured)
 
     @with_large_stack
-    def simulator(self, engine: EngineName = "python", *, host: HostCode | None = None) -> Simulator:
-        """A new, independent run. `host` has the host objects by name, or is the Python or C files that have them."""
+    def simulator(
+        self, engine: EngineName = "python", *, host: HostCode | None = None, asserts: bool = True
+    ) -> Simulator:
+        """A new, independent run. `host` has the host objects by name, or is the Python or C files that have them.
+
+        With `asserts`, an instant that breaks an assertion or an assumption of the chart raises ReactionError.
+        """
+        make = make_checked_engine if asserts else make_engine
         code = load_host(host, self._loaded)
-        return Simulator(self._loaded, make_engine(self._loaded, engine, code), engine, code)
+        return Simulator(self._loaded, make(self._loaded, engine, code), engine, code)
 
     @with_large_stack
     def test(self, trace: FilePath, *, engine: EngineName = "python", host: HostCode | None = None) -> Mismatch | None:
@@ -151,17 +157,20 @@ class Model:
         *,
         never: str | Iterable[str] = (),
         always: str | Iterable[str] = (),
+        reachable: str | Iterable[str] = (),
+        assume: str | Iterable[str] = (),
         observer: Model | Iterable[Model] = (),
         host: HostCode | None = None,
         budget: int | None = None,
     ) -> Verification:
-        """Proves or refutes each property, and finds run-time errors and the parts that never come about."""
-        from syncharts.verification.property_checking import verification
+        """Proves or refutes each property, the chart's own too, and finds run-time errors and dead parts."""
+        from syncharts.verification.properties import given_properties
+        from syncharts.verification.property_checking import Verifier
 
-        never, always = ([texts] if isinstance(texts, str) else texts for texts in (never, always))
+        texts = ([one] if isinstance(one, str) else one for one in (never, always, reachable, assume))
         observers = [_loaded_of(one) for one in ([observer] if isinstance(observer, Model) else observer)]
         code = load_host(host, self._loaded, *observers)
-        return verification(self._loaded, never, always, observers, _effort(budget), code)
+        return Verifier(self._loaded, given_properties(self._loaded, *texts), observers, _effort(budget), code).run()
 
     @with_large_stack
     def generate(

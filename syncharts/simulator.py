@@ -8,8 +8,11 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 from syncharts.driver.engines import INTERPRETERS, EngineName
 from syncharts.driver.packed_instants import packed_batch
+from syncharts.driver.repeating import Looping, restorable
 from syncharts.host.c_errors import HostCodeError
 from syncharts.traces.ports import Ports
+from syncharts.translator.data.acceleration import WORTH_ACCELERATING, Repetition
+from syncharts.translator.data.affine_integers import pinned
 from syncharts.translator.data.states import active_paths
 from syncharts.translator.support.diagnostics import Location, ReactionError, Source
 from syncharts.translator.support.stack_size import large_stack
@@ -109,6 +112,39 @@ class Simulator:
             self._fail(error, error.instant if isinstance(error, ReactionError) else 1)
             raise
         self._instant += count
+
+    def _repeat(
+        self,
+        inputs: Mapping[str, Any],
+        count: int,
+        is_expected: Callable[[dict[str, Any]], bool],
+        *,
+        same_outputs: bool,
+        same_states: bool,
+    ) -> None:
+        """Follows a `step` with the same inputs, and runs `count` more, or up to the first that is not as expected.
+
+        `is_expected` must be true wherever the outputs and states that it looks at are those of that step.
+        """
+        end = self._instant + count
+        if isinstance(self._engine, Looping):
+            while self._instant < end:
+                given, left = self._checked(inputs, self._instant + 1), end - self._instant
+                self._instant += self._engine.loop(given, left, same_outputs=same_outputs, same_states=same_states)
+                for _ in range(min(end - self._instant, 1 if end - self._instant < left else WORTH_ACCELERATING)):
+                    if not is_expected(self.step(inputs)):
+                        return
+            return
+
+        def step() -> bool:
+            self._instant = end - count + repetition.passed
+            outputs = self.step(inputs)
+            return is_expected({name: pinned(value) for name, value in outputs.items()} if same_outputs else outputs)
+
+        repetition = Repetition(restorable(self._engine), step)
+        with large_stack:
+            if repetition.run(count) == count:
+                self._instant = end
 
     def reset(self) -> None:
         """Goes back to before the first instant."""

@@ -9,13 +9,13 @@ from typing import Any
 from syncharts.cli.host_files import host_code
 from syncharts.cli.output import counted, is_standard, json_text, tell
 from syncharts.cli.proving import analysis, save_traces
-from syncharts.driver.engines import EngineName, make_engine
+from syncharts.driver.engines import EngineName, checked, make_checked_engine
 from syncharts.driver.loading import Loaded
 from syncharts.simulator import Simulator
 from syncharts.traces.writing import format_named_by
 from syncharts.translator.checking.safety.model_checking import Finding
 from syncharts.translator.support.diagnostics import BudgetExceededError, Diagnostic, Location, Source
-from syncharts.verification.coverage import Accompanied, Coverage
+from syncharts.verification.coverage import Coverage, accompanied
 from syncharts.verification.generated_tests import generate_tests
 from syncharts.verification.reachable_parts import ReachableParts, name_transition
 from syncharts.verification.redirections import Redirection
@@ -29,7 +29,11 @@ def measuring_simulator(loaded: Loaded, name: EngineName, host: Sequence[str]) -
     assert loaded.chart
     code = host_code(host, loaded)
     coverage = Coverage(loaded.chart, code if name == "chart" else host_code(host, loaded))
-    engine = coverage if name == "chart" else Accompanied(make_engine(loaded, name, code), coverage)
+    engine = (
+        checked(loaded, coverage, code)
+        if name == "chart"
+        else accompanied(make_checked_engine(loaded, name, code), coverage)
+    )
     return Simulator(loaded, engine, name, code), coverage
 
 

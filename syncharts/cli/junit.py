@@ -1,4 +1,4 @@
-"""The result of replaying a trace, and the JUnit XML report of such results that build servers read."""
+"""The result for a trace or a claim, and the JUnit XML report of such results that build servers read."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ Kind = Literal["pass", "failure", "error"]
 
 
 class TraceResult(NamedTuple):
-    """The result for one trace. As in JUnit, a failure is a wrong output or state, and an error is anything else."""
+    """The result for one trace or claim. As in JUnit, a failure is a wrong result, and an error the lack of one."""
 
     trace: str
     kind: Kind

@@ -77,7 +77,8 @@ class Reporter(NamedTuple):
         else:
             for verdict in verdicts:
                 self.print(verdict)
-        if self.save_trace and (instants := next(filter(None, map(instants_of, verdicts)), None)):
+        counterexamples_first = sorted(verdicts, key=bool)
+        if self.save_trace and (instants := next(filter(None, map(instants_of, counterexamples_first)), None)):
             save_traces(self.loaded, [instants], self.save_trace, self.inputs)
         return FAILURE if "refuted" in statuses else UNDECIDED if "unknown" in statuses else SUCCESS
 

@@ -26,14 +26,14 @@ from syncharts.cli.options import (
 )
 from syncharts.cli.output import is_standard, tell, text_output
 from syncharts.cli.prompt import Prompt
-from syncharts.driver.engines import INTERPRETERS, EngineName, make_engine, make_explaining_engine
+from syncharts.driver.engines import INTERPRETERS, EngineName, make_checked_engine, make_explaining_engine
 from syncharts.driver.loading import Loaded
 from syncharts.simulator import Simulator
 from syncharts.traces.replay import inputs_of, play
 from syncharts.traces.steps import Step, TraceInstant
 from syncharts.traces.writing import FORMATS, format_named_by, trace_writer
 from syncharts.translator.data.engine_protocol import Host
-from syncharts.translator.support.diagnostics import ReactionError
+from syncharts.translator.support.diagnostics import BrokenPropertyError, ReactionError
 from syncharts.translator.support.usage_errors import UsageError
 
 # Gives the microsteps of the last instant, a line for each.
@@ -104,9 +104,9 @@ def _explaining(engine: EngineName) -> EngineName:
 
 def _start(loaded: Loaded, name: EngineName, host: Host | None, explain: bool) -> tuple[Simulator, Explanation | None]:
     if not explain:
-        return Simulator(loaded, make_engine(loaded, name, host), name, host), None
-    engine = make_explaining_engine(loaded, host)
-    return Simulator(loaded, engine, name, host), engine.explanation
+        return Simulator(loaded, make_checked_engine(loaded, name, host), name, host), None
+    engine, explanation = make_explaining_engine(loaded, host)
+    return Simulator(loaded, engine, name, host), explanation
 
 
 def _write_run(
@@ -136,6 +136,9 @@ def _write_run(
                     explain()
                 if is_live:
                     out.flush()
-        except ReactionError:
+        except ReactionError as error:
+            if isinstance(error, BrokenPropertyError):
+                states = simulator.active_states if shows_states else None
+                writer.instant(TraceInstant(error.inputs, error.outputs, states, simulator.terminated))
             explain()
             raise

@@ -22,12 +22,12 @@ from syncharts.cli.options import (
     text_or_json_option,
 )
 from syncharts.cli.output import counted, json_text, tell, write_text
-from syncharts.driver.engines import INTERPRETERS, EngineName, make_engine
+from syncharts.driver.engines import INTERPRETERS, EngineName, make_checked_engine
 from syncharts.driver.loading import Loaded
 from syncharts.files.decoding import source_name
 from syncharts.simulator import Simulator
 from syncharts.traces.replay import replay
-from syncharts.translator.support.diagnostics import Diagnostic, ModelError, ReactionError
+from syncharts.translator.support.diagnostics import BrokenPropertyError, Diagnostic, ModelError, ReactionError
 
 
 @click.command("test")
@@ -87,7 +87,7 @@ def command(
         simulator, coverage = coverage_report.measuring_simulator(loaded, engine, host)
     else:
         code = host_code(host, loaded)
-        simulator = Simulator(loaded, make_engine(loaded, engine, code), engine, code)
+        simulator = Simulator(loaded, make_checked_engine(loaded, engine, code), engine, code)
     results = []
     for trace in traces:
         results.append(_run_trace(loaded, simulator, trace))
@@ -122,6 +122,8 @@ def _run_trace(loaded: Loaded, simulator: Simulator, trace: str) -> TraceResult:
 
     try:
         outcome = replay(loaded, simulator, trace, warnings.append)
+    except BrokenPropertyError as error:
+        return result("failure", f"FAILED in instant {error.instant}", error)
     except ReactionError as error:
         return result("error", f"FAILED with an error in instant {error.instant}", error)
     except ModelError as error:

@@ -18,6 +18,7 @@ from syncharts.translator.data.data_types import members_of
 from syncharts.translator.data.durations import UNITS
 from syncharts.translator.data.objects import Constant, Signal, Variable
 from syncharts.translator.kernel.statements import Label, TrapName
+from syncharts.translator.properties import property_terms
 from syncharts.translator.support.diagnostics import Location
 
 _EXPRESSIONS = get_args(e.Expr)
@@ -57,6 +58,8 @@ class Flattener:
             self._terms.append(f"[{len(item)}")
             for inner in item:
                 self._any(inner)
+        elif isinstance(item, property_terms.Term):
+            self._any(item.meaning)
         elif not is_dataclass(item):
             self._terms.append(repr(item))
         elif item in self._parts:

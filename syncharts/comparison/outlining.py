@@ -171,6 +171,10 @@ class _Outliner:
         for when, actions in (("entry", state.entry), ("during", state.during), ("exit", state.exit)):
             for action in actions:
                 self._action(part, when, action)
+        for checked in state.properties:
+            keyword, quantifier = checked.keywords.split()
+            label = self._add(part, "label", keyword, checked, checked.location)
+            label.attributes[quantifier] = Attribute(checked.text, self._flattener.terms(checked.condition))
         if suspension := state.suspension:
             label = self._add(part, "label", "suspend", suspension, suspension.location)
             label.attributes["trigger"] = Attribute(suspension.label.trigger, self._flattener.terms(suspension.trigger))

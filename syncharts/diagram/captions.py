@@ -8,7 +8,16 @@ from dataclasses import replace
 
 from syncharts.diagram.palette import CONDITION, EFFECT, KEYWORD, PRIORITY
 from syncharts.diagram.text_metrics import Text, TextRun, wrap
-from syncharts.translator.chart.elements import Action, Activity, Body, Spelling, State, Suspension, Transition
+from syncharts.translator.chart.elements import (
+    Action,
+    Activity,
+    Body,
+    Property,
+    Spelling,
+    State,
+    Suspension,
+    Transition,
+)
 from syncharts.translator.data.actions import Assign, Effect, Emit
 from syncharts.translator.data.data_types import members_of
 from syncharts.translator.data.durations import duration_text
@@ -49,7 +58,9 @@ def suspension_text(state: State, width: float) -> Text:
     return _paragraph("suspend", "# " * state.suspension.immediate + _spelling(state.suspension, state).trigger, width)
 
 
-def state_details(state: State, interface: Interface, width: float) -> list[tuple[str | Action | Body, Text]]:
+def state_details(
+    state: State, interface: Interface, width: float
+) -> list[tuple[str | Property | Action | Body, Text]]:
     """The declarations, actions and body, wrapped to `width`. The chart's root also lists the interface.
 
     Each paragraph comes with what it shows, or with its keyword if it is a list of declarations.
@@ -60,8 +71,9 @@ def state_details(state: State, interface: Interface, width: float) -> list[tupl
         ("var", _declared(variable for variable in state.variables if not variable.shared)),
         ("shared var", _declared(variable for variable in state.variables if variable.shared)),
     ]
-    paragraphs: list[tuple[str | Action | Body, Text]] = []
+    paragraphs: list[tuple[str | Property | Action | Body, Text]] = []
     paragraphs += [(keyword, _paragraph(keyword, listed, width)) for keyword, listed in lists if listed]
+    paragraphs += [(one, _paragraph(one.keywords, one.text, width)) for one in state.properties]
     for keyword, actions in (("entry", state.entry), ("during", state.during), ("exit", state.exit)):
         paragraphs += [(action, _action(keyword, action, state, width)) for action in actions]
     if state.body:

@@ -25,7 +25,7 @@ SHORT_FORMS: dict[type[Element], str] = {
 _WRITTEN_FIRST = ("name", "version", "to", "initial", "final", "conditional")
 _CHILD_ORDER = (
     "enums", "host", "constants", "inputs", "sensors", "outputs", "relations", "signals", "variables",
-    "entry", "during", "exit", "suspend", "body", "regions", "states", "transitions",
+    "assumes", "asserts", "entry", "during", "exit", "suspend", "body", "regions", "states", "transitions",
 )  # fmt: skip
 
 

@@ -119,6 +119,19 @@ class SuspendElement(Element):
     )
 
 
+class AssertElement(Element):
+    """A claim about the instants in which the inside of its state runs. It has one of 'always' and 'never'."""
+
+    always: attribute_values.OptionalCode = Field("", description="A property, such as: Fill => within(4 min, Full)")
+    never: attribute_values.OptionalCode = Field("", description="A property, such as: heater and doorOpen")
+
+
+class AssumeElement(Element):
+    """A promise about the instants in which the inside of its state runs. Proofs consider only runs that keep it."""
+
+    always: attribute_values.Code = Field(description="A property, such as: temp <= TEMP_MAX")
+
+
 class TransitionElement(Element):
     """An arrow to a state, at any level."""
 
@@ -169,6 +182,8 @@ class Container(Element):
     )
     signals: list[SignalElement] = Field(default_factory=list, description="Signals local to the inside.")
     variables: list[VariableElement] = Field(default_factory=list, description="Variables local to the inside.")
+    assumes: list[AssumeElement] = Field(default_factory=list, description="What proofs may take for granted.")
+    asserts: list[AssertElement] = Field(default_factory=list, description="What 'verify' proves, and runs check.")
     entry: list[ActionElement] = Field(default_factory=list, description="Actions for when the inside starts.")
     during: list[DuringElement] = Field(default_factory=list, description="Actions for each instant the inside runs.")
     exit: list[ActionElement] = Field(default_factory=list, description="Actions for when the state is left.")

@@ -15,6 +15,7 @@ from syncharts.translator.support.usage_errors import UsageError, require_choice
 if TYPE_CHECKING:
     from syncharts.translator.chart.elements import Chart
     from syncharts.translator.data.engine_protocol import Engine, Host
+    from syncharts.translator.interpreters.chart.chart_engine import ChartEngine
     from syncharts.translator.interpreters.constructive.explanation import ExplainingEngine
     from syncharts.translator.pipeline import Compilation
 
@@ -74,6 +75,33 @@ def make_engine(loaded: Loaded, name: EngineName, host: Host | None = None) -> E
     return _TABLE[name].make(loaded, host)
 
 
-def make_explaining_engine(loaded: Loaded, host: Host | None) -> ExplainingEngine:
-    """The reference engine in the variant that records the microsteps of each instant, for `simulate --explain`."""
-    return cast("ExplainingEngine", _EXPLAINING.make(loaded, host))
+def make_checked_engine(loaded: Loaded, name: EngineName, host: Host | None = None) -> Engine:
+    """Like `make_engine`, but it raises BrokenPropertyError where the chart's assertions or assumptions do not hold."""
+    require_choice("engine", name, ENGINES)
+    if name == "chart":
+        return checked(loaded, cast("ChartEngine", make_engine(loaded, name, host)), host)
+    return _checked_with_probes(loaded, _TABLE[name], host)
+
+
+def checked(loaded: Loaded, engine: ChartEngine, host: Host | None) -> Engine:
+    """The chart interpreter, with a check of the chart's properties if it has any."""
+    if loaded.chart is None or not loaded.chart.properties:
+        return engine
+    from syncharts.driver.checked_engines import checked_interpreter
+
+    return checked_interpreter(loaded, engine, host)
+
+
+def _checked_with_probes(loaded: Loaded, row: _EngineRow, host: Host | None) -> Engine:
+    if loaded.chart is None or not loaded.chart.properties:
+        return row.make(loaded, host)
+    from syncharts.driver.checked_engines import checked_with_probes
+
+    row.form(loaded)  # so that an error of causality names no probe
+    return checked_with_probes(loaded, lambda probed: row.make(probed, host), host)
+
+
+def make_explaining_engine(loaded: Loaded, host: Host | None) -> tuple[Engine, Callable[[], list[str]]]:
+    """The checked reference engine in the variant for `simulate --explain`, and what gives an instant's microsteps."""
+    engine = _checked_with_probes(loaded, _EXPLAINING, host)
+    return engine, cast("ExplainingEngine", getattr(engine, "inner", engine)).explanation

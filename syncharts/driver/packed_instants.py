@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 def packed_batch(engine: object, inputs: Buffer, outputs: Buffer) -> tuple[NativeEngine, memoryview, memoryview, int]:
     """The engine, both buffers as bytes, and how many records each holds."""
+    if _is_native(getattr(engine, "inner", None)):
+        raise UsageError("packed instants cannot be checked against assertions; make the simulator with asserts=False")
     if not _is_native(engine):
         raise UsageError("only the native engine runs packed instants")
     if strings := engine.inputs.strings + engine.outputs.strings:

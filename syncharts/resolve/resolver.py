@@ -73,6 +73,7 @@ class _Resolver:
         self._labels: LabelResolver  # of the chart that is being resolved, which may be one that is run
         self._scopes: dict[Region, NameSpace] = {}
         self._without_target: list[State] = []
+        self._asserting: list[tuple[State, Container, NameSpace]] = []
 
         env = NameSpace()
         interface, _ = declare_chart(document, env, report)
@@ -94,7 +95,13 @@ class _Resolver:
         root.output_variables = declare_output_variables(document, env, self._report)
         paths = StatePaths(root, self._hierarchy.build(root, document))
         self._labels = LabelResolver(paths, self.chart.interface.period, self._report)
+        outer, self._asserting = self._asserting, []
         self._resolve_state(root, document, env)
+        if self._asserting:
+            from syncharts.resolve.assertions import resolve_assertions  # most charts have none
+
+            resolve_assertions(self._asserting, paths, self.chart.interface, self._report)
+        self._asserting = outer
 
     def _resolve_state(self, state: State, element: Container, outside: NameSpace) -> None:
         """Adds the state to the chart, and resolves all of it but its transitions. `outside` is the scope around it."""
@@ -109,6 +116,9 @@ class _Resolver:
         if element.signals:
             inside = inside.child()
             state.signals = declare_signals(element.signals, inside, self._report)
+
+        if element.asserts or element.assumes:
+            self._asserting.append((state, element, inside))
 
         if suspend := element.suspend:
             trigger = self._labels.trigger(suspend, context, outside, state)

@@ -27,11 +27,11 @@ class StatePaths:
 
     def __init__(self, root: State, states: list[State]) -> None:
         self.root = root
-        self._states = states
+        self.states = states
 
     def find(self, path: str, role: str, at: Location, report: Report) -> State | None:
         """The one state that the path names, or None and an error. `role` says in a message what the path is for."""
-        found = self._matches(path)
+        found = self.matches(path)
         if len(found) == 1:
             return found[0]
         if found:
@@ -46,11 +46,11 @@ class StatePaths:
     @cached_property
     def _by_name(self) -> dict[str, list[State]]:
         by_name = defaultdict(list)
-        for state in self._states:
+        for state in self.states:
             by_name[state.name].append(state)
         return by_name
 
-    def _matches(self, path: str) -> list[State]:
+    def matches(self, path: str) -> list[State]:
         """The states of which it is the whole path, or else those whose path ends so."""
         starts = [0, *[place + 1 for place, character in enumerate(path) if character == "/"]]
         named = [state for start in starts for state in self._by_name.get(path[start:], ())]
@@ -77,10 +77,10 @@ class StatePaths:
             final = 'to end a region, give it a state with final="true" and name that'
             return final if path == "[*]" else 'name the state to resume, and add history="shallow" or "deep"'
         for separator in (".", "::", "\\", " / "):
-            if separator in path and len(self._matches(meant := path.replace(separator, "/"))) == 1:
+            if separator in path and len(self.matches(meant := path.replace(separator, "/"))) == 1:
                 return f"did you mean '{meant}'?"
         outer, _, name = path.rpartition("/")
         if outer and name in self._by_name:
             return f"did you mean '{self._whole_path(self._by_name[name][0])}'?"
-        known = map(self._whole_path, self._states) if outer else self._by_name
+        known = map(self._whole_path, self.states) if outer else self._by_name
         return suggestion(path, known, report) or ("a path does not lead into a chart that is run" if outer else "")

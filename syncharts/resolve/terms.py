@@ -75,7 +75,7 @@ def time_term(term: syntax.Apply, period: int | None, env: NameSpace, report: Re
     if amount is None or (amount > GREATEST_INTEGER and kind == "after" and not term.unit):
         return data.Status(Timer(text, location=at, kind=kind, instants=None, limit=limit))
 
-    exact = _instants(amount, term, period, text, report)
+    exact = exact_instants(amount, term, period, text, report)
     if exact is None:
         return FALSE
     instants = -(-exact // 1)
@@ -100,7 +100,7 @@ def _whole_number_hint(term: syntax.Apply, amount: Expr) -> str:
     return f"write {term.function}({duration_text(duration)})" if duration else "use a smaller unit, as in 1500 ms"
 
 
-def _instants(amount: int, term: syntax.Apply, period: int | None, text: str, report: Report) -> Fraction | None:
+def exact_instants(amount: int, term: syntax.Apply, period: int | None, text: str, report: Report) -> Fraction | None:
     """The exact number of instants in `amount` of the term's unit, or None and an error."""
     if not term.unit:
         return Fraction(amount)

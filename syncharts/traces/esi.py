@@ -295,9 +295,11 @@ class EsoWriter:
     def instant(self, instant: TraceInstant) -> None:
         given = self._ports.spell(instant.inputs)
         if instant.outputs is None:
-            self._out.write(f"{given};\n")
+            line = f"{given};\n"
         else:
-            self._out.write(f"{given} % Output: {self._ports.spell(instant.outputs)}".strip() + ";\n")
+            line = f"{given} % Output: {self._ports.spell(instant.outputs)}".strip() + ";\n"
+        for _ in range(instant.repeat):
+            self._out.write(line)
 
     def reset(self) -> None:
         self._out.write("! reset;\n")

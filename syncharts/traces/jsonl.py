@@ -11,7 +11,7 @@ import json
 import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from copy import deepcopy
+from dataclasses import replace
 from itertools import groupby
 from typing import Any, NoReturn, TextIO
 
@@ -40,7 +40,7 @@ _decode_prefix = json.JSONDecoder().raw_decode
 
 
 def read_jsonl(lines: Iterable[str], file: str, ports: Ports, remarks: Remarks) -> Iterator[Step]:
-    """Yields the steps, with `repeat` expanded. Raises ModelError on reaching a faulty line."""
+    """Yields the steps, one for each line. Raises ModelError on reaching a faulty line."""
     # The host may change a value of its own type in place, so steps must not share one.
     shareable = not any(type_name and is_host_type(type_name) for type_name in ports.inputs.values())
     cache: dict[str, _Content] = {}
@@ -55,11 +55,7 @@ def read_jsonl(lines: Iterable[str], file: str, ports: Ports, remarks: Remarks) 
                     cache.clear()
                 cache[text] = content
         inputs, outputs, active, terminated, reset, repeat = content
-        while repeat := repeat - 1:
-            yield Step(
-                inputs if shareable else deepcopy(inputs), outputs, reset, file, number, text, active, terminated
-            )
-        yield Step(inputs, outputs, reset, file, number, text, active, terminated)
+        yield Step(inputs, outputs, reset, file, number, text, active, terminated, None, repeat)
 
 
 def _plain_instant(text: str, ports: Ports) -> _Content | None:
@@ -218,14 +214,14 @@ class JsonlWriter:
         """Writes the instants, and a long row of equal ones as one line with `repeat`."""
         for _, group in groupby(instants, repr):  # equality would take -0.0 for 0.0
             row = list(group)
-            if len(row) >= _FOLDED_FROM:
-                self.instant(row[0], f', "repeat": {len(row)}')
+            if (repeat := len(row) * row[0].repeat) >= _FOLDED_FROM:
+                self.instant(replace(row[0], repeat=repeat))
             else:
                 for instant in row:
                     self.instant(instant)
 
-    def instant(self, instant: TraceInstant, more: str = "") -> None:
-        """`more` is the text of further members."""
+    def instant(self, instant: TraceInstant) -> None:
+        more = "" if instant.repeat == 1 else f', "repeat": {instant.repeat}'
         outputs, states, terminated = instant.outputs, instant.states, instant.terminated
         if states != self._last_states or terminated is not self._last_terminated:
             self._last_states, self._last_terminated = states and states[:], terminated

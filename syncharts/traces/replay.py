@@ -14,6 +14,7 @@ from syncharts.traces.reading import read_trace
 from syncharts.traces.remarks import Warn
 from syncharts.traces.signal_values import printable
 from syncharts.traces.steps import ANY_VALUE, Step
+from syncharts.translator.data.affine_integers import pinned
 from syncharts.translator.kernel.statements import Scope, walk
 from syncharts.translator.support.diagnostics import Diagnostic, Location, ReactionError, Source, did_you_mean, refusal
 from syncharts.translator.support.names import composed
@@ -62,13 +63,14 @@ class Outcome:
     mismatch: Mismatch | None = None
 
 
-def steps_of(trace: FilePath, loaded: Loaded, warn: Warn | None = None) -> Iterator[Step]:
+def steps_of(trace: FilePath, loaded: Loaded, warn: Warn | None = None, *, folded: bool = False) -> Iterator[Step]:
     """Reads a trace for a model, with its expectations. Warnings go to `warn`, or else to the model's report.
 
-    Expecting a state that the chart lacks is an error. Esterel has no states, so its steps expect none.
+    Expecting a state that the chart lacks is an error. Esterel has no states, so its steps expect none. With
+    `folded`, a step may have a `repeat`.
     """
     warn = warn or _reporting(loaded)
-    steps = read_trace(trace, Ports(loaded.interface), _local_signals(loaded), warn)
+    steps = read_trace(trace, Ports(loaded.interface), _local_signals(loaded), warn, folded=folded)
     return _with_known_states(_with_first_instants_checked(steps, loaded, warn), loaded, warn)
 
 
@@ -171,7 +173,7 @@ def play(simulator: Simulator, steps: Iterable[Step]) -> Iterator[tuple[Step, di
         try:
             outputs = simulator.step(step.inputs)
         except ReactionError as error:
-            error.notes = [*error.notes, (step.inputs_location, "the inputs of that instant")]
+            _note_line(error, step)
             raise
         yield step, outputs
 
@@ -181,17 +183,47 @@ def replay(loaded: Loaded, simulator: Simulator, trace: FilePath, warn: Warn | N
     ports, outcome = Ports(loaded.interface), Outcome()
     warn = warn or _reporting(loaded)
     simulator.reset()
-    for step, actual in play(simulator, steps_of(trace, loaded, warn)):
-        outcome.instants += not step.reset
-        outcome.compared += step.outputs is not None or step.active is not None or step.terminated is not None
+    for step, actual in play(simulator, steps_of(trace, loaded, warn, folded=True)):
+        instants = int(not step.reset)
         if found := differences(step.outputs, actual, ports) + control_differences(step, simulator):
             outcome.mismatch = _mismatch(step, actual, found, simulator, ports)
+        elif step.repeat > 1:
+            before = simulator.instant
+            outcome.mismatch = _repeat(step, simulator, ports)
+            instants += simulator.instant - before
+        outcome.instants += instants
+        if step.outputs is not None or step.active is not None or step.terminated is not None:
+            outcome.compared += instants
+        if outcome.mismatch:
             break
     if not outcome.compared:
         message = "nothing was compared: the trace has no outputs to compare"
         hint = "'syncharts simulate --format jsonl' records the outputs of a run"
         warn(Diagnostic("warning", Location(Source(source_name(trace), "")), message, hint))
     return outcome
+
+
+def _repeat(step: Step, simulator: Simulator, ports: Ports) -> Mismatch | None:
+    """Runs the rest of a step whose first instant was as expected, up to the first that is not."""
+    mismatches = []
+
+    def is_expected(actual: dict[str, Any]) -> bool:
+        if found := differences(step.outputs, actual, ports) + control_differences(step, simulator):
+            outputs = {name: pinned(value) for name, value in actual.items()}
+            mismatches.append(_mismatch(step, outputs, found, simulator, ports))
+        return not found
+
+    has_outputs, has_states = step.outputs is not None, step.active is not None or step.terminated is not None
+    try:
+        simulator._repeat(step.inputs, step.repeat - 1, is_expected, same_outputs=has_outputs, same_states=has_states)
+    except ReactionError as error:
+        _note_line(error, step)
+        raise
+    return next(iter(mismatches), None)
+
+
+def _note_line(error: ReactionError, step: Step) -> None:
+    error.notes = [*error.notes, (step.inputs_location, "the inputs of that instant")]
 
 
 def control_differences(step: Step, simulator: Simulator) -> list[str]:

@@ -28,7 +28,8 @@ class Step:
 
     `outputs`, `active` and `terminated` are what the trace expects; each is None if it does not say. Steps may share
     their mappings, which therefore must not be changed. `line` and `text` are the number and text of the line with the
-    expectations, and `inputs_line` those of the line with the inputs, where that may be another.
+    expectations, and `inputs_line` those of the line with the inputs, where that may be another. `repeat` is above 1
+    only for a reader that was asked to keep repeated instants together.
     """
 
     inputs: Signals
@@ -40,6 +41,7 @@ class Step:
     active: tuple[str, ...] | None = None
     terminated: bool | None = None
     inputs_line: tuple[int, str] | None = None
+    repeat: int = 1
 
     @property
     def location(self) -> Location:
@@ -56,13 +58,14 @@ class TraceInstant:
 
     `outputs` is None in a trace of inputs alone, and for an instant that failed. `states` has the paths of the active
     states of a chart. They are written for information only, unless `terminated` is given too: then both are written
-    as expectations, if the format has such.
+    as expectations, if the format has such. It stands for `repeat` equal instants.
     """
 
     inputs: Signals
     outputs: Signals | None = None
     states: Sequence[str] | None = None
     terminated: bool | None = None
+    repeat: int = 1
 
 
 def line_location(file: str, line: int, text: str, column: int = 0) -> Location:

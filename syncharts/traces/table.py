@@ -39,6 +39,9 @@ class TableWriter:
         if instant.states is not None:
             row += f"  states: {printable(', '.join(instant.states)) or _NOTHING}"
         self._out.write(row.rstrip() + "\n")
+        if instant.repeat > 1:
+            self._instant += instant.repeat - 1
+            self._out.write(f"      ... the same up to instant {self._instant}\n")
 
     def reset(self) -> None:
         self._instant = 0

@@ -7,6 +7,7 @@ word that starts with `s`, whatever it holds.
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any, TextIO
 
 from vcd import VCDWriter
@@ -79,8 +80,12 @@ class WaveformWriter:
         if self._time == 0:
             self._vcd.flush()  # even if nothing changed, the initial values belong to time 0
         self._shown = shown
-        self._after_reset = False
         self._time += self._instant_length
+        was_reset, self._after_reset = self._after_reset, False
+        if instant.repeat > 1 and was_reset:
+            self.instant(replace(instant, repeat=instant.repeat - 1))
+        else:
+            self._time += self._instant_length * (instant.repeat - 1)
 
     def reset(self) -> None:
         self._after_reset = True

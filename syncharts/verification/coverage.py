@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Hashable, Mapping
+from typing import Any, cast
 
+from syncharts.driver.repeating import Looping, restorable
 from syncharts.translator.chart.elements import Chart, State, Transition
+from syncharts.translator.data.acceleration import Repetition
 from syncharts.translator.data.engine_protocol import Engine, Host
 from syncharts.translator.interpreters.chart.chart_engine import ChartEngine
 from syncharts.verification.reachable_parts import written_states, written_transitions
@@ -49,7 +51,7 @@ class Accompanied:
     """An engine that also gives each instant to a Coverage, so that any engine's runs can be measured."""
 
     def __init__(self, engine: Engine, coverage: Coverage) -> None:
-        self._engine, self._coverage = engine, coverage
+        self._engine, self._coverage, self._state = engine, coverage, restorable(engine)
         self.terminated, self.resting_states = engine.terminated, engine.resting_states
         self.task_events = engine.task_events
 
@@ -61,3 +63,20 @@ class Accompanied:
     def reset(self) -> None:
         self._engine.reset()
         self._coverage.reset()
+
+    def snapshot(self) -> Hashable:
+        return self._state.snapshot(), self._coverage.snapshot()
+
+    def restore(self, snapshot: Any) -> None:
+        self._state.restore(snapshot[0])
+        self._coverage.restore(snapshot[1])
+
+
+class _AccompaniedLooping(Accompanied):
+    def loop(self, inputs: Mapping[str, Any], most: int, *, same_outputs: bool, same_states: bool) -> int:
+        passed = cast("Looping", self._engine).loop(inputs, most, same_outputs=same_outputs, same_states=same_states)
+        return Repetition(self._coverage, lambda: self._coverage.react(inputs) is not None).run(passed)
+
+
+def accompanied(engine: Engine, coverage: Coverage) -> Accompanied:
+    return (_AccompaniedLooping if isinstance(engine, Looping) else Accompanied)(engine, coverage)

@@ -55,8 +55,6 @@ class ReachableParts:
         return next((finding for finding in findings if finding.run), unknown)
 
 
-def probed(loaded: Loaded, effort: Effort, host: Host | None, signals: Iterable[str] = ()) -> Subject:
-    """The model instrumented with a probe for each transition and macrostate, and for the named `signals`."""
-    program = instrumentation.probed_chart(loaded.chart) if loaded.chart else loaded.program()
-    program = instrumentation.with_emissions_probed(program, list(signals))
-    return Subject(loaded, effort, host, None if program is loaded.program() else program)
+def probed(loaded: Loaded, effort: Effort, host: Host | None) -> Subject:
+    """The model instrumented with a probe for each transition and macrostate."""
+    return Subject(loaded, effort, host, instrumentation.probed_chart(loaded.chart) if loaded.chart else None)

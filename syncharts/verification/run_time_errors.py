@@ -7,6 +7,7 @@ counterexample is a run of an engine. Host code can fail too, which no circuit s
 from __future__ import annotations
 
 from collections.abc import Iterator
+from copy import copy
 from functools import cached_property
 
 from syncharts.driver.loading import Loaded
@@ -19,6 +20,7 @@ from syncharts.translator.checking.symbolic.effort import Effort
 from syncharts.translator.circuit.circuit import Failure
 from syncharts.translator.data.values import DIVISION_BY_ZERO
 from syncharts.translator.support.diagnostics import Diagnostic, Location, ReactionError
+from syncharts.verification.repeated_instants import replay_run
 from syncharts.verification.subjects import Subject, declares_host_code, model_checker_for
 from syncharts.verification.uninterpreted_host import AbsentHost
 from syncharts.verification.verdict import Verdict
@@ -31,7 +33,7 @@ class RunTimeErrors:
 
     def __init__(self, subject: Subject, effort: Effort) -> None:
         self._host_is_given = subject.host is not None
-        self._subject = subject if subject.can_run() else _without_host(subject, effort)
+        self._subject = subject if subject.can_run() else _without_host(subject)
         circuit = self._subject.circuit()
         self._failures: dict[str, Failure] = {}
         for failure in circuit.failures:
@@ -43,8 +45,11 @@ class RunTimeErrors:
         # An AbsentHost fails wherever its result is needed, which is no error of the model's.
         return Failing(self._subject.engine(), known=None if self._host_is_given else self._failures)
 
-    def verdicts(self) -> list[Verdict]:
-        """A refutation for each error that can happen, the shortest trace first; or else one verdict for all."""
+    def verdicts(self, scope: str = "") -> list[Verdict]:
+        """A refutation for each error that can happen, the shortest trace first; or else one verdict for all.
+
+        `scope` says which traces count, if not all do.
+        """
         first = self._checker.shortest(FAILS)
         uses_host = declares_host_code(self._subject.loaded.interface)
         if first.verdict == "never" and uses_host and self._host_is_given:
@@ -67,7 +72,7 @@ class RunTimeErrors:
             reason = NO_HOST if uses_host and not self._host_is_given else first.reason
             if possible:
                 return [Verdict(CLAIM, "unknown", f"{'; '.join(possible)}: {reason}")]
-        scope = ", if the host code itself does not fail" if uses_host else ""
+        scope += ", if the host code itself does not fail" if uses_host else ""
         return [Verdict(CLAIM, "proved", f"in any instant of any trace{scope}")]
 
     def second_emissions(self) -> Iterator[Diagnostic]:
@@ -95,16 +100,14 @@ class RunTimeErrors:
         return [(others[0], "it is also given a value here")] if others else []
 
     def _error_of(self, run: InputRun) -> ReactionError:
-        self._monitor.reset()
-        for inputs in run.trace():
-            self._monitor.step(inputs)
+        replay_run(self._monitor, run)
         assert self._monitor.error
         return self._monitor.error
 
     def _refutation(self, run: InputRun, found: Finding) -> Verdict:
         error = self._error_of(run)
         detail = f"in instant {run.length}, {_described(error.message, error.location)}"
-        return Verdict(CLAIM, "refuted", detail, found.is_shortest, self._subject.record(run.trace()))
+        return Verdict(CLAIM, "refuted", detail, found.is_shortest, self._subject.record(run.stretches()))
 
 
 def second_emission_warnings(loaded: Loaded, effort: Effort) -> Iterator[Diagnostic]:
@@ -114,12 +117,13 @@ def second_emission_warnings(loaded: Loaded, effort: Effort) -> Iterator[Diagnos
         yield from RunTimeErrors(subject, effort).second_emissions()
 
 
-def _without_host(subject: Subject, effort: Effort) -> Subject:
+def _without_host(subject: Subject) -> Subject:
     """The subject with a host that gives no results, since many errors need none.
 
     It stays as it is if its initial values need such a result.
     """
-    runnable = Subject(subject.loaded, effort, AbsentHost(subject.loaded.interface))
+    runnable = copy(subject)
+    runnable.host = AbsentHost(subject.loaded.interface)
     try:
         runnable.engine()
     except ReactionError:

@@ -7,16 +7,15 @@ from typing import Any
 
 from syncharts.driver.engines import EngineName
 from syncharts.driver.loading import Loaded
-from syncharts.host.c_host import CHost, CValue
-from syncharts.simulator import Simulator
+from syncharts.host.c_host import CHost
 from syncharts.traces.steps import TraceInstant
 from syncharts.translator.backends.python.explorable import ExplorablePython
 from syncharts.translator.backends.python.tolerant import TolerantPython
 from syncharts.translator.checking.safety.composition import Question
 from syncharts.translator.checking.safety.model_checking import ModelChecker
-from syncharts.translator.checking.safety.monitors import Monitor
+from syncharts.translator.checking.safety.monitors import Explorable, Monitor
 from syncharts.translator.checking.safety.recorded_host import RecordedHost
-from syncharts.translator.checking.safety.state_exploration import Runner
+from syncharts.translator.checking.safety.state_exploration import Runner, Stretch
 from syncharts.translator.checking.safety.stimuli import Stimuli
 from syncharts.translator.checking.symbolic.effort import Effort
 from syncharts.translator.circuit.circuit import Circuit
@@ -28,7 +27,9 @@ from syncharts.translator.data.objects import Interface
 from syncharts.translator.kernel.statements import Program
 from syncharts.translator.pipeline import Compilation
 from syncharts.translator.sequential.code import Needs
-from syncharts.translator.support.diagnostics import ModelError, ReactionError
+from syncharts.translator.support.diagnostics import ModelError
+from syncharts.verification.recording import Recorder
+from syncharts.verification.repeated_instants import Accelerated
 
 
 class Subject:
@@ -47,7 +48,7 @@ class Subject:
     def circuit(self) -> Circuit:
         return build_circuit(self.compilation.graph(), "binary", counter_bits=NARROW_COUNTER)
 
-    def engine(self) -> ExplorablePython:
+    def engine(self) -> Explorable:
         return ExplorablePython(self.compilation.python_engine(self.host))
 
     def tolerant_engine(self, host: Host) -> TolerantPython:
@@ -65,7 +66,7 @@ class Subject:
             return False
         return True
 
-    def record(self, trace: Iterable[Mapping[str, Any]]) -> list[TraceInstant]:
+    def record(self, trace: Iterable[Mapping[str, Any] | Stretch]) -> list[TraceInstant]:
         return record(self.loaded, self.engine(), "python", trace)
 
 
@@ -94,7 +95,9 @@ def model_checker_for(
     def runner() -> Runner:
         relations = [relation for program in programs for relation in program.interface.relations]
         return Runner(
-            monitor(), Stimuli(interface, relations, programs, host_samples(subjects[0].host, interface)), effort
+            Accelerated(monitor()),
+            Stimuli(interface, relations, programs, host_samples(subjects[0].host, interface)),
+            effort,
         )
 
     can_run = all(subject.can_run() for subject in subjects)
@@ -102,26 +105,14 @@ def model_checker_for(
     return ModelChecker(question, runner if can_run else None, effort, uses_host=uses_host)
 
 
-def record(loaded: Loaded, engine: Engine, name: EngineName, trace: Iterable[Mapping[str, Any]]) -> list[TraceInstant]:
+def record(
+    loaded: Loaded, engine: Engine, name: EngineName, trace: Iterable[Mapping[str, Any] | Stretch]
+) -> list[TraceInstant]:
     """Runs the inputs from a reset, and records the instants without the outputs of probes.
 
-    From a failure on, the instants have only their inputs.
+    From a failure on, the instants have only their inputs. For a Stretch, the engine must have snapshots.
     """
-    simulator, instants = Simulator(loaded, engine, name), list[TraceInstant]()
-    ranks = {signal.name: rank for rank, signal in enumerate(loaded.interface.signals)}
-    simulator.reset()
-    ordered = [{name: given[name] for name in sorted(given, key=ranks.__getitem__)} for given in trace]
-    for inputs in ordered:
-        try:
-            outputs = {name: value for name, value in simulator.step(inputs).items() if name in ranks}
-        except ReactionError:
-            return [*instants, *[TraceInstant(as_text(rest), None, None) for rest in ordered[len(instants) :]]]
-        instants.append(
-            TraceInstant(as_text(inputs), as_text(outputs), simulator.active_states if loaded.chart else None)
-        )
-    return instants
-
-
-def as_text(signals: Mapping[str, Any]) -> dict[str, Any]:
-    """The signals with each value of a C host type replaced by its text, as a trace holds it."""
-    return {name: repr(value) if isinstance(value, CValue) else value for name, value in signals.items()}
+    recorder = Recorder(loaded, engine, name)
+    for part in trace:
+        recorder.add(part if isinstance(part, Stretch) else Stretch(dict(part)))
+    return recorder.instants

@@ -14,7 +14,10 @@ Status = Literal["proved", "tested", "refuted", "unknown", "not run"]
 
 @dataclass(frozen=True, slots=True)
 class Verdict:
-    """The result for one claim. It is true only if proved. If refuted, `trace` has the inputs of a counterexample."""
+    """The result for one claim. It is true only if proved. If refuted, `trace` has the inputs of a counterexample.
+
+    For a claim that something is reachable, it is the proof that has a trace.
+    """
 
     claim: str
     status: Status
@@ -24,7 +27,7 @@ class Verdict:
 
     @property
     def trace(self) -> list[dict[str, Any]]:
-        return [dict(instant.inputs) for instant in self._instants]
+        return [dict(instant.inputs) for instant in self._instants for _ in range(instant.repeat)]
 
     def __bool__(self) -> bool:
         return self.status == "proved"
@@ -42,7 +45,8 @@ def instants_of(verdict: Verdict) -> Sequence[TraceInstant]:
 class Verification:
     """The result of `verify`. It is true if every property is proved, and no run-time error can happen.
 
-    Each list of diagnostics has a warning for each part of the model that it concerns.
+    Each list of diagnostics has a warning for each part of the model that it concerns. `vacuous` has those for
+    assumptions that no run satisfies, and for implications whose left side never holds.
     """
 
     properties: list[Verdict]
@@ -51,6 +55,7 @@ class Verification:
     silent_outputs: list[Diagnostic]
     undecided: list[Diagnostic]
     run_time_errors: list[Verdict] = field(default_factory=list)
+    vacuous: list[Diagnostic] = field(default_factory=list)
 
     def __bool__(self) -> bool:
         return all(self.properties) and all(self.run_time_errors)

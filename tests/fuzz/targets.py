@@ -16,10 +16,12 @@ from syncharts.traces.expectations import differences
 from syncharts.traces.reading import parse_trace
 from syncharts.traces.steps import TraceInstant
 from syncharts.traces.writing import FORMATS, trace_writer
+from syncharts.translator.checking.symbolic.effort import Effort
 from syncharts.translator.support.diagnostics import NOWHERE, Location, ModelError, Report, Source, refusal
 from syncharts.translator.support.limits import deep_recursion
 from syncharts.translator.support.usage_errors import UsageError
-from syncharts.verification.properties import Vocabulary, invariant
+from syncharts.verification.properties import given_properties
+from syncharts.verification.watched_subjects import WatchedSubject
 from tests.fuzz import mutation
 from tests.support.kixs import KETTLE
 from tests.support.paths import ROOT, SAMPLES
@@ -118,7 +120,8 @@ def read_property(data):
     text = data.decode(errors="replace")
     watched().report = Report()
     try:
-        invariant("never", text, Vocabulary(watched())).observer.compilation().check()
+        [given] = given_properties(watched(), never=[text])
+        WatchedSubject(watched(), [given], [], Effort(), None).logic()[1].holds(given)
     except UsageError as error:
         assert str(error).startswith(f"in never '{text}': ")
         raise refusal(Location(Source("--never", text), 1), str(error)) from None

@@ -97,13 +97,13 @@ def test_expressions_name_signals_locals_and_states(expression, length):
 @pytest.mark.parametrize(
     ("expression", "words"),
     [
-        ("Gren", "no signal or state 'Gren'; did you mean 'Green'"),
-        ("Green && Red", "not '&'; write 'and'"),
-        ("!Green", "write 'not'"),
-        ("?Green > 3", "values are tested by an observer"),
+        ("Gren", "no signal, variable or state 'Gren'; did you mean 'Green'"),
+        ("Green & Red", "write 'and'"),
+        ("~Green", "write 'not'"),
+        ("?Green > 3", "'Green' is pure and has no value"),
         ("(Green", r"expected '\)', not the end"),
         ("Green Red", "not 'Red'"),
-        ("", "expected a signal or a state"),
+        ("", "expected a signal, a state or a value"),
         ('"Green"', "no state 'Green'"),
         ("(" * 500, "nested more than"),
     ],

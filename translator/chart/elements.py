@@ -19,6 +19,7 @@ from syncharts.translator.support.diagnostics import NOWHERE, Location
 Kind = Literal["strong", "weak", "terminate"]
 Timing = Literal["delayed", "instantaneous", "non-instantaneous"]
 History = Literal["shallow", "deep"]
+PropertyKind = Literal["always", "never", "assume", "reachable"]
 
 
 class Entry(NamedTuple):
@@ -99,6 +100,30 @@ class Suspension:
     location: Location = NOWHERE
     description: str = ""
     label: Spelling = field(default_factory=Spelling)
+
+
+@dataclass(eq=False, slots=True, repr=False)
+class Property:
+    """An assertion or an assumption of a state, its `owner`, or else a property that is given beside a model.
+
+    `condition` must hold in every instant, or in some if it is to be `reachable`; for `never` it has been negated.
+    `premise` is the left side of an implication. Their variables are the terms of properties/property_terms.py.
+    """
+
+    kind: PropertyKind
+    text: str
+    condition: Expr
+    premise: Expr | None
+    location: Location
+    owner: State | None
+    description: str = ""
+
+    @property
+    def keywords(self) -> str:
+        """What stands before the text."""
+        if self.owner is None:
+            return self.kind
+        return "assume always" if self.kind == "assume" else f"assert {self.kind}"
 
 
 @dataclass(eq=False, slots=True)
@@ -213,10 +238,17 @@ class State:
     timers: list[Timer] = field(default_factory=list)
     active: Activity | None = None
     output_variables: list[OutputVariable] = field(default_factory=list)
+    properties: list[Property] = field(default_factory=list)
 
     @property
     def parent(self) -> State | None:
         return self.region.parent if self.region else None
+
+    @property
+    def can_finish(self) -> bool:
+        """Whether it has a body, or regions that each have a final state."""
+        ends = [any(inner.final for inner in region.states) for region in self.regions]
+        return bool(self.body or ends) and all(ends)
 
     @property
     def run_outputs(self) -> list[OutputVariable]:
@@ -261,3 +293,8 @@ class Chart:
     @property
     def root(self) -> State:
         return self.states[0]
+
+    @property
+    def properties(self) -> list[Property]:
+        """The assertions and assumptions of all states."""
+        return [found for state in self.states for found in state.properties]

@@ -12,6 +12,7 @@ from numbers import Integral, Real
 from typing import Any, Protocol, assert_never
 
 from syncharts.translator.data.actions import Call
+from syncharts.translator.data.affine_integers import CURRENT_HORIZON, pinned
 from syncharts.translator.data.data_types import TypeFamily, row_of, zero_of
 from syncharts.translator.data.engine_protocol import Host
 from syncharts.translator.data.expressions import (
@@ -199,6 +200,8 @@ class Evaluator:
     def _run(self, needed: Function | Procedure, arguments: Sequence[Any], location: Location) -> Any:
         code: Callable[..., Any] = self._provided(needed, location)
         types = needed.parameters if isinstance(needed, Function) else (*needed.references, *needed.parameters)
+        if horizon := CURRENT_HORIZON.get():
+            horizon.last, arguments = 0, [*map(pinned, arguments)]  # no call may be jumped over
         try:
             return code(*map(to_user, arguments, types))
         except Exception as error:

@@ -42,7 +42,7 @@ def convert(value: Any, type_name: str) -> Any:
     if isinstance(value, float):
         held = TYPES[type_name].values
         return saturate(value, held[0], held[-1])
-    return fit(int(value), type_name)
+    return fit(+value, type_name)
 
 
 def to_user(value: Any, type_name: str | None) -> Any:

@@ -156,6 +156,16 @@ class ReactionError(SyncChartsError):
         return str(Diagnostic("error", self.location, when + self.message + where, notes=self.notes))
 
 
+class BrokenPropertyError(ReactionError):
+    """An instant, with these `inputs` and `outputs`, breaks an assertion or an assumption of the chart."""
+
+    def __init__(
+        self, location: Location, message: str, inputs: Mapping[str, object], outputs: Mapping[str, object]
+    ) -> None:
+        super().__init__(location, message)
+        self.inputs, self.outputs = inputs, outputs
+
+
 class BudgetExceededError(SyncChartsError):
     """An analysis gave up and proved nothing. The message says what to try."""
 

@@ -41,6 +41,7 @@ class HostedEngine(NativeEngine):
         # C reads a site's strings after the call has returned.
         self._texts: dict[tuple[int, int], bytes] = {}
         self._error: BaseException | None = None
+        self._is_looping = False
         server = self._serve()
         next(server)
         self._callback = _SERVE(server.send)
@@ -87,6 +88,18 @@ class HostedEngine(NativeEngine):
                 error.instant += start
                 raise
 
+    def loop(self, inputs: Mapping[str, Any], most: int, *, same_outputs: bool, same_states: bool) -> int:
+        """A call of the host is refused, so the loop takes back that instant and stops."""
+        self._is_looping = True
+        try:
+            passed = super().loop(inputs, most, same_outputs=same_outputs, same_states=same_states)
+        finally:
+            self._is_looping = False
+        error, self._error = self._error, None
+        if error:  # Ctrl-C
+            raise error
+        return passed
+
     def snapshot(self) -> Hashable:
         self._drop_unused_values()
         return super().snapshot(), tuple(self._values), tuple(self._results.items())
@@ -126,8 +139,10 @@ class HostedEngine(NativeEngine):
         while True:
             try:
                 while True:
-                    self._call((yield succeeded))
-                    succeeded = True
+                    site = yield succeeded
+                    succeeded = not self._is_looping
+                    if succeeded:
+                        self._call(site)
             except GeneratorExit:
                 return
             except BaseException as error:

@@ -74,6 +74,46 @@ EXPORTED size_t run_many(run *self, const unsigned char *from, unsigned char *to
     }
     return done;
 }
+
+/* Whether the same states are active in both. */
+static int same_states(const run *one, const run *other)
+{
+    int state;
+    $same_active
+    return model_terminated(&one->machine) == model_terminated(&other->machine);
+}
+
+typedef size_t (*many_function)(run *, const unsigned char *, unsigned char *, size_t);
+
+/* Repeats one record of inputs, and stops before an instant that fails, or whose outputs are not those `expected`, or
+   whose states change. `spare` has room for three copies of `self`, which takes `size` bytes, and a record of outputs.
+   Where the state comes back (Brent's cycle detection), whole cycles are left out. */
+EXPORTED unsigned long long run_loop(run *self, size_t size, many_function many, const unsigned char *from,
+    const unsigned char *expected, int keeps_states, unsigned char *spare, unsigned long long most)
+{
+    unsigned char *before = spare, *seen = spare + size, *first = spare + 2 * size, *to = spare + 3 * size;
+    unsigned long long done = 0, seen_at = 0, span = 1;
+    memcpy(seen, self, size);
+    memcpy(first, self, size);
+    while (done < most) {
+        memcpy(before, self, sizeof *self);
+        if (!(many ? many(self, from, to, 1) : run_many(self, from, to, 1))
+            || (expected && memcmp(to, expected, $out_size)) || (keeps_states && !same_states(self, (run *)first))) {
+            memcpy(self, before, sizeof *self);
+            break;
+        }
+        done++;
+        if (!memcmp(self, seen, sizeof *self)) {
+            done = most - (most - done) % (done - seen_at);
+            seen_at = done;
+        } else if (done - seen_at == span) {
+            memcpy(seen, self, sizeof *self);
+            seen_at = done;
+            span *= 2;
+        }
+    }
+    return done;
+}
 """)
 
 
@@ -82,9 +122,12 @@ def driver_source(instance: StructApi, inputs: Record, outputs: Record) -> str:
     noted = [f"self->events[{index}] = out.{event};" for index, event in enumerate(events)]
     active = "for (state = 0; state < model_STATES; state++)"
     active += " if (model_is_active(&self->machine, state)) states[count++] = state + 1;"
+    same_active = "for (state = 0; state < model_STATES; state++)"
+    same_active += " if (!model_is_active(&one->machine, state) != !model_is_active(&other->machine, state)) return 0;"
     return _DRIVER.substitute(
         events=len(events),
         active=active if instance.header.state_names else "",
+        same_active=same_active if instance.header.state_names else "",
         in_size=inputs.size,
         out_size=outputs.size,
         relations="\n".join(_relations(instance, inputs)),

@@ -5,7 +5,7 @@ from __future__ import annotations
 import ctypes
 import struct
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from ctypes import c_int, c_size_t, c_void_p
+from ctypes import c_int, c_size_t, c_ulonglong, c_void_p
 from typing import Any, Generic, TypeVar
 
 from syncharts.translator.backends.c.c_text import encoded, source
@@ -28,9 +28,11 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "run_active": (c_int, c_void_p, c_void_p),
     "run_allowed": (c_size_t, c_void_p, c_size_t),
     "run_many": (c_size_t, c_void_p, c_void_p, c_void_p, c_size_t),
+    "run_loop": (c_ulonglong, c_void_p, c_size_t, c_void_p, c_void_p, c_void_p, c_int, c_void_p, c_ulonglong),
 }
 _MEMO_ENTRIES = 4096
 _BATCH_BYTES = 1 << 20
+_LOOPED_INSTANTS = 1 << 24  # in one call, so that Ctrl-C need not wait
 _ADVICE = "use the python engine"
 
 Key = TypeVar("Key")
@@ -135,6 +137,22 @@ class NativeEngine:
         if not size:
             return [{} for _ in batch]
         return list(map(dict.copy, map(self._unpacked.__getitem__, struct.iter_unpack(f"{size}s", outputs))))
+
+    def loop(self, inputs: Mapping[str, Any], most: int, *, same_outputs: bool, same_states: bool) -> int:
+        """Runs the last instant up to `most` times more, in C, and stops before one that fails or differs."""
+        size, record, passed = ctypes.sizeof(self._run), self._pack(inputs), 0
+        spare = (ctypes.c_longdouble * (3 * len(self._run) + self.outputs.size + 1))()
+        many = None if self._run_many is self._library.run_many else self._run_many
+        arguments = self._run, size, many, record, self._one_output if same_outputs else None, same_states, spare
+        while passed < most:
+            count, before = min(most - passed, _LOOPED_INSTANTS), bytes(self._run)
+            done = self._library.run_loop(*arguments, count)
+            passed += done
+            if done < count:
+                break
+            if bytes(self._run) == before:
+                passed += (most - passed) // count * count
+        return passed
 
     def allowed(self, inputs: memoryview, count: int) -> int:
         """How many of the records come before the first that breaks a relation."""

@@ -5,15 +5,35 @@ Before version 1.9 every latch starts at 0, so one that starts at 1 is stored in
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from syncharts.translator.backends.hardware.design import Design
-from syncharts.translator.circuit.netlist import Kind
+from syncharts.translator.circuit.circuit import Latch
+from syncharts.translator.circuit.netlist import TRUE, Kind, Netlist
+
+_Named = Sequence[tuple[str, int]]
 
 
 def print_aiger(design: Design) -> bytes:
-    net, latches = design.circuit.net, [register.latch for register in design.registers]
     inputs, outputs = design.single_bits(design.inputs), design.single_bits(design.outputs)
-    roots = [latch.next for latch in latches] + [literal for _, literal in outputs]
-    ands = [index for index in net.cone(roots, words=False) if net.gates[index].kind is Kind.AND]
+    latches = [(design.fresh(f"not_{name}") if one.reset else name, one) for name, one, _, _ in design.registers]
+    return _aiger(design.circuit.net, inputs, latches, {"o": outputs}) + _text(["c", *design.heading()])
+
+
+def aiger_problem(net: Netlist, inputs: _Named, latches: Sequence[Latch], bad: _Named, constraint: int) -> bytes:
+    """A safety problem in version 1.9: whether a `bad` literal can hold, while the `constraint` always does."""
+    named = [(f"not_{latch.name}" if latch.reset else latch.name, latch) for latch in latches]
+    return _aiger(
+        net, inputs, named, {"o": [], "b": bad, "c": [] if constraint == TRUE else [("assumptions", constraint)]}
+    )
+
+
+def _aiger(net: Netlist, inputs: _Named, named_latches: Sequence[tuple[str, Latch]], ends: dict[str, _Named]) -> bytes:
+    """`ends` has the outputs, and perhaps the sections that follow them, by the letter of their symbols."""
+    latches = [latch for _, latch in named_latches]
+    outputs = [literal for section in ends.values() for _, literal in section]
+    ands = net.cone([*[latch.next for latch in latches], *outputs], words=False)
+    ands = [index for index in ands if net.gates[index].kind is Kind.AND]
     order = [0, *(literal >> 1 for _, literal in inputs), *(latch.current >> 1 for latch in latches), *ands]
     literals = {index: 2 * position for position, index in enumerate(order)}
     for latch in latches:
@@ -22,22 +42,21 @@ def print_aiger(design: Design) -> bytes:
     def written(literal: int) -> int:
         return literals[literal >> 1] ^ (literal & 1)
 
-    lines = [f"aig {len(order) - 1} {len(inputs)} {len(latches)} {len(outputs)} {len(ands)}"]
+    first, *later = map(len, ends.values())
+    lines = [" ".join(map(str, ["aig", len(order) - 1, len(inputs), len(latches), first, len(ands), *later]))]
     lines += [str(written(latch.next) ^ latch.reset) for latch in latches]
-    lines += [str(written(literal)) for _, literal in outputs]
+    lines += [str(written(literal)) for literal in outputs]
     body = bytearray()
     for index in ands:
         low, high = sorted(map(written, net.gates[index].operands))
         body += _packed(literals[index] - high) + _packed(high - low)
-    symbols = [f"i{number} {name}" for number, (name, _) in enumerate(inputs)]
-    for number, (name, latch, _, _) in enumerate(design.registers):
-        symbols.append(f"l{number} {design.fresh(f'not_{name}') if latch.reset else name}")
-    symbols += [f"o{number} {name}" for number, (name, _) in enumerate(outputs)]
-    return _text(lines) + body + _text([*symbols, "c", *design.heading()])
+    sections = {"i": inputs, "l": named_latches, **ends}
+    symbols = [f"{key}{number} {name}" for key, named in sections.items() for number, (name, _) in enumerate(named)]
+    return _text(lines) + body + _text(symbols)
 
 
 def _text(lines: list[str]) -> bytes:
-    return "".join([f"{line}\n" for line in lines]).encode("ascii")
+    return "".join([f"{line}\n" for line in lines]).encode("ascii", "backslashreplace")
 
 
 def _packed(number: int) -> bytes:

@@ -1,18 +1,16 @@
-"""Instrumentation: adds *probes*, outputs that show a model's transitions, states and local signals.
+"""Instrumentation: adds *probes*, outputs that show a model's transitions and states.
 
 Their names contain a space, so they cannot clash with the user's.
 """
 
 from __future__ import annotations
 
-from collections.abc import Collection
 from dataclasses import replace
 
 from syncharts.translator.chart.elements import Action, Chart, Entry, History, State, Transition
 from syncharts.translator.data.actions import Emit
 from syncharts.translator.data.objects import Signal
 from syncharts.translator.kernel import statements as kernel
-from syncharts.translator.kernel.editing import with_children
 from syncharts.translator.kernel.expansion import expand
 from syncharts.translator.support.diagnostics import Report
 from syncharts.translator.to_esterel.mapping import map_chart
@@ -29,10 +27,6 @@ def started(state: State) -> str:
 
 def arrived(state: State) -> str:
     return f"arrived {state.index}"
-
-
-def emitted(signal_name: str) -> str:
-    return f"emitted {signal_name}"
 
 
 def arrivals(chart: Chart) -> dict[State, list[str]]:
@@ -88,9 +82,8 @@ def _add_arrival_probes(chart: Chart) -> list[Signal]:
     return list(probes.values())
 
 
-def probed_chart(chart: Chart) -> kernel.Program:
-    """The chart's kernel program, with a probe for each transition and for the start of each state that has regions."""
-    probes = {state: Signal(started(state), direction="output") for state in chart.states if state.regions}
+def copied_chart(chart: Chart) -> Chart:
+    """A chart with states, regions and transitions of its own, which may be changed. It shares all the rest."""
     states = [replace(state) for state in chart.states]
     transitions = [replace(t, source=states[t.source.index], target=states[t.target.index]) for t in chart.transitions]
     for original, state in zip(chart.states, states, strict=True):
@@ -102,29 +95,16 @@ def probed_chart(chart: Chart) -> kernel.Program:
         for region in state.regions:
             for inner in region.states:
                 inner.region = region
-        if original in probes:
-            state.entry = [Action([Emit(probes[original], None, state.location)]), *state.entry]
-    probed = Chart(chart.interface, states, transitions, chart.modules)
+    return Chart(chart.interface, states, transitions, chart.modules)
+
+
+def probed_chart(chart: Chart) -> kernel.Program:
+    """The chart's kernel program, with a probe for each transition and for the start of each state that has regions."""
+    probed = copied_chart(chart)
+    probes = {state: Signal(started(state), direction="output") for state in probed.states if state.regions}
+    for state, probe in probes.items():
+        state.entry = [Action([Emit(probe, None, state.location)]), *state.entry]
     added = [*probes.values(), *_add_arrival_probes(probed)]
     probed.interface = replace(chart.interface, signals=[*chart.interface.signals, *added])
     modules = {module.name: module for module in chart.modules}
     return expand(map_chart(probed), modules.get, Report(), probes=True)
-
-
-def with_emissions_probed(program: kernel.Program, names: Collection[str]) -> kernel.Program:
-    """The program with a probe for each name, which shows the interface's signal, or else the user's local ones."""
-    ports = {signal.name: signal for signal in program.interface.signals}
-    probes = {name: Signal(emitted(name), direction="output") for name in names}
-
-    def probe(statement: kernel.Statement) -> kernel.Statement:
-        if not isinstance(statement, Emit):
-            return with_children(statement, [probe(child) for child in kernel.children(statement)])
-        signal = statement.signal
-        is_meant = signal.name in probes and signal.role is None and ports.get(signal.name, signal) is signal
-        # The mapping repeats a signal through a suspended instant, for `pre` alone, and at its declaration's place.
-        if not is_meant or statement.location is signal.location:
-            return statement
-        return kernel.Sequence([statement, Emit(probes[signal.name], None, statement.location)])
-
-    interface = replace(program.interface, signals=[*program.interface.signals, *probes.values()])
-    return kernel.Program(interface, probe(program.body), program.probes) if probes else program

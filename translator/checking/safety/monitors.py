@@ -19,6 +19,10 @@ OUTPUTS_DIFFER, ONE_TERMINATES, ALARM, FAILS = "outputs differ", "one terminates
 DROPPED_VALUES_DIFFER = "dropped values differ"
 
 
+class ExcludedError(ReactionError):
+    """An engine raises it for an instant that breaks an assumption. It is no error of the model's."""
+
+
 def error_event(message: str, location: Location) -> str:
     """The event of a run-time error. Each division has its own, and so has each signal that is emitted twice."""
     return f"{message} at {location}" if message == DIVISION_BY_ZERO else message
@@ -177,7 +181,7 @@ class Failing(Alone):
     def step(self, inputs: Mapping[str, Any]) -> Collection[str]:
         self.error = error = see(self._engines[0], inputs).error
         self.failed = error is not None
-        event = error_event(error.message, error.location) if error else None
+        event = error_event(error.message, error.location) if error and not isinstance(error, ExcludedError) else None
         return (FAILS, event) if event and (self._known is None or event in self._known) else ()
 
 

@@ -49,12 +49,15 @@ class ChartEngine:
         self._consulted: Iterable[Signal] = ()
         self.fired: list[int] = []
         self.entered: list[int] = []
+        self._ran: dict[State, SignalScope] = {}
+        self._before: Configuration | None = None
 
     def react(self, inputs: Mapping[str, Any], /) -> dict[str, Any]:
         self.fired, self.entered, self._events, self._consulted = [], [], [], ()
+        store, self._before, self._ran = self._store, self._root, {}
+        store.scopes = None if store.scopes is None else []
         if self._root is None:
             return {}
-        store = self._store
         interface = SignalScope(store, None, None, self._present, anew=not self._root.entered)
         self._consulted = interface.known
         for name, value in inputs.items():
@@ -65,7 +68,7 @@ class ChartEngine:
             self._root = instant.run(self._root, interface)
         finally:
             self._bodies = list(dict.fromkeys([*self._bodies, *instant.bodies]))
-        self.fired, self.entered = instant.fired, instant.entered
+        self.fired, self.entered, self._ran = instant.fired, instant.entered, instant.ran
         for variable, signal in self._chart.root.output_variables:
             interface.find(signal).emit(store.variables[variable], store.evaluator, variable.location)
         self._present = interface.keep(self._chart.interface.signals)
@@ -135,3 +138,40 @@ class ChartEngine:
             store.machines[state].restore(saved)
         self._bodies = [state for state, _ in snapshot.bodies]
         self.fired, self.entered, self._events = [], [], []
+
+    # The details of the last instant, which properties can name
+
+    def keep_details(self) -> None:
+        """To be called before an instant of which `was_emitted` is asked."""
+        self._store.scopes = []
+
+    def has_reacted(self) -> bool:
+        """False for the instants after that of termination."""
+        return self._before is not None
+
+    def has_run(self, state: State) -> bool:
+        return state in self._ran
+
+    def was_awaited(self, state: State) -> bool:
+        """Whether a non-instantaneous transition to the state was under way as the instant began."""
+        return bool(self._before and any(one.state is state and not one.entered for one in self._before.walk()))
+
+    def was_emitted(self, signal: Signal) -> bool:
+        """Whether some incarnation of the signal was present."""
+        return any(signal in scope.known and scope.known[signal].status for scope in self._store.scopes or ())
+
+    def as_given(self, signal: Signal, inputs: Mapping[str, Any]) -> Any:
+        """The value that the inputs give to the signal, or None."""
+        is_given = self._inputs.get(signal.name) is signal and signal.name in inputs
+        return from_user(inputs[signal.name], signal.type) if is_given else None
+
+    def value_of(self, item: Signal | Variable, owner: State | None) -> Any:
+        """The value as the instant ends. It is the initial one unless the `owner` has run in it, or has started."""
+        store = self._store
+        waits = self._root and any(one.state is owner and not one.started for one in self._root.walk())
+        is_left = owner not in self._ran and owner is not self._chart.root and owner not in self._started_states()
+        if owner and (waits or is_left):
+            return store.evaluator.initial(item, SignalScope(store, None, None, frozenset(), anew=True))
+        if isinstance(item, Variable):
+            return store.variables[item]
+        return self._ran[owner].value(item) if owner and owner in self._ran else store.values[item]

@@ -51,6 +51,8 @@ class ChartMemory:
         self.variables: dict[Variable, Any] = {}
         self.values: dict[Signal, Any] = {}
         self.remembered: dict[Region, State] = {}
+        # The signal scopes of the instant, if they are to be kept.
+        self.scopes: list[SignalScope] | None = None
         self.gate = CallGate()
         self.machines = {
             state: Machine(state.body.expanded, evaluator, self.variables, self.gate)
@@ -94,6 +96,8 @@ class SignalScope:
         self._anew = anew
         self.known: dict[Signal, Incarnation] = {}
         self.active: frozenset[State] = outer.active if outer else frozenset()
+        if store.scopes is not None:
+            store.scopes.append(self)
 
     def find(self, signal: Signal) -> Incarnation:
         found = self.known.get(signal)

@@ -56,7 +56,10 @@ class InstantaneousLoopError(ReactionError):
 
 
 class Instant:
-    """One reaction. `fired` and `entered` get the indices of transitions and states, `bodies` those that ran."""
+    """One reaction. `fired` and `entered` get the indices of transitions and states, `bodies` those that ran.
+
+    `ran` has each state whose inside has run, with the scope of its last visit.
+    """
 
     def __init__(self, store: ChartMemory) -> None:
         self._store = store
@@ -64,6 +67,7 @@ class Instant:
         self.fired: list[int] = []
         self.entered: list[int] = []
         self.bodies: dict[State, None] = {}
+        self.ran: dict[State, SignalScope] = {}
 
     def run(self, root: Configuration, interface: SignalScope) -> Configuration | None:
         """The configuration after the instant, or None if the chart has terminated."""
@@ -137,6 +141,8 @@ class Instant:
 
     def _run_inside(self, visit: Visit, control: Control, at: Position) -> tuple[Control | None, bool | None]:
         config, state = visit.config, visit.config.state
+        if control.sure:
+            self.ran[state] = visit.scope
         if not config.started:
             if control.sure and not visit.initialised:
                 visit.initialised = True

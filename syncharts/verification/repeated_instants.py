@@ -1,0 +1,56 @@
+"""Long stretches of equal inputs in counterexamples, passed at once on a monitor."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Hashable, Iterable, Mapping
+from functools import partial
+from typing import Any
+
+from syncharts.translator.checking.safety.monitors import Monitor
+from syncharts.translator.checking.safety.state_exploration import InputRun
+from syncharts.translator.data.acceleration import WORTH_ACCELERATING, pass_while
+
+
+class Accelerated:
+    """Makes any monitor Repeating."""
+
+    def __init__(self, monitor: Monitor) -> None:
+        self._monitor = monitor
+        self._events: Collection[str] = ()
+        self.failed = False
+
+    def step(self, inputs: Mapping[str, Any]) -> Collection[str]:
+        self._events = self._monitor.step(inputs)
+        self.failed = self._monitor.failed
+        return self._events
+
+    def repeat(self, inputs: Mapping[str, Any], most: int) -> int:
+        monitor, events = self._monitor, set(self._events)
+        if most < WORTH_ACCELERATING:
+            return 0
+        return pass_while(monitor, lambda: set(monitor.step(inputs)) == events and not monitor.failed, most)
+
+    def reset(self) -> None:
+        self._monitor.reset()
+
+    def snapshot(self) -> Hashable:
+        return self._monitor.snapshot()
+
+    def restore(self, snapshot: Any) -> None:
+        self._monitor.restore(snapshot)
+
+    def consulted(self) -> Iterable[str]:
+        return self._monitor.consulted()
+
+
+def replay_run(monitor: Monitor, run: InputRun) -> None:
+    """Leaves the monitor as it is after the run."""
+    monitor.reset()
+    for inputs, repeat in run.stretches():
+        pass_while(monitor, partial(_survives, monitor, inputs), repeat - 1)
+        monitor.step(inputs)
+
+
+def _survives(monitor: Monitor, inputs: Mapping[str, Any]) -> bool:
+    monitor.step(inputs)
+    return not monitor.failed
