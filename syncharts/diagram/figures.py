@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from syncharts.diagram.geometry import Box, Curve
 from syncharts.diagram.text_metrics import Text
-from syncharts.translator.chart.elements import Action, Body, Region, State, Transition
+from syncharts.translator.chart.elements import Action, Body, Property, Region, State, Transition
 
 PADDING = 10
 TITLE_PADDING = 6
@@ -31,7 +31,7 @@ class StateFigure:
     details: Text = field(default_factory=lambda: Text([]))
     regions: list[tuple[Box, RegionFigure]] = field(default_factory=list)
     crossings: list[Arrow] = field(default_factory=list)
-    paragraphs: list[tuple[str | Action | Body, Text]] = field(default_factory=list)
+    paragraphs: list[tuple[str | Property | Action | Body, Text]] = field(default_factory=list)
 
     @property
     def radius(self) -> float:

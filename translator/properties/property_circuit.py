@@ -118,15 +118,14 @@ class PropertyLogic:
 
     def _lasted(self, term: Term, limit: int, starts: int, goes_on: int) -> int:
         """A count runs in this instant, and has in the `limit` before. It runs if it `starts`, or ran and `goes_on`."""
-        if not limit:
-            return starts
-        net, shape = self._net, Interval(0, limit).shape
+        net, greatest = self._net, max(limit, 1)
+        shape = Interval(0, greatest).shape
         count, zero = net.leaf(Kind.REGISTER, term.name, shape), net.number(0)
         runs = net.either(starts, net.both(goes_on, net.test("<", zero, count)))
-        is_below = net.test("<", count, net.number(limit))
+        is_below = net.test("<", count, net.number(greatest))
         counted = net.mux(is_below, net.wrap(net.operator("+", count, net.number(1)), shape), count)
         self._circuit.registers.append(Latch(term.name, count, net.mux(runs, counted, zero)))
-        return net.both(runs, is_below ^ 1)
+        return net.both(runs, is_below ^ 1) if limit else runs
 
     def _state(self, term: Term) -> Latch:
         """A new latch or register of the term's type."""

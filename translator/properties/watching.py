@@ -108,8 +108,8 @@ class _Watcher:
         sources = {observed: self._source(observed) for observed in observations}
         program = self._program
         body = self._hoisting.rewritten(program.body, terminates=terminates) if self._probes else program.body
-        interface = replace(program.interface, signals=[*program.interface.signals, *self._probes])
-        return Watched(kernel.Program(interface, body, program.probes), sources, terminates)
+        signals = [*program.interface.signals, *self._probes, *program.probes.values()]
+        return Watched(kernel.Program(replace(program.interface, signals=signals), body), sources, terminates)
 
     def _probe(self, type_name: str | None) -> Signal:
         self._probes.append(Signal(f"probe {len(self._probes)}", type_name, "output"))
