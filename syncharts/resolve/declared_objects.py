@@ -34,7 +34,7 @@ from syncharts.translator.support.names import ascii_identifier
 _Declaring = SignalElement | SensorElement | VariableElement | ConstantElement
 _Item = syntax.Declaration | syntax.Signature | syntax.Relation
 
-_HOST_KINDS = ("type", "constant", "function", "procedure", "sensor")
+_HOST_KINDS = ("type", "constant", "function", "procedure", "sensor", "task", "return", "inputoutput")
 
 
 def declare_chart(
@@ -126,7 +126,7 @@ def _host_declarations(document: ChartDocument, report: Report) -> list[syntax.D
     groups = parse_field(parse_declarations, document.host, "text", "", report) or []
     for group in groups:
         if group.kind not in _HOST_KINDS:
-            hint = "it holds types, constants, functions, procedures and sensors; the chart declares its own signals"
+            hint = "it holds what the host provides; the chart declares its own inputs, outputs and relations"
             report.error(group.location, f"'host' cannot hold '{group.kind}' declarations", hint)
     return groups
 

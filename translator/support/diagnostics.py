@@ -75,12 +75,12 @@ Note = tuple[Location, str]
 
 @dataclass(eq=False, slots=True)
 class Diagnostic:
-    """One error or warning. `trace` holds the inputs, instant by instant, that lead to the fault.
+    """One error, warning or note. `trace` holds the inputs, instant by instant, that lead to the fault.
 
     `caveat` says how far that trace can be trusted, or why there is none.
     """
 
-    severity: Literal["error", "warning"]
+    severity: Literal["error", "warning", "note"]
     location: Location
     message: str
     hint: str = ""

@@ -1,0 +1,180 @@
+"""The state graph: a chart in a form that is cheap to rewrite. Its labels are syntax, and each state knows its way in.
+
+An edge *escapes* if it leaves the region of its source. Its *home* is the innermost region around both of its ends.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from syncharts.translator.esterel import syntax as s
+from syncharts.translator.to_chart.draft import DraftState, Kind, Timing
+from syncharts.translator.to_chart.structural.expression_trees import Effect
+
+
+class GraphAction(NamedTuple):
+    effects: list[Effect]
+    trigger: s.Expression | None = None
+    guard: s.Expression | None = None
+    immediate: bool = True
+
+
+@dataclass(eq=False, slots=True)
+class Edge:
+    """A transition. One that is `pinned` competes with escapes from other regions, so its home must not move."""
+
+    source: Vertex
+    target: Vertex
+    kind: Kind = "weak"
+    timing: Timing = "instantaneous"
+    trigger: s.Expression | None = None
+    guard: s.Expression | None = None
+    count: s.Expression | None = None
+    effects: list[Effect] = field(default_factory=list)
+    pinned: bool = False
+
+    def __post_init__(self) -> None:
+        self.target.incoming[self] = None
+
+    @property
+    def is_unconditional(self) -> bool:
+        return not (self.trigger or self.guard or self.count or self.kind == "terminate")
+
+    def redirect(self, target: Vertex) -> None:
+        self.unlink()
+        self.target = target
+        target.incoming[self] = None
+
+    def unlink(self) -> None:
+        """Takes the edge away from its target. Its source is the caller's to change."""
+        del self.target.incoming[self]
+
+
+class GraphRegion:
+    """A region, which is added to its `owner`. Set `initial` once its states are made."""
+
+    __slots__ = ("initial", "name", "owner", "states")
+    initial: Vertex
+
+    def __init__(self, owner: Vertex) -> None:
+        self.owner = owner
+        self.name = ""
+        self.states: dict[Vertex, None] = {}
+        owner.regions.append(self)
+
+
+@dataclass(eq=False, slots=True)
+class Vertex:
+    """A state, which is added to its `region`. Without a `name`, it is called after what it does.
+
+    A state that `is_named` has the name of a module or a label. One that `is_entered` has a jump from outside to a
+    state inside. One that `is_kept` is never dissolved. One with a `draft` stands for that state, which the caller has.
+    """
+
+    region: GraphRegion | None
+    name: str = ""
+    conditional: bool = False
+    final: bool = False
+    is_named: bool = False
+    is_entered: bool = False
+    is_kept: bool = False
+    draft: DraftState | None = None
+    signals: list[s.Declaration] = field(default_factory=list)
+    variables: list[s.Declaration] = field(default_factory=list)
+    entry: deque[GraphAction] = field(default_factory=deque)
+    during: list[GraphAction] = field(default_factory=list)
+    suspend: s.Delay | None = None
+    body: s.Statement | None = None
+    regions: list[GraphRegion] = field(default_factory=list)
+    edges: list[Edge] = field(default_factory=list, repr=False)
+    incoming: dict[Edge, None] = field(default_factory=dict, repr=False)
+
+    def __post_init__(self) -> None:
+        if self.region:
+            self.region.states[self] = None
+
+    @property
+    def parent(self) -> Vertex | None:
+        return self.region.owner if self.region else None
+
+    @property
+    def is_initial(self) -> bool:
+        return self.region is not None and self.region.initial is self
+
+    @property
+    def has_own_inside(self) -> bool:
+        """Whether it has anything but regions and transitions."""
+        return bool(self.signals or self.variables or self.entry or self.during or self.suspend or self.body)
+
+    @property
+    def has_inside(self) -> bool:
+        return self.has_own_inside or bool(self.regions)
+
+    @property
+    def terminate(self) -> Edge | None:
+        return self.edges[-1] if self.edges and self.edges[-1].kind == "terminate" else None
+
+    def lead_to(
+        self,
+        target: Vertex,
+        effects: Iterable[Effect] = (),
+        *,
+        trigger: s.Expression | None = None,
+        guard: s.Expression | None = None,
+        kind: Kind = "weak",
+        timing: Timing = "instantaneous",
+    ) -> Edge:
+        """Adds an edge after the others."""
+        self.edges.append(Edge(self, target, kind, timing, trigger, guard, effects=list(effects)))
+        return self.edges[-1]
+
+    def keep_edges(self, edges: list[Edge]) -> None:
+        """Unlinks the other edges."""
+        for edge in set(self.edges).difference(edges):
+            edge.unlink()
+        self.edges = edges
+
+    def remove(self) -> None:
+        """Takes the state out of its region, with its edges."""
+        assert self.region
+        self.keep_edges([])
+        del self.region.states[self]
+        self.region = None
+
+
+def step(region: GraphRegion, target: Vertex, effects: Iterable[Effect] = (), name: str = "") -> Vertex:
+    """A conditional state that only runs effects on the way to the target."""
+    vertex = Vertex(region, name, conditional=True)
+    vertex.lead_to(target, effects)
+    return vertex
+
+
+def vertices_in(root: Vertex) -> list[Vertex]:
+    """The state and all inside it, each before its own inner states."""
+    found = [root]
+    for vertex in found:
+        found += [inner for region in vertex.regions for inner in region.states]
+    return found
+
+
+def regions_around(vertex: Vertex) -> Iterator[GraphRegion]:
+    """From the inside out."""
+    while vertex.region:
+        yield vertex.region
+        vertex = vertex.region.owner
+
+
+def home_of(source: Vertex, target: Vertex) -> GraphRegion | None:
+    if source.region is target.region:
+        return source.region
+    around_target = set(regions_around(target))
+    return next((region for region in regions_around(source) if region in around_target), None)
+
+
+def can_finish(vertex: Vertex) -> bool:
+    if vertex.body:
+        return True
+    return bool(vertex.regions) and all(any(inner.final for inner in region.states) for region in vertex.regions)
