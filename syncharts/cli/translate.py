@@ -20,6 +20,7 @@ _WRITTEN_ELSEWHERE = {
     "compile": ("c", "h", "py", "js", "v", "vhd", "vhdl", "blif", "aig"),
     "draw": ("svg", "png", "html"),
 }
+_FLAT_NOTE = "this is the minimal flat chart; --structured gives one that keeps the hierarchy and the names"
 
 
 @click.command("translate")
@@ -49,16 +50,16 @@ def command(
       syncharts translate door.xml -o door.strl
       syncharts translate door.xml --to json
       syncharts translate abro.strl --dialect kernel
-      syncharts translate abro.strl -o flat.xml
+      syncharts translate abro.strl -o abro.xml --structured
     """
     language = _language(to, output or "")
     translation.check_request(language, dialect, rewrite, structured=structured)
     loaded = load(model, main, with_files)
     if language != "strl" and loaded.document and output and os.path.splitext(output)[1]:
         translation.move_run_paths(loaded.document, os.path.dirname(model), os.path.dirname(output))
-    flattens = language != "strl" and loaded.document is None
-    with shown_effort(budget) if flattens else nullcontext() as effort:
-        text = translation.translate(loaded, language, dialect, rewrite, effort, structured=structured)
+    makes_chart = language != "strl" and loaded.document is None
+    with shown_effort(budget) if makes_chart else nullcontext() as effort:
+        text = translation.translate(loaded, language, dialect, rewrite, effort, structured=structured, flat_note=_FLAT_NOTE)
     if loaded.chart is None and language == "strl" and dialect != "kernel" and not rewrite and not is_standard(output):
         translation.warn_of_esterel_losses(loaded)
     show_warnings(loaded)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Literal, get_args
 from syncharts.formats.format_table import WRITABLE_FORMATS, write_document
 from syncharts.translator.data.data_types import members_of
 from syncharts.translator.esterel.printer import print_modules
-from syncharts.translator.support.diagnostics import Location
+from syncharts.translator.support.diagnostics import Diagnostic, Location
 from syncharts.translator.support.usage_errors import UsageError, require_choice
 
 if TYPE_CHECKING:
@@ -51,27 +51,34 @@ def translate(
     effort: Effort | None = None,
     *,
     structured: bool = False,
+    flat_note: str = "",
 ) -> str:
     """The model as text. Warnings go to the model's report.
 
-    `effort` bounds the search for the states of an Esterel program that is written as a chart.
+    An Esterel program is written as its structured chart if that is asked for, or if it has no flat one. Notes on that
+    chart go to the report too, and so does the `flat_note` if the flat one is written. `effort` bounds the analyses.
     """
     check_request(to, dialect, rewrite, structured=structured)
-    if structured and loaded.document is None:
-        from syncharts.verification.structured_chart import structured_chart  # it loads the compiler
+    if to == "strl":
+        return _esterel_text(loaded, dialect, rewrite)
+    document = loaded.document or _chart_of_program(loaded, effort, flat_note, structured=structured)
+    loaded.report.add(document.losses)
+    return write_document(document, to)
 
-        loaded = structured_chart(loaded, effort).loaded
-    return _esterel_text(loaded, dialect, rewrite) if to == "strl" else _chart_text(loaded, to, effort)
 
+def _chart_of_program(program: Loaded, effort: Effort | None, flat_note: str, *, structured: bool) -> ChartDocument:
+    from syncharts.verification.flat_chart import flat_chart_if_any  # these load the compiler
+    from syncharts.verification.structured_chart import structured_chart
 
-def _chart_text(loaded: Loaded, to: Language, effort: Effort | None) -> str:
-    """The model as a chart file. Esterel is first turned into a flat chart."""
-    if loaded.document is None:
-        from syncharts.verification.flat_chart import flat_chart  # it loads the compiler
-
-        return _chart_text(flat_chart(loaded, effort), to, effort)
-    loaded.report.add(loaded.document.losses)
-    return write_document(loaded.document, to)
+    chart = None if structured else flat_chart_if_any(program, effort)
+    if chart is None:
+        made = structured_chart(program, effort)
+        chart = made.loaded
+        program.report.add(made.messages(program))
+    elif flat_note:
+        program.report.add([Diagnostic("note", Location(program.interface.location.source), flat_note)])
+    assert chart.document
+    return chart.document
 
 
 def _esterel_text(loaded: Loaded, dialect: Dialect, rewrite: Rewrite | None) -> str:

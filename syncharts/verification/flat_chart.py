@@ -12,6 +12,7 @@ from syncharts.translator.data.expressions import TRUE
 from syncharts.translator.data.objects import Interface, Signal
 from syncharts.translator.esterel.printer import print_expression
 from syncharts.translator.esterel.spelling import spell_event
+from syncharts.translator.support.diagnostics import BudgetExceededError, ModelError
 from syncharts.translator.to_chart.minimal_automaton import TERMINATED, Automaton, FlatReaction, minimal_automaton
 
 _FINAL = "Terminated"
@@ -27,6 +28,15 @@ def flat_chart(loaded: Loaded, effort: Effort | None = None) -> Loaded:
     compilation.check(*effort)
     automaton = minimal_automaton(build_circuit(compilation.graph(), "binary"), effort)
     return load_model(_chart(loaded.interface, automaton))
+
+
+def flat_chart_if_any(loaded: Loaded, effort: Effort | None = None) -> Loaded | None:
+    """None if the model has data, or its flat chart is too large. Raises ModelError if the model is not causal."""
+    loaded.compilation().check(*(effort or Effort()))
+    try:
+        return flat_chart(loaded, effort)
+    except (ModelError, BudgetExceededError):
+        return None
 
 
 def _chart(interface: Interface, automaton: Automaton) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 from syncharts.translator.support.names import Namer
@@ -53,6 +54,7 @@ class _StateWriter:
         self._places: dict[DraftState, tuple[DraftState, DraftRegion, int]] = {}
         self._names: dict[DraftRegion, set[str]] = {}
         for parent in states_in(root):
+            _make_names_unique([region for region in parent.regions if region.name])
             for number, region in enumerate(parent.regions, 1):
                 self._names[region] = _make_names_unique(region.states)
                 self._places.update(dict.fromkeys(region.states, (parent, region, number)))
@@ -116,10 +118,10 @@ class _StateWriter:
         return "/".join(reversed(steps))
 
 
-def _make_names_unique(siblings: list[DraftState]) -> set[str]:
-    namer, seen = Namer(state.name for state in siblings), set()
-    for state in siblings:
-        if state.name in seen:
-            state.name = namer.fresh(state.name)
-        seen.add(state.name)
+def _make_names_unique(siblings: Sequence[DraftState | DraftRegion]) -> set[str]:
+    namer, seen = Namer(sibling.name for sibling in siblings), set()
+    for sibling in siblings:
+        if sibling.name in seen:
+            sibling.name = namer.fresh(sibling.name)
+        seen.add(sibling.name)
     return seen

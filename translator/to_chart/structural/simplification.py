@@ -66,7 +66,7 @@ def _rewrite(vertex: Vertex, root: Vertex, independence: Independence) -> list[V
     is_changed |= (
         (is_join and _become_entry_actions(vertex))
         or _bypass(vertex)
-        or _start_edges_earlier(vertex)
+        or _start_edges_earlier(vertex, independence)
         or _become_entry_of_parent(vertex, independence)
     )
     return [*near, vertex, *filter(None, [parent])] if is_changed else []
@@ -205,7 +205,7 @@ def _become_entry_of_parent(vertex: Vertex, independence: Independence) -> bool:
 # Tests
 
 
-def _start_edges_earlier(vertex: Vertex) -> bool:
+def _start_edges_earlier(vertex: Vertex, independence: Independence) -> bool:
     """Replaces the only edge into a conditional state with the edges out of it."""
     if len(vertex.incoming) != 1 or vertex.is_initial:
         return False
@@ -218,6 +218,9 @@ def _start_edges_earlier(vertex: Vertex) -> bool:
     if edge.timing == "non-instantaneous" or (source.has_inside and any(one.guard for one in vertex.edges)):
         return False
     if edge.trigger and (len(vertex.edges) > 2 or len(list(parts_of(edge.trigger))) > _COPIED_TERMS):
+        return False
+    # While a copied trigger is undecided, the later edges would seem able to fire although an earlier one excludes them.
+    if not independence.holds([GraphAction([], edge.trigger)]):
         return False
     for one in vertex.edges:
         one.source, one.kind, one.timing = source, edge.kind, edge.timing
