@@ -59,7 +59,9 @@ def command(
         translation.move_run_paths(loaded.document, os.path.dirname(model), os.path.dirname(output))
     makes_chart = language != "strl" and loaded.document is None
     with shown_effort(budget) if makes_chart else nullcontext() as effort:
-        text = translation.translate(loaded, language, dialect, rewrite, effort, structured=structured, flat_note=_FLAT_NOTE)
+        text = translation.translate(
+            loaded, language, dialect, rewrite, effort, structured=structured, flat_note=_FLAT_NOTE
+        )
     if loaded.chart is None and language == "strl" and dialect != "kernel" and not rewrite and not is_standard(output):
         translation.warn_of_esterel_losses(loaded)
     show_warnings(loaded)

@@ -31,11 +31,18 @@ def flat_chart(loaded: Loaded, effort: Effort | None = None) -> Loaded:
 
 
 def flat_chart_if_any(loaded: Loaded, effort: Effort | None = None) -> Loaded | None:
-    """None if the model has data, or its flat chart is too large. Raises ModelError if the model is not causal."""
+    """None if the model has data, or its flat chart is too large. Raises ModelError if the model is not causal.
+
+    Running out of a budget that the user has set raises BudgetExceededError, since that says little about the model.
+    """
     loaded.compilation().check(*(effort or Effort()))
     try:
         return flat_chart(loaded, effort)
-    except (ModelError, BudgetExceededError):
+    except BudgetExceededError:
+        if effort and effort.budget:
+            raise
+        return None
+    except ModelError:
         return None
 
 

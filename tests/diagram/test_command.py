@@ -61,18 +61,17 @@ def test_png_without_a_font_is_refused(monkeypatch):
 
 
 @needs_drawing
-def test_esterel_is_drawn_as_its_flat_chart():
+def test_esterel_is_drawn_as_its_structured_chart():
     load("abro.strl").draw(Path("abro.svg"))
-    assert Picture(Path("abro.svg").read_bytes()).words("state-1").startswith("S0")
+    assert Picture(Path("abro.svg").read_bytes()).words("state-1").startswith("EachR")
 
 
 @needs_drawing
-def test_esterel_with_data_has_only_a_page():
-    Path("m.strl").write_text("module M: input V : integer; output O : integer; emit O(?V) end module")
+def test_esterel_with_data_is_drawn_too():
+    Path("m.strl").write_text("module M: input V : integer; output O : integer; await V; emit O(?V) end module")
     result = syncharts("draw", "m.strl", "-o", "m.svg")
-    assert result.status == 1
-    assert "a .html page simulates it" in result.err
-    assert syncharts("draw", "m.strl", "-o", "m.html") == (0, "", "")
+    assert result.status == 0 and "m.strl: note: the chart is proved equivalent to the program" in result.err
+    assert Picture(Path("m.svg").read_bytes()).words("state-1") == "WaitV"
 
 
 @needs_drawing

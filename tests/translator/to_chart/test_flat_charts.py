@@ -4,15 +4,19 @@ import random
 import pytest
 
 import syncharts
+from syncharts.driver.loading import load_model, text_source
+from syncharts.formats.format_table import write_document
 from syncharts.translator.interpreters.chart.chart_engine import ChartEngine
 from syncharts.translator.interpreters.constructive.reference_engine import ReferenceEngine
 from syncharts.translator.support import limits
+from syncharts.verification.flat_chart import flat_chart
 from tests.support.exploration import allowed_inputs, explore, shortest_difference
 from tests.support.random_programs import random_program
 
 
 def flat(body, declarations="input A, B, C; output O, P;"):
-    return json.loads(syncharts.loads(f"module M: {declarations} {body} end module").translate("json"))
+    chart = flat_chart(load_model(text_source(f"module M: {declarations} {body} end module")))
+    return json.loads(write_document(chart.document, "json"))
 
 
 def behaviours(engine, inputs):

@@ -219,7 +219,7 @@ def _start_edges_earlier(vertex: Vertex, independence: Independence) -> bool:
         return False
     if edge.trigger and (len(vertex.edges) > 2 or len(list(parts_of(edge.trigger))) > _COPIED_TERMS):
         return False
-    # While a copied trigger is undecided, the later edges would seem able to fire although an earlier one excludes them.
+    # While a copied trigger is undecided, the later edges would seem able to fire, though an earlier excludes them.
     if not independence.holds([GraphAction([], edge.trigger)]):
         return False
     for one in vertex.edges:
