@@ -5,6 +5,7 @@
 - roundtrip: round_trips.py, with legs/ and uninterpreted_host.py.
 - test --generate: generated_tests.py and coverage.py, with mutation_analysis.py, redirections.py, mutant_monitors.py.
 - check: hazards.py has its warnings.
-- translate and draw: flat_chart.py makes a chart of any model without data.
+- translate and draw: structured_chart.py makes a chart of Esterel, and chart_check.py checks it. flat_chart.py makes
+  a minimal one of a model without data.
 - For all: subjects.py prepares a model for the model checker, and verdict.py has the results.
 """
