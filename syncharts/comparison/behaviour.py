@@ -1,4 +1,4 @@
-"""The verdict of `diff` on behaviour: at once where the changes are only of names, else by an equivalence check."""
+"""The verdict of `diff` on behaviour: at once where only names have changed, else by running, else by a proof."""
 
 from __future__ import annotations
 
@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from syncharts.comparison.changes import Change
+from syncharts.comparison.lockstep import lockstep_verdict
 from syncharts.driver.loading import Loaded
-from syncharts.translator.checking.symbolic.effort import DEFAULT_BUDGET, Effort
+from syncharts.translator.checking.symbolic.effort import Effort
 from syncharts.translator.data.engine_protocol import Host
 from syncharts.translator.data.objects import Constant
 from syncharts.translator.kernel.statements import walk
@@ -20,8 +21,8 @@ CLAIM = "same behaviour"
 
 _NAMES = ("the old model", "the new model")
 _PORTS = ("input", "output", "sensor")
-# The default budget, in BDD nodes. A search that uses it up then takes a fixed multiple of the time to compile.
-_LEAST_NODES, _NODES_PER_STATEMENT = 200_000, 20
+# The default budget in BDD nodes. Each step of a search costs more in a larger model, so past this size it shrinks.
+_NODES, _STATEMENTS = 400_000, 4_000
 
 
 def behaviour_of(
@@ -48,6 +49,8 @@ def behaviour_of(
     remark = "; renamed signals count as the same" * bool(renamed)
     if reason := _plain_reason(old, new, changes):
         return outcome("proved", reason + remark)
+    if not renamed and (verdict := lockstep_verdict(old, new, _NAMES, effort)) is not None:
+        return Outcome(replace(verdict, claim=CLAIM), old)
     try:
         for model in (old, new):
             model.compilation().check(*effort)
@@ -64,7 +67,7 @@ def behaviour_of(
 
 def _budget_for(old: Loaded, new: Loaded) -> int:
     statements = sum(1 for model in (old, new) for _ in walk(model.program().body))
-    return min(_LEAST_NODES + _NODES_PER_STATEMENT * statements, DEFAULT_BUDGET)
+    return _NODES * _STATEMENTS // max(statements, _STATEMENTS)
 
 
 def _plain_reason(old: Loaded, new: Loaded, changes: Sequence[Change]) -> str:
