@@ -48,17 +48,18 @@ def details(change: Change) -> list[str]:
 
 
 def _edit_text(edit: Edit) -> str:
+    name = "target" if edit.attribute == "to" else edit.attribute
     old, new = (" ".join(text.split()) for text in (edit.old, edit.new))
     if old == new:
-        return f"{edit.attribute} {'reads the same, but what it names differs' if old else 'differs'}"
+        return f"{name} {'reads the same, but what it names differs' if old else 'differs'}"
     start = 0
     if max(len(old), len(new)) > _LONGEST:
         first_difference = next((n for n, (a, b) in enumerate(zip(old, new, strict=False)) if a != b), None)
         start = max((min(len(old), len(new)) if first_difference is None else first_difference) - _LONGEST // 4, 0)
     old, new = (_abridged(text, start) or _DEFAULTS.get(edit.attribute, "") for text in (old, new))
     if not old or not new:
-        return f"{edit.attribute} '{old or new}' is {'gone' if old else 'new'}"
-    return f"{edit.attribute} '{old}' is now '{new}'"
+        return f"{name} '{old or new}' is {'gone' if old else 'new'}"
+    return f"{name} '{old}' is now '{new}'"
 
 
 def _abridged(text: str, start: int = 0) -> str:

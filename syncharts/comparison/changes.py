@@ -6,7 +6,7 @@ transitions that lead to it, and a renaming all uses of the name.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -53,17 +53,27 @@ class Change:
         return f"<{self.kind} {self.part.element} {self.part.path} {[tuple(edit) for edit in self.edits]}>"
 
 
+class ChartComparison(NamedTuple):
+    """The changes, in the order of the new chart, and the partner of each part of either chart that has one."""
+
+    changes: list[Change]
+    partner: Mapping[Part, Part]
+
+
 def changes_between(old: Loaded | None, new: Loaded | None) -> list[Change]:
-    """The changes from one chart to another, in the order of the new one. None stands for a file that is not there."""
+    """The changes from one chart to another. None stands for a file that is not there."""
+    return compare_charts(old, new).changes
+
+
+def compare_charts(old: Loaded | None, new: Loaded | None) -> ChartComparison:
     with deep_recursion():
         before, after = (_outline(model) if model else None for model in (old, new))
         if before is None or after is None:
-            return [Change("added" if after else "removed", before, after)] if before or after else []
-        by_names = _Script(before, after, trusts_state_names=True).changes
-        if len(by_names) <= 2:
-            return by_names
-        # Names mislead where states have swapped them, or have been numbered anew.
-        return min(by_names, _Script(before, after, trusts_state_names=False).changes, key=len)
+            return ChartComparison([Change("added" if after else "removed", before, after)] * bool(old or new), {})
+        best = _Script(before, after, trusts_state_names=True)
+        if len(best.changes) > 2:  # names mislead where states have swapped them, or have been numbered anew
+            best = min(best, _Script(before, after, trusts_state_names=False), key=lambda one: len(one.changes))
+        return ChartComparison(best.changes, best.partner)
 
 
 def _outline(model: Loaded) -> Part:
@@ -75,18 +85,18 @@ class _Script:
     """One walk over the new outline, which leaves its result in `changes`."""
 
     def __init__(self, old: Part, new: Part, *, trusts_state_names: bool) -> None:
-        self._partner = match_parts(old, new, trusts_state_names=trusts_state_names)
+        self.partner = match_parts(old, new, trusts_state_names=trusts_state_names)
         self.changes: list[Change] = []
         self._visit(new, None)
         self._fold_incoming_transitions()
 
     def _visit(self, new: Part, reordering: Edit | None) -> None:
         """Adds the changes of a part that has a partner, and of all inside it."""
-        old, start = self._partner[new], len(self.changes)
+        old, start = self.partner[new], len(self.changes)
         edits = self._edits(old, new)
         if old.name != new.name:
             self.changes.append(Change("renamed", old, new))
-        if old.parent and self._partner.get(old.parent) is not new.parent:
+        if old.parent and self.partner.get(old.parent) is not new.parent:
             self.changes.append(Change("moved", old, new))
         elif reordering and (edits or new.element == "transition"):
             edits.append(reordering)
@@ -100,10 +110,10 @@ class _Script:
             self.changes[start:] = [Change("changed", old, new, causes)]
 
     def _visit_children(self, old: Part, new: Part) -> None:
-        self.changes += [Change("removed", part, None) for part in self._shown(old) if part not in self._partner]
+        self.changes += [Change("removed", part, None) for part in self._shown(old) if part not in self.partner]
         reorderings = self._reorderings(old, new)
         for part in self._shown(new):
-            if part in self._partner:
+            if part in self.partner:
                 self._visit(part, reorderings.get(part))
             else:
                 self.changes.append(Change("added", None, part))
@@ -112,11 +122,11 @@ class _Script:
     def _shown(self, parent: Part) -> Iterator[Part]:
         """The children, with the states of an implicit region in its place if it has no partner."""
         for child in parent.children:
-            yield from child.children if child.is_implicit and child not in self._partner else [child]
+            yield from child.children if child.is_implicit and child not in self.partner else [child]
 
     def _visit_moved_into(self, added: Part) -> None:
         for child in added.children:
-            if child in self._partner:
+            if child in self.partner:
                 self._visit(child, None)
             else:
                 self._visit_moved_into(child)
@@ -127,7 +137,7 @@ class _Script:
         folded = set()
         for change in alone:
             target = change.part.target("to")
-            while target and target not in self._partner and target not in by_part:
+            while target and target not in self.partner and target not in by_part:
                 target = target.parent
             if target in by_part:
                 by_part[target].incoming.append(change.part)
@@ -144,10 +154,10 @@ class _Script:
             if len(parts) < 2:
                 continue
             ranks = {part: rank for rank, part in enumerate(before.get(name, ()))}
-            kept = [(place, part) for place, part in enumerate(parts) if self._partner.get(part) in ranks]
-            order = [ranks[self._partner[part]] for _, part in kept]
+            kept = [(place, part) for place, part in enumerate(parts) if self.partner.get(part) in ranks]
+            order = [ranks[self.partner[part]] for _, part in kept]
             if order != sorted(order):
-                weights = [1 if self._edits(self._partner[part], part) else 2 * len(kept) for _, part in kept]
+                weights = [1 if self._edits(self.partner[part], part) else 2 * len(kept) for _, part in kept]
                 for index in out_of_order(order, weights):
                     place, part = kept[index]
                     word = "priority" if name == "transitions" else "position"
@@ -173,7 +183,7 @@ class _Script:
     def _same(self, old: Attribute, new: Attribute) -> bool:
         if old is new or (old.is_default and new.is_default):
             return True
-        if old.key(self._partner.get) == new.key(lambda part: part):
+        if old.key(self.partner.get) == new.key(lambda part: part):
             return True
         return (
             len(old.terms) == len(new.terms)
@@ -188,8 +198,8 @@ class _Script:
         """
         if isinstance(old, Number) and isinstance(new, Number):
             return old.text == new.text or (old.type != new.type and old.value == new.value)
-        if isinstance(old, Part) and isinstance(new, Part) and self._partner.get(old) is not new:
-            is_renamed = any(self._partner.get(part, part).name != part.name for part in (old, new))
+        if isinstance(old, Part) and isinstance(new, Part) and self.partner.get(old) is not new:
+            is_renamed = any(self.partner.get(part, part).name != part.name for part in (old, new))
             return old.family == "declaration" and old.name == new.name and not is_renamed
         return isinstance(old, Part) == isinstance(new, Part) and (isinstance(old, Part) or old == new)
 

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from syncharts.comparison.behaviour import behaviour_of
-from syncharts.comparison.changes import Change, changes_between
+from syncharts.comparison.changes import Change, compare_charts
+from syncharts.comparison.parts import Part
 from syncharts.driver.loading import Loaded
 from syncharts.translator.checking.symbolic.effort import Effort
 from syncharts.translator.data.engine_protocol import Host
@@ -19,6 +21,7 @@ class Difference(NamedTuple):
     old: Loaded | None
     new: Loaded | None
     changes: list[Change]
+    partner: Mapping[Part, Part]
     behaviour: Verdict
     traced: Loaded
 
@@ -28,5 +31,5 @@ def difference_of(old: Loaded | None, new: Loaded | None, effort: Effort, host: 
     before, after = (
         model if not model or model.chart else structured_chart(model, effort).loaded for model in (old, new)
     )
-    changes = changes_between(before, after)
-    return Difference(before, after, changes, *behaviour_of(old, new, changes, effort, host))
+    changes, partner = compare_charts(before, after)
+    return Difference(before, after, changes, partner, *behaviour_of(old, new, changes, effort, host))

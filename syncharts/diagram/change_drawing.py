@@ -13,10 +13,12 @@ from syncharts.comparison.difference import Difference
 from syncharts.diagram import palette
 from syncharts.diagram.change_marks import Side, add_badge, marked_picture
 from syncharts.diagram.change_page import DARK_FILTER, write_change_page
-from syncharts.diagram.model_figure import figure_of
+from syncharts.diagram.chart_layout import lay_out
+from syncharts.diagram.draw_extra import require
 from syncharts.diagram.png import write_png
 from syncharts.diagram.svg import NAMESPACE, add_element, add_lines
 from syncharts.diagram.text_metrics import FONTS, Text, TextRun, wrap
+from syncharts.translator.chart.elements import Region
 from syncharts.translator.support.diagnostics import ModelError
 
 _SIDES: tuple[Side, Side] = ("old", "new")
@@ -32,15 +34,7 @@ def draw_difference(difference: Difference, format_name: str, titles: Sequence[s
 
     Raises ModelError if a chart is too large to draw. A page says so instead, and still has the list.
     """
-    pictures: list[Element | str] = []
-    for side, model in zip(_SIDES, (difference.old, difference.new), strict=True):
-        try:
-            pictures.append(marked_picture(figure_of(model), difference.changes, side) if model else "no model")
-        except ModelError as error:
-            if format_name != "html":
-                error.diagnostics[-1].hint = "a .html page lists the changes without the diagram"
-                raise
-            pictures.append(f"no diagram: {error.diagnostics[-1].message}")
+    pictures = _pictures(difference, must_draw=format_name != "html")
     if format_name == "html":
         return write_change_page(difference, list(zip(titles, pictures, strict=True)), trace).encode()
     svg = etree.Element(f"{{{NAMESPACE}}}svg", nsmap={None: NAMESPACE})  # type: ignore[dict-item]
@@ -57,6 +51,30 @@ def draw_difference(difference: Difference, format_name: str, titles: Sequence[s
     svg.set("aria-label", "The changes between two charts")
     text = etree.tostring(svg, encoding="unicode") + "\n"
     return text.encode() if format_name == "svg" else write_png(text, width, height)
+
+
+def _pictures(difference: Difference, *, must_draw: bool) -> list[Element | str]:
+    """The marked picture of each side, or why it has none. A new region flows in the direction of its old one."""
+    require("pygraphviz")
+    successors = {part.subject: other.subject for part, other in difference.partner.items() if part.family == "region"}
+    pictures: list[Element | str] = []
+    downward: dict[Region, bool] = {}
+    for side, model in zip(_SIDES, (difference.old, difference.new), strict=True):
+        try:
+            root = lay_out(model.chart, downward) if model and model.chart else None
+        except ModelError as error:
+            if must_draw:
+                error.diagnostics[-1].hint = "a .html page lists the changes without the diagram"
+                raise
+            pictures.append(f"no diagram: {error.diagnostics[-1].message}")
+            continue
+        pictures.append(marked_picture(root, difference.changes, side) if root else "no model")
+        figures = [root] if root else []
+        for region in (region for figure in figures for _, region in figure.regions):
+            figures += [inner for _, inner in region.states]
+            if isinstance(successor := successors.get(region.region), Region):
+                downward[successor] = region.is_downward
+    return pictures
 
 
 def _add_pictures(parent: Element, titles: Sequence[str], pictures: Sequence[Element | str]) -> complex:

@@ -17,6 +17,8 @@ from syncharts.translator.support.names import one_line
 # Turns light into dark and keeps each hue, so that a diagram needs no second palette.
 DARK_FILTER = "invert(0.9) hue-rotate(180deg)"
 
+_LEAST_ZOOM = 0.65  # a diagram shrinks so far to stand beside the other
+
 _STYLE = f"""
 :root {{ color-scheme: light dark; --ink: #1f2933; --faint: #59646f; --rule: #d3dae2; --paper: #fff; --link: #0b5cad; }}
 @media (prefers-color-scheme: dark) {{
@@ -35,9 +37,9 @@ li code {{ display: block; color: var(--faint); }}
 a {{ margin-left: 8px; color: var(--link); }}
 .badge {{ place-self: start; padding: 0 8px; border-radius: 10px; color: #fff; white-space: nowrap; }}
 main {{ display: flex; flex-wrap: wrap; gap: 16px 40px; }}
-figure {{ overflow-x: auto; max-width: 100%; margin: 0; }}
+figure {{ flex: 1 1 var(--least); overflow-x: auto; max-width: 100%; margin: 0; }}
 figcaption, .badge {{ font-weight: bold; }}
-svg {{ margin: 8px 40px 8px 0; }}
+svg {{ min-width: calc(var(--least) - 30px); max-width: calc(100% - 30px); height: auto; margin: 8px 30px 8px 0; }}
 .change:target {{ outline: 2px dashed #1f2933; outline-offset: 6px; scroll-margin: 120px; }}
 """
 
@@ -59,7 +61,9 @@ def write_change_page(difference: Difference, pictures: Sequence[tuple[str, Elem
     ]
     for title, picture in pictures:
         shown = f"<p>{_text(picture)}</p>" if isinstance(picture, str) else etree.tostring(picture, encoding="unicode")
-        lines.append(f"<figure><figcaption>{_text(title)}</figcaption>{shown}</figure>")
+        least = 0 if isinstance(picture, str) else round(_LEAST_ZOOM * int(picture.attrib["width"]))
+        lines.append(f'<figure style="--least: {least + 30}px">')
+        lines.append(f"<figcaption>{_text(title)}</figcaption>{shown}</figure>")
     return "\n".join([*lines, "</main>\n</html>\n"])
 
 

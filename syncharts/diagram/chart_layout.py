@@ -7,6 +7,7 @@ across levels are routed last.
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from syncharts.diagram import palette
@@ -48,15 +49,19 @@ class _Subject(NamedTuple):
     chart: Chart
     links: dict[Region, list[Link]]
     crossed: set[Region | None]
+    downward: Mapping[Region, bool]
 
 
-def lay_out(chart: Chart) -> StateFigure:
-    """The figure of the chart's root. Raises ModelError if the chart is too large."""
+def lay_out(chart: Chart, downward: Mapping[Region, bool] | None = None) -> StateFigure:
+    """The figure of the chart's root. Raises ModelError if the chart is too large.
+
+    `downward` says for some regions whether they should flow down, as they do in another picture. Collisions overrule it.
+    """
     links = links_by_region(chart)
     check_size(chart, links)
     ways = (way_to(end, one.home) for one in chart.transitions for end in (one.source, one.target))
     crossed = {state.region for way in ways for state in way[1:]}
-    root = _state_figure(chart.root, _Subject(chart, links, crossed))
+    root = _state_figure(chart.root, _Subject(chart, links, crossed, downward or {}))
     if crossed:
         root.crossings = route_crossings(root)
     return root
@@ -127,7 +132,9 @@ def _region_figures(region: Region, subject: _Subject) -> list[RegionFigure]:
     has_crossing_loop = any(link.crosses_levels and link.source is link.target for link in links)
 
     results = []
-    for placement, found in _placements(vertices, edges, len(subject.chart.transitions) <= _POLISHED_CHART):
+    placements = _placements(vertices, edges, len(subject.chart.transitions) <= _POLISHED_CHART)
+    wanted = [one for one in placements if one[2] == subject.downward.get(region)]
+    for placement, found, is_downward in wanted or placements:
         if has_crossing_loop and _has_loops_above(placement, edges):
             placement = upside_down(placement)
         arrows = [Arrow(None, placement.curves[0], Text([]), placement.labels[0])]
@@ -137,7 +144,9 @@ def _region_figures(region: Region, subject: _Subject) -> list[RegionFigure]:
         states = list(zip(boxes, figures, strict=True))
         is_crossed = region in subject.crossed
         results.append(
-            RegionFigure(region, name, placement.size, dot, states, arrows, found.crossed_labels, is_crossed)
+            RegionFigure(
+                region, name, placement.size, dot, states, arrows, found.crossed_labels, is_crossed, is_downward
+            )
         )
     if not results:
         raise refusal(region.location, f"Graphviz found no layout for a region of '{region.parent.path}'")
@@ -162,16 +171,17 @@ def _label_size(transition: Transition, label: Text) -> complex:
     return complex(max(label.width, least.real), max(label.height, least.imag)) + LABEL_MARGIN
 
 
-def _placements(vertices: list[Vertex], edges: list[Edge], polishing: bool) -> list[tuple[Placement, Flaws]]:
-    """The placements with the fewest collisions. A wider spacing is tried only while all have some."""
+def _placements(vertices: list[Vertex], edges: list[Edge], polishing: bool) -> list[tuple[Placement, Flaws, bool]]:
+    """The placements with the fewest collisions, and whether each flows down. Spacing widens while all have some."""
     radii = [vertex.radius for vertex in vertices]
-    tried: list[tuple[Placement, Flaws]] = []
+    tried: list[tuple[Placement, Flaws, bool]] = []
     for directions in _SPACINGS:
-        placed = [placement for options in directions if (placement := place(vertices, edges, options))]
-        if polishing and len(edges) <= _POLISHED_REGION:
-            placed = [polish(placement, radii) for placement in placed]
-        tried += [(placement, flaws(placement, radii)) for placement in placed]
-        if any(not found.collisions for _, found in tried):
+        for options in directions:
+            if placement := place(vertices, edges, options):
+                if polishing and len(edges) <= _POLISHED_REGION:
+                    placement = polish(placement, radii)
+                tried.append((placement, flaws(placement, radii), options.is_downward))
+        if any(not found.collisions for _, found, _ in tried):
             break
-    fewest = min((found.collisions for _, found in tried), default=0)
-    return [(placement, found) for placement, found in tried if found.collisions == fewest]
+    fewest = min((found.collisions for _, found, _ in tried), default=0)
+    return [one for one in tried if one[1].collisions == fewest]

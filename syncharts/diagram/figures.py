@@ -87,6 +87,7 @@ class RegionFigure:
     arrows: list[Arrow]
     crossed_labels: int = 0
     is_crossed: bool = False
+    is_downward: bool = False
 
     def origin(self, tile: Box) -> complex:
         """The point to which the positions of the contents are relative."""

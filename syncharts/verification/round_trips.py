@@ -41,6 +41,7 @@ from syncharts.translator.support.diagnostics import ModelError, Report, refusal
 from syncharts.verification.coverage import Coverage
 from syncharts.verification.generated_tests import generate_tests
 from syncharts.verification.legs.c_legs import build_with_project, compiled_c
+from syncharts.verification.legs.chart_leg import chart_leg
 from syncharts.verification.legs.hardware_legs import Cycle, Hardware, generated_hardware, in_ghdl, in_icarus
 from syncharts.verification.legs.in_process_legs import EsterelText, PythonModule
 from syncharts.verification.legs.javascript_leg import in_node
@@ -101,6 +102,8 @@ def round_trip(loaded: Loaded, effort: Effort, host: Host | None) -> RoundTrip:
                     result.left_out[claim] = reason
                 else:
                     result.verdicts.append(Verdict(claim, "refuted", f"the model is refused: {reason}"))
+    if loaded.chart:
+        result.verdicts.append(chart_leg(loaded, effort, checker.host, checker.verdict))
     return result
 
 

@@ -145,7 +145,7 @@ ONE_CHANGE = [
         ('to="Off"', 'to="Off" timing="non-instantaneous"'),
         "changed transition On -> Off: timing 'delayed' is now 'non-instantaneous'",
     ),
-    (('to="Off"', 'to="Spare"'), "changed transition On -> Spare: to 'Off' is now 'Spare'"),
+    (('to="Off"', 'to="Spare"'), "changed transition On -> Spare: target 'Off' is now 'Spare'"),
     (("after(1 s)", "after(995 ms)"), "changed transition On -> Off: trigger 'after(1 s)' is now 'after(995 ms)'"),
     (
         ('<state name="Spare"/>', '<state name="Spare"><transition to="New" trigger="A"/></state><state name="New"/>'),

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from types import SimpleNamespace
 from typing import Any, cast
 
 from syncharts.driver.loading import Loaded, load_model, text_source
 from syncharts.translator.backends.python.explorable import ExplorablePython
-from syncharts.translator.checking.safety.monitors import see
+from syncharts.translator.checking.safety.monitors import Explorable, see
 from syncharts.translator.checking.safety.recorded_host import RecordedHost
 from syncharts.translator.data.engine_protocol import Engine
 from syncharts.translator.data.states import StateName, active_paths
@@ -22,31 +22,30 @@ from syncharts.verification.legs.text_values import TextValues
 from syncharts.verification.legs.transition_function import BrokenTranslationError, Inputs, Observation, Successor
 
 
-class EsterelText:
-    """The transition function of Esterel modules that are printed, parsed again, and run by the reference engine.
+class InterpretedModel:
+    """The transition function of another form of the `loaded` model, on an interpreter.
 
-    Esterel^sp has a label for each place of a chart, and so shows the active states. Esterel v5 does not.
+    `renamed` has what that form calls the model's names, and `states` is empty if it cannot show the active ones.
     """
 
     reports_errors = tells_consulted = True
 
-    def __init__(self, loaded: Loaded, modules: list[Module], host: RecordedHost, *, v5: bool) -> None:
-        printed = print_modules(modules, v5=v5)
-        self._values = TextValues(printed.renamed, v5=v5)
+    def __init__(
+        self,
+        loaded: Loaded,
+        engine: Explorable,
+        host: RecordedHost,
+        renamed: Mapping[str, str],
+        states: Sequence[StateName] = (),
+        *,
+        v5: bool = False,
+    ) -> None:
+        self._engine, self._host, self._states = engine, host, states
+        self._values = TextValues(renamed, v5=v5)
         self._types = {signal.name: signal.type for signal in loaded.interface.signals}
-        text_host = self._values.host(host, loaded.program().interface) | supplied_functions(modules)
-        try:
-            program = load_model(text_source(printed.text, "printed.strl")).program()
-            self._engine = ReferenceEngine(program, text_host)
-        except ModelError as error:
-            raise BrokenTranslationError(f"the text is refused: {error.diagnostics[0].message}") from None
-        self._states: Sequence[StateName] = () if v5 else loaded.state_names
-        if self._states:
-            _copy_states(_labels(loaded.program()), _labels(program))
-        self._host = host
-        self._in_text = printed.renamed
-        self._in_model = {spelling: name for name, spelling in printed.renamed.items()}
-        self._first = self._engine.snapshot()
+        self._in_text = renamed
+        self._in_model = {spelling: name for name, spelling in renamed.items()}
+        self._first = engine.snapshot()
 
     def react(self, state: Hashable, inputs: Inputs) -> Successor:
         engine = self._engine
@@ -67,6 +66,27 @@ class EsterelText:
 
     def _own_message(self, message: str) -> str:
         return "'".join(map(self._own_name, message.split("'")))
+
+
+class EsterelText(InterpretedModel):
+    """The transition function of Esterel modules that are printed, parsed again, and run by the reference engine.
+
+    Esterel^sp has a label for each place of a chart, and so shows the active states. Esterel v5 does not.
+    """
+
+    def __init__(self, loaded: Loaded, modules: list[Module], host: RecordedHost, *, v5: bool) -> None:
+        printed = print_modules(modules, v5=v5)
+        values = TextValues(printed.renamed, v5=v5)
+        text_host = values.host(host, loaded.program().interface) | supplied_functions(modules)
+        try:
+            program = load_model(text_source(printed.text, "printed.strl")).program()
+            engine = ReferenceEngine(program, text_host)
+        except ModelError as error:
+            raise BrokenTranslationError(f"the text is refused: {error.diagnostics[0].message}") from None
+        states: Sequence[StateName] = () if v5 else loaded.state_names
+        if states:
+            _copy_states(_labels(loaded.program()), _labels(program))
+        super().__init__(loaded, engine, host, printed.renamed, states, v5=v5)
 
 
 def _labels(program: Program) -> list[Label]:
