@@ -8,6 +8,7 @@ from dataclasses import replace
 from syncharts.comparison.changes import Change
 from syncharts.comparison.lockstep import lockstep_verdict
 from syncharts.driver.loading import Loaded
+from syncharts.translator.chart.elements import Property
 from syncharts.translator.checking.symbolic.effort import Effort
 from syncharts.translator.data.engine_protocol import Host
 from syncharts.translator.data.objects import Constant
@@ -84,8 +85,10 @@ def _plain_reason(old: Loaded, new: Loaded, changes: Sequence[Change]) -> str:
 
 
 def _is_cosmetic(change: Change, has_host: bool) -> bool:
-    """Whether a change is of a name that the host does not see, of a description, or of the order of the ports."""
+    """Whether a change is of a name that the host does not see, a description, a property or the order of ports."""
     part = change.part
+    if isinstance(part.subject, Property):
+        return True
     if change.kind == "renamed":
         is_own_constant = isinstance(part.subject, Constant) and part.subject.value is not None
         is_own = part.family != "declaration" or part.element in (*_PORTS, "signal", "variable") or is_own_constant

@@ -77,6 +77,7 @@ def summary(part: Part) -> str:
         states = sum(inner.family == "state" for inner in part.walk() if inner is not part)
         return f"with {states} state{'s' * (states > 1)} inside" * bool(states)
     label = [text("count"), text("trigger"), text("guard", "[{}]"), text("effect", "/ {}"), text("text"), text("run")]
+    label += [text("always", "always {}"), text("never", "never {}")]
     declared = [text("type"), text("signature"), text("init", ":= {}"), text("value", "= {}")]
     members = ", ".join(child.name for child in part.children if child.element == "value")
     manner = ", ".join(filter(None, [text("kind"), text("timing"), text("history", "{} history")]))

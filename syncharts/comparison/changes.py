@@ -15,6 +15,7 @@ from syncharts.comparison.matching import match_parts
 from syncharts.comparison.outlining import outline_of
 from syncharts.comparison.parts import ABSENT, Attribute, Number, Part, Term
 from syncharts.driver.loading import Loaded
+from syncharts.translator.chart.elements import Property
 from syncharts.translator.support.limits import deep_recursion
 
 ChangeKind = Literal["added", "removed", "changed", "renamed", "moved"]
@@ -171,6 +172,8 @@ class _Script:
         for key in {**new.attributes, **old.attributes}:
             ours, theirs = old.attributes.get(key, ABSENT), new.attributes.get(key, ABSENT)
             is_implied = key == "immediate" and ABSENT in (ours, theirs) and "true" in (ours.text, theirs.text)
+            # The terms of a property also say when its state runs, which follows from other parts.
+            is_implied |= isinstance(new.subject, Property) and ours.text == theirs.text
             if key not in _RUN_KEYS and not is_implied and not self._same(ours, theirs):
                 edits.append(Edit(key, ours.text, theirs.text))
         return edits

@@ -1,7 +1,7 @@
 """Equivalence of two charts by running them: a breadth-first search of their product, on the chart interpreter.
 
 It compiles nothing, and its work is limited in proportion to the charts. So it settles the usual question about a large
-chart sooner than a circuit is built. It answers only where its answer is exact.
+chart sooner than a circuit is built.
 """
 
 from __future__ import annotations
@@ -26,6 +26,7 @@ from syncharts.verification.verdict import Verdict
 
 # How many reactions of states the search may spend: some for any chart, and some for each state and transition.
 _LEAST_REACTIONS, _REACTIONS_PER_ELEMENT = 2_000, 4
+_LARGE = 3_000  # states and transitions
 
 
 class _StoppingEngine(ChartEngine):
@@ -35,19 +36,25 @@ class _StoppingEngine(ChartEngine):
 
 
 def lockstep_verdict(old: Loaded, new: Loaded, names: Sequence[str], effort: Effort) -> Verdict | None:
-    """A proof, or a shortest trace to different outputs.
+    """A proof, or a trace to different outputs.
 
-    None unless both are charts with one interface, no host code and inputs with few values. Also None if the search
-    runs out, meets a run-time error, or finds that only termination differs.
+    None unless both are charts with one interface and no host code. Also None if the search runs out, meets a run-time
+    error, or finds that only termination differs. Where an input has too many values to try all, the search can give
+    neither a proof nor a trace that is sure to be shortest, so it is made for large charts only.
     """
     if not (old.chart and new.chart) or _environment(old.interface) != _environment(new.interface):
         return None
-    stimuli = Stimuli(old.interface, old.interface.relations, [])
-    if not stimuli.complete or any(declares_host_code(model.interface) for model in (old, new)):
+    if any(declares_host_code(model.interface) or model.interface.types for model in (old, new)):
         return None
+    elements = len(old.chart.states) + len(old.chart.transitions)
+    stimuli = Stimuli(old.interface, old.interface.relations, [])
+    if not stimuli.complete:
+        if elements < _LARGE:
+            return None
+        stimuli = Stimuli(old.interface, old.interface.relations, [old.program(), new.program()])
     host = RecordedHost(None)
     pair = Pair(_StoppingEngine(old.chart, host), _StoppingEngine(new.chart, host), host)
-    reactions = _LEAST_REACTIONS + _REACTIONS_PER_ELEMENT * (len(old.chart.states) + len(old.chart.transitions))
+    reactions = _LEAST_REACTIONS + _REACTIONS_PER_ELEMENT * elements
     runner, claim = Runner(pair, stimuli, effort), " = ".join(names)
     # The interpreter may go over the active states once for each of them, as signals pass from one to the next.
     instants = reactions // max(_width(old.chart.root), _width(new.chart.root)) ** 2
@@ -58,10 +65,10 @@ def lockstep_verdict(old: Loaded, new: Loaded, names: Sequence[str], effort: Eff
             if events:
                 detail = f"in instant {run.length}, {difference(pair.seen, names, Ports(old.interface))}"
                 shown = record(old, ChartEngine(old.chart, host), "chart", run.trace())
-                return Verdict(claim, "refuted", detail, is_shortest=True, _instants=shown)
+                return Verdict(claim, "refuted", detail, is_shortest=stimuli.complete, _instants=shown)
     except ModelError:  # an instant is not constructive, which the compiler words better
         return None
-    return Verdict(claim, "proved", "equivalent on every trace") if runner.exhausted else None
+    return Verdict(claim, "proved", "equivalent on every trace") if runner.exhausted and stimuli.complete else None
 
 
 def _environment(interface: Interface) -> object:

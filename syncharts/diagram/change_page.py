@@ -17,7 +17,7 @@ from syncharts.translator.support.names import one_line
 # Turns light into dark and keeps each hue, so that a diagram needs no second palette.
 DARK_FILTER = "invert(0.9) hue-rotate(180deg)"
 
-_LEAST_ZOOM = 0.65  # a diagram shrinks so far to stand beside the other
+_LEAST_ZOOM = 0.55  # a diagram shrinks so far to stand beside the other
 
 _STYLE = f"""
 :root {{ color-scheme: light dark; --ink: #1f2933; --faint: #59646f; --rule: #d3dae2; --paper: #fff; --link: #0b5cad; }}

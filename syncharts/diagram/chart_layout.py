@@ -55,7 +55,7 @@ class _Subject(NamedTuple):
 def lay_out(chart: Chart, downward: Mapping[Region, bool] | None = None) -> StateFigure:
     """The figure of the chart's root. Raises ModelError if the chart is too large.
 
-    `downward` says for some regions whether they should flow down, as they do in another picture. Collisions overrule it.
+    `downward` says for some regions whether to flow down, as they do in another picture. Collisions overrule it.
     """
     links = links_by_region(chart)
     check_size(chart, links)

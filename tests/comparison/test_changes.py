@@ -39,6 +39,7 @@ CHART = """<syncchart name="C" period="10 ms">
   <transition to="Off" trigger="after(1 s)" kind="strong"/>
 </state>
 <state name="Spare"/>
+<assert never="Deep and held(2, A) and x > 1"/><assume always="not (O and B)"/>
 </syncchart>"""
 LEFT = CHART[CHART.index('  <region name="Left">') : CHART.index('  <region name="Right">')]
 
@@ -82,6 +83,11 @@ def test_another_format_is_no_change(path):
 
 
 ONE_CHANGE = [
+    (('<assume always="not (O and B)"/>', ""), "removed assume of C: always not (O and B)"),
+    (
+        ("held(2", "held(3"),
+        "changed assert of C: never 'Deep and held(2, A) and x > 1' is now 'Deep and held(3, A) and x > 1'",
+    ),
     (('name="C"', 'name="D"'), "renamed chart C to D"),
     (('period="10 ms"', 'period="5 ms"'), "changed chart C: period '10 ms' is now '5 ms'"),
     (('name="Spare"', 'name="Spare" description="Unused."'), "changed state Spare: description 'Unused.' is new"),
@@ -92,7 +98,10 @@ ONE_CHANGE = [
     (('"N"', '"WAIT"', "(N ms", "(WAIT ms"), "renamed constant N to WAIT"),
     ((" f(", " g(", "(f(", "(g("), "renamed function f to g"),
     (("type T;", ""), "removed type T"),
-    (('"A"', '"Go"', "A #", "Go #", "A and", "Go and", "await A", "await Go"), "renamed input A to Go"),
+    (
+        ('"A"', '"Go"', "A #", "Go #", "A and", "Go and", "await A", "await Go", "2, A", "2, Go"),
+        "renamed input A to Go",
+    ),
     (('<input name="A"/>', "", "<sensor", '<input name="A"/><sensor'), "moved input A: position '1' is now '3'"),
     (("uint4", "uint5"), "changed sensor level: type 'uint4' is now 'uint5'"),
     (('combine="+"', 'combine="max"'), "changed output W: combine '+' is now 'max'"),
@@ -165,7 +174,8 @@ def test_every_field_of_a_chart_file_is_compared():
     keys = {key for one in elements for key in (*fields_of(one).attributes, *fields_of(one).children)}
     compared = """name description type init combine variable values value shared text trigger guard effect immediate to
         kind timing count history states run bind signals variables entry during exit suspend body regions initial final
-        conditional transitions period enums host constants inputs sensors outputs relations"""
+        conditional transitions period enums host constants inputs sensors outputs relations
+        asserts assumes always never"""
     assert keys == {*compared.split(), "version"}
 
 

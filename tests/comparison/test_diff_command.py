@@ -1,5 +1,6 @@
 import json
 import os
+import random
 import shutil
 import subprocess
 import sys
@@ -9,7 +10,10 @@ import pytest
 from lxml import etree
 
 from syncharts import load
+from syncharts.comparison.lockstep import lockstep_verdict
+from syncharts.translator.checking.symbolic.effort import Effort
 from tests.support.commands import syncharts
+from tests.support.mutants import mutants, sound_charts
 
 NEW_SIGNALS = ('<output name="MotorClose"/>', '<output name="MotorClose"/><output name="Alarm"/><input name="Fire"/>')
 ALARM = ('<state name="CLOSED"', '<during trigger="Fire" effect="Alarm"/><state name="CLOSED"')
@@ -105,9 +109,22 @@ def test_what_cannot_be_compared_is_unknown_and_the_changes_are_still_listed(edi
 
 
 def test_a_budget_that_runs_out_gives_unknown():
-    new = version(('count="2"', 'count="3"'), of="traffic.xml")
-    assert diff("traffic.xml", new, "--budget", 1)[2]["status"] == "unknown"
-    assert diff("traffic.xml", new)[2]["status"] == "refuted"
+    Path("old.xml").write_text("""<syncchart name="C"><input name="V" type="integer"/><output name="O"/>
+        <state name="S" initial="true"><during guard="V * 3 = 21000" effect="O"/></state></syncchart>""")
+    new = version(("21000", "21003"), of="old.xml")
+    assert [diff("old.xml", new, *budget)[2]["status"] for budget in (["--budget", 1], [])] == ["unknown", "refuted"]
+
+
+def test_running_the_charts_and_proving_give_the_same_verdicts():
+    statuses = set()
+    for seed, data, model in sound_charts(range(8), size=5, bodies=True):
+        for _, mutant in mutants(data, random.Random(seed)):
+            quick = lockstep_verdict(model._loaded, mutant._loaded, ["a", "b"], Effort())
+            if quick is not None:
+                proof = model.equiv(mutant)
+                assert (quick.status, len(quick.trace)) == (proof.status, len(proof.trace)), seed
+                statuses.add(quick.status)
+    assert statuses == {"proved", "refuted"}
 
 
 def test_a_missing_side_is_one_change():

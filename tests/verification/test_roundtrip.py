@@ -1,6 +1,8 @@
 import json
 from dataclasses import replace
 from itertools import count, product
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -16,7 +18,7 @@ from syncharts.translator.interpreters.chart.chart_engine import ChartEngine
 from syncharts.translator.interpreters.constructive.reference_engine import ReferenceEngine
 from syncharts.translator.sequential import lowering
 from syncharts.verification import round_trips
-from syncharts.verification.legs import driver_process, in_process_legs
+from syncharts.verification.legs import chart_leg, driver_process, in_process_legs
 from tests.support.commands import syncharts as command
 from tests.support.exploration import allowed_inputs
 from tests.support.exploration import explore as explore_plainly
@@ -203,6 +205,21 @@ class TestWithoutC:
         leg = syncharts.load("door.xml").roundtrip()[1]
         assert str(leg) == "Esterel^sp: refuted (in instant 3, the model emits MotorClose and Esterel^sp emits nothing)"
         assert leg.trace == [{"Open": True}, {"Close": True}, {}]
+
+    @pytest.mark.parametrize(
+        ("edit", "status", "detail"),
+        [
+            (("", ""), "proved", "the chart comes back unchanged"),
+            (("OPENED", "WIDE"), "proved", "it comes back with a change: renamed state OPENED to WIDE"),
+            (('effect="MotorClose"', 'effect="MotorOpen"'), "refuted", "in instant 3, the model emits MotorClose"),
+        ],
+    )
+    def test_the_chart_that_comes_back_from_esterel_is_judged(self, monkeypatch, edit, status, detail):
+        back = syncharts.loads(Path("door.xml").read_text().replace(*edit))._loaded
+        monkeypatch.setattr(chart_leg, "structured_chart", lambda *_: SimpleNamespace(loaded=back))
+        monkeypatch.setattr(round_trips, "legs_of", lambda *_: [])
+        leg = syncharts.load("door.xml").roundtrip()[-1]
+        assert leg.status == status and detail in leg.detail
 
     def test_a_lossy_writer_is_refuted(self, monkeypatch):
         real = round_trips.write_xml
