@@ -14,6 +14,7 @@ ON_PROGRAMS = ("reactions", "circuits", "proofs")
 ON_PROCESSES = ("startup", "scaling", "graph_library", "parsing")
 NAMES = (
     *ON_PROCESSES,
+    "round_trip",
     "native",
     "stepping",
     "trace_speed",

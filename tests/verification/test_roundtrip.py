@@ -162,7 +162,7 @@ def test_generated_code_that_crashes_or_hangs_is_refuted(monkeypatch, code, said
 
 @needs("cc", "node", "iverilog")
 def test_with_integer_inputs_the_legs_are_only_tested():
-    _, *legs = syncharts.load("vending.json").roundtrip(budget=200_000)
+    _, *legs, _ = syncharts.load("vending.json").roundtrip(budget=200_000)
     assert [leg.status for leg in legs] == ["tested"] * len(legs) and not any(legs)
     assert all(leg.detail.endswith("instants, covering 3 of 3 states, 5 of 5 transitions") for leg in legs)
 
