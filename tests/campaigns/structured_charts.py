@@ -25,7 +25,11 @@ def outcome(program):
             chart = checked_chart(program, grain)
             assert_same_behaviour(program, chart)
         except ModelError as error:
-            reason = reason or next(one.message for one in error.diagnostics if one.severity == "error")
+            reason = (
+                reason
+                if grain > Grain.TESTED_GATES
+                else next(one.message for one in error.diagnostics if one.severity == "error")
+            )
         except Exception:
             return "findings", traceback.format_exc(limit=-2)[:1000]
         else:
@@ -50,7 +54,7 @@ def main(arguments=None):
             continue
         result, reason = outcome(program)
         totals[result] += 1
-        if result == "findings" or (reason and options.refusals):
+        if result == "findings" or (options.refusals and not result.startswith(("simplified", "tested"))):
             small = shrunk(text, lambda one, result=result: (less := accepted(one)) and outcome(less)[0] == result)
             print(f"{kind}, seed {seed}, {result}: {outcome(accepted(small))[1]}\n{small}", flush=True)
     print(", ".join(f"{number} {what}" for what, number in totals.most_common()))

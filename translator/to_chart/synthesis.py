@@ -9,11 +9,12 @@ from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.trees import statements_in, substatements
 from syncharts.translator.to_chart.chart_head import add_declarations, chart_head
 from syncharts.translator.to_chart.draft import DraftChart, DraftState
-from syncharts.translator.to_chart.structural.actions import Independence
+from syncharts.translator.to_chart.structural.action_lists import Independence
 from syncharts.translator.to_chart.structural.control_facts import ControlFacts, NoStatesError
 from syncharts.translator.to_chart.structural.declaration_placing import Locals
 from syncharts.translator.to_chart.structural.inlining import inlined
-from syncharts.translator.to_chart.structural.linking import Linker, declared_locals
+from syncharts.translator.to_chart.structural.jump_routing import Router
+from syncharts.translator.to_chart.structural.module_linking import Linker, declared_locals
 from syncharts.translator.to_chart.structural.simplification import simplify
 from syncharts.translator.to_chart.structural.state_building import StateBuilder
 from syncharts.translator.to_chart.structural.state_drafts import add_own_inside, drafted_regions
@@ -24,6 +25,7 @@ class Grain(IntEnum):
     """How far the rules go. A later one is for a program whose chart has failed a check with the one before."""
 
     SIMPLIFIED = auto()
+    TESTED_GATES = auto()  # see jump_routing.py
     UNSIMPLIFIED = auto()
     JUMPS_IN_BODIES = auto()
     ONE_BODY = auto()
@@ -33,7 +35,7 @@ def synthesized_charts(modules: Sequence[s.Module]) -> Iterator[DraftChart]:
     """A chart of each grain for a program: its main module, then those that it runs."""
     has_jumps = any(isinstance(part, (s.GotoPause, s.Catch)) for one in modules for part in statements_in(one.body))
     for grain in Grain:
-        if has_jumps or grain is not Grain.JUMPS_IN_BODIES:
+        if has_jumps or grain not in (Grain.TESTED_GATES, Grain.JUMPS_IN_BODIES):
             yield synthesized_chart(modules, grain)
 
 
@@ -126,8 +128,9 @@ class Synthesis:
             top.signals.append(s.Declaration(linker.ticked))
             top.during.append(GraphAction([s.Emit(linker.ticked)]))
         self._delay_emissions(statement, facts, top)
-        independence = self._independence if self._grain is Grain.SIMPLIFIED else None
-        builder = StateBuilder(facts, self._locals, linker.names, root, independence)
+        independence = self._independence if self._grain < Grain.UNSIMPLIFIED else None
+        router = Router(linker.names, root, tests_gates=self._grain is not Grain.SIMPLIFIED)
+        builder = StateBuilder(facts, self._locals, linker.names, router, independence)
         region.initial = builder.build(statement, region, then, exits, labels)
         simplify(root, independence)
         notes = [builder.notes[id(vertex.body)] for vertex in vertices_in(root) if vertex.body]

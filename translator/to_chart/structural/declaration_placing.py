@@ -13,7 +13,7 @@ from syncharts.translator.esterel.name_spaces import Compiling, NameSpace
 from syncharts.translator.esterel.type_checking import data_expression
 from syncharts.translator.support.diagnostics import Report
 from syncharts.translator.to_chart.structural.expression_trees import Effect
-from syncharts.translator.to_chart.structural.linking import Linker
+from syncharts.translator.to_chart.structural.module_linking import Linker
 from syncharts.translator.to_chart.structural.state_graph import GraphAction, Vertex
 
 

@@ -22,7 +22,7 @@ from syncharts.translator.esterel.lexer import KEYWORDS, UNRESERVED_KEYWORDS
 from syncharts.translator.esterel.trees import sequence, statements_in
 from syncharts.translator.support.names import Namer
 from syncharts.translator.to_chart.structural.expression_trees import names_in, parts_of, truth
-from syncharts.translator.to_chart.structural.linking import Instance, Linker, SignalName, declared_locals
+from syncharts.translator.to_chart.structural.module_linking import Instance, Linker, SignalName, declared_locals
 
 _Meaning = TypeVar("_Meaning")
 

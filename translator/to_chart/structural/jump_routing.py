@@ -8,6 +8,8 @@ win. So it emits a signal and stays, and the last weak transitions of the state 
 
 Entering. The other branches of a parallel count as terminated, and a gotopause is not aborted at once. So the jump goes
 through a *gate*: a state around that statement, whose signal says in this instant that it was entered by the jump.
+The rule against instantaneous cycles takes that signal to go either way. To show it the truth, each way into the gate
+can first *test* the signal, with a dead end for the outcome that cannot happen.
 """
 
 from __future__ import annotations
@@ -38,6 +40,7 @@ class Gate:
     state: Vertex
     branches: list[tuple[Vertex, Vertex]] = field(default_factory=list)
     aborting: list[Edge] = field(default_factory=list)  # at once
+    jumps: dict[str, Vertex] = field(default_factory=dict)  # the state that emits each of its signals
 
 
 class Position(NamedTuple):
@@ -60,8 +63,10 @@ class _Goal(NamedTuple):
 class Router:
     """Makes the edges of jumps. Call `finish` once all states are made. The `top` state gets the flags."""
 
-    def __init__(self, names: Namer, top: Vertex) -> None:
+    def __init__(self, names: Namer, top: Vertex, *, tests_gates: bool) -> None:
         self._names = names
+        self._tests_gates = tests_gates
+        self._gates: dict[Gate, None] = {}
         self._top = top
         self._targets: dict[tuple[str, bool], tuple[Vertex, Position]] = {}
         self._waiting: list[tuple[Vertex, Position, dict[str, str], bool]] = []
@@ -119,6 +124,8 @@ class Router:
             self._choose(source, goals, None, is_goto=is_goto, is_sure=True)
             if source.edges[0].target.draft:  # which is entered only in the next instant
                 source.edges[0].timing = "non-instantaneous"
+        for gate in self._gates if self._tests_gates else ():
+            _test_each_way(gate)
 
     def _choose(
         self, source: Vertex, goals: Sequence[_Goal], trigger: s.Expression | None, *, is_goto: bool, is_sure: bool
@@ -149,7 +156,7 @@ class Router:
         if not gate.branches:
             onward = Vertex(gate.region, conditional=True)
             self._choose(onward, by_branch[0], None, is_goto=is_goto, is_sure=True)
-            return step(gate.region, onward, [s.Emit(signal)], "Jump")
+            return self._jump(gate, signal, onward)
         for place, (start, end) in enumerate(gate.branches):
             usual, own = start.edges.pop(), by_branch.get(place, [])
             is_sure = len(by_branch) == 1 and bool(own)
@@ -157,4 +164,25 @@ class Router:
             if not is_sure:  # after a gotopause another branch rests, so this one need not finish at once
                 start.lead_to(end, trigger=s.Name(signal), timing="non-instantaneous" if is_goto else "instantaneous")
             start.edges.append(usual)
-        return step(gate.region, gate.state, [s.Emit(signal)], "Jump")
+        return self._jump(gate, signal, gate.state)
+
+    def _jump(self, gate: Gate, signal: str, onward: Vertex) -> Vertex:
+        self._gates[gate] = None
+        gate.jumps[signal] = step(gate.region, onward, [s.Emit(signal)], "Jump")
+        return gate.jumps[signal]
+
+
+def _test_each_way(gate: Gate) -> None:
+    region = gate.region
+    never = Vertex(region, "NeverReached")
+
+    def test(present: str | None, onward: Vertex) -> Vertex:
+        statuses = [s.Name(signal) if signal == present else negated(s.Name(signal)) for signal in gate.jumps]
+        state = Vertex(region, "Jumping" if present else "Starting", conditional=True)
+        state.lead_to(onward, trigger=joined("and", statuses))
+        state.lead_to(never)
+        return state
+
+    region.initial = test(None, region.initial)
+    for signal, jump in gate.jumps.items():
+        jump.edges[0].redirect(test(signal, jump.edges[0].target))

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from itertools import islice
 
-from syncharts.translator.to_chart.structural.actions import Independence
+from syncharts.translator.to_chart.structural.action_lists import Independence
 from syncharts.translator.to_chart.structural.pruning import drop_shadowed_edges
 from syncharts.translator.to_chart.structural.state_graph import (
     Edge,

@@ -12,7 +12,7 @@ from collections import deque
 from collections.abc import Iterable
 from itertools import takewhile
 
-from syncharts.translator.to_chart.structural.actions import Independence, two_way_actions
+from syncharts.translator.to_chart.structural.action_lists import Independence, two_way_actions
 from syncharts.translator.to_chart.structural.expression_trees import Effect, joined, names_used, parts_of
 from syncharts.translator.to_chart.structural.level_removal import remove_level
 from syncharts.translator.to_chart.structural.pruning import drop_shadowed_edges, prune

@@ -26,7 +26,7 @@ from syncharts.translator.esterel.trees import sequence, statements_in, substate
 from syncharts.translator.support.diagnostics import Location
 from syncharts.translator.support.names import Namer
 from syncharts.translator.to_chart.draft import Kind, Timing
-from syncharts.translator.to_chart.structural.actions import (
+from syncharts.translator.to_chart.structural.action_lists import (
     Independence,
     actions_of,
     during_actions,
@@ -44,7 +44,7 @@ from syncharts.translator.to_chart.structural.expression_trees import (
     with_number,
 )
 from syncharts.translator.to_chart.structural.jump_routing import Gate, Position, Router
-from syncharts.translator.to_chart.structural.linking import declared_locals
+from syncharts.translator.to_chart.structural.module_linking import declared_locals
 from syncharts.translator.to_chart.structural.state_graph import Edge, GraphAction, GraphRegion, Vertex, step
 from syncharts.translator.to_chart.structural.state_names import title
 
@@ -79,14 +79,14 @@ class StateBuilder:
     """
 
     def __init__(
-        self, facts: ControlFacts, locals_: Locals, names: Namer, top: Vertex, independence: Independence | None
+        self, facts: ControlFacts, locals_: Locals, names: Namer, router: Router, independence: Independence | None
     ) -> None:
         self.notes: dict[int, tuple[Location, str]] = {}
         self._facts = facts
         self._locals = locals_
         self._names = names
         self._independence = independence
-        self._router = Router(names, top)
+        self._router = router
         self._exits: dict[str, Vertex] = {}
         self._contested: set[Vertex] = set()
 
