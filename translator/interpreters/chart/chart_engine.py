@@ -12,11 +12,13 @@ from typing import Any, NamedTuple
 from syncharts.translator.chart.elements import Chart, Region, State
 from syncharts.translator.chart.uses import variables_of
 from syncharts.translator.data.engine_protocol import Host, TaskEvent
-from syncharts.translator.data.evaluation import Evaluator, check_host
+from syncharts.translator.data.evaluation import Evaluator, check_host, judge
+from syncharts.translator.data.expressions import Status, walk
 from syncharts.translator.data.objects import Signal, Variable
 from syncharts.translator.data.values import from_user, to_user
 from syncharts.translator.interpreters.chart.configuration import ChartMemory, Configuration, SignalScope
 from syncharts.translator.interpreters.chart.reaction import Instant
+from syncharts.translator.interpreters.chart.visits import Visit
 
 
 class _Snapshot(NamedTuple):
@@ -49,7 +51,7 @@ class ChartEngine:
         self._consulted: Iterable[Signal] = ()
         self.fired: list[int] = []
         self.entered: list[int] = []
-        self._ran: dict[State, SignalScope] = {}
+        self._ran: dict[State, list[Visit]] = {}
         self._before: Configuration | None = None
 
     def react(self, inputs: Mapping[str, Any], /) -> dict[str, Any]:
@@ -150,7 +152,7 @@ class ChartEngine:
         return self._before is not None
 
     def has_run(self, state: State) -> bool:
-        return state in self._ran
+        return not all(map(_is_suspended, self._ran.get(state, ())))
 
     def was_awaited(self, state: State) -> bool:
         """Whether a non-instantaneous transition to the state was under way as the instant began."""
@@ -174,4 +176,15 @@ class ChartEngine:
             return store.evaluator.initial(item, SignalScope(store, None, None, frozenset(), anew=True))
         if isinstance(item, Variable):
             return store.variables[item]
-        return self._ran[owner].value(item) if owner and owner in self._ran else store.values[item]
+        return self._ran[owner][-1].scope.value(item) if owner and owner in self._ran else store.values[item]
+
+
+def _is_suspended(visit: Visit) -> bool:
+    """After the instant, when a signal that nothing has waited for and nothing has emitted is absent."""
+    suspension = visit.config.state.suspension
+    if suspension is None or not (suspension.immediate or visit.config.entered):
+        return False
+    for part in walk(suspension.trigger):
+        if isinstance(part, Status):
+            visit.scope.find(part.signal).close()
+    return bool(judge(suspension.trigger, visit.scope))

@@ -58,7 +58,7 @@ class InstantaneousLoopError(ReactionError):
 class Instant:
     """One reaction. `fired` and `entered` get the indices of transitions and states, `bodies` those that ran.
 
-    `ran` has each state whose inside has run, with the scope of its last visit.
+    `ran` has the visits in which the inside of each state has run, or had nothing that a suspension could stop.
     """
 
     def __init__(self, store: ChartMemory) -> None:
@@ -67,7 +67,7 @@ class Instant:
         self.fired: list[int] = []
         self.entered: list[int] = []
         self.bodies: dict[State, None] = {}
-        self.ran: dict[State, SignalScope] = {}
+        self.ran: dict[State, list[Visit]] = {}
 
     def run(self, root: Configuration, interface: SignalScope) -> Configuration | None:
         """The configuration after the instant, or None if the chart has terminated."""
@@ -142,7 +142,7 @@ class Instant:
     def _run_inside(self, visit: Visit, control: Control, at: Position) -> tuple[Control | None, bool | None]:
         config, state = visit.config, visit.config.state
         if control.sure:
-            self.ran[state] = visit.scope
+            self.ran.setdefault(state, []).append(visit)
         if not config.started:
             if control.sure and not visit.initialised:
                 visit.initialised = True
