@@ -14,12 +14,13 @@ from syncharts.driver.repeating import Looping, restorable
 from syncharts.translator.data.acceleration import pass_while
 from syncharts.translator.data.affine_integers import pinned
 from syncharts.translator.data.engine_protocol import Engine, Host
-from syncharts.translator.data.evaluation import check_host, host_objects
+from syncharts.translator.data.evaluation import check_host
 from syncharts.translator.interpreters.chart.chart_engine import ChartEngine
 from syncharts.translator.properties.property_evaluation import (
     Observe,
     PropertyEvaluation,
     expressions_of,
+    host_needs,
     through_probes,
 )
 from syncharts.translator.properties.property_terms import observations_in
@@ -38,8 +39,8 @@ class CheckedEngine:
         assert loaded.chart
         self.inner, self._observer, self._state = engine, observer, restorable(engine)
         self._properties = sorted(loaded.chart.properties, key=lambda one: one.kind != "assume")
-        self._expressions = expressions_of(self._properties)
-        check_host(loaded.interface, self._expressions, host)
+        self._host_needs = host_needs(self._properties)
+        check_host(loaded.interface, self._host_needs, host)
         self._evaluation = PropertyEvaluation(self._properties, host)
         self._outputs = {signal.name for signal in loaded.interface.outputs}
         self._last_outputs: Mapping[str, Any] = {}
@@ -75,7 +76,7 @@ class _CheckedLooping(CheckedEngine):
     def loop(self, inputs: Mapping[str, Any], most: int, *, same_outputs: bool, same_states: bool) -> int:
         """The probes must stay the same too. The properties then see one instant again and again."""
         evaluation, observe = self._evaluation, self._observer(inputs, self._last_outputs)
-        if any(host_objects(self._expressions)):
+        if self._host_needs:
             return 0
 
         def all_hold() -> bool:

@@ -18,7 +18,12 @@ from syncharts.translator.data.engine_protocol import Host
 from syncharts.translator.data.evaluation import check_host
 from syncharts.translator.data.objects import Signal
 from syncharts.translator.properties.property_circuit import PropertyLogic
-from syncharts.translator.properties.property_evaluation import PropertyEvaluation, expressions_of, through_probes
+from syncharts.translator.properties.property_evaluation import (
+    PropertyEvaluation,
+    expressions_of,
+    host_needs,
+    through_probes,
+)
 from syncharts.translator.properties.property_terms import Observation, Presence, ValueOf, observations_in
 from syncharts.translator.properties.watching import Watched, watch_chart, watch_program
 from syncharts.translator.support.diagnostics import ModelError, ReactionError
@@ -38,8 +43,8 @@ class WatchedSubject(Subject):
         effort: Effort,
         host: Host | None,
     ) -> None:
-        self._expressions = expressions_of(properties)
-        seen = dict.fromkeys([*observations_in(self._expressions), *observations])
+        self._host_needs = host_needs(properties)
+        seen = dict.fromkeys([*observations_in(expressions_of(properties)), *observations])
         if loaded.chart:
             self.watched = watch_chart(loaded.chart, seen, all_parts=True)
         else:
@@ -67,7 +72,7 @@ class WatchedSubject(Subject):
 
     def can_run(self) -> bool:
         try:
-            check_host(self.loaded.interface, self._expressions, self.host)
+            check_host(self.loaded.interface, self._host_needs, self.host)
         except ModelError:
             if self.host is not None:
                 raise

@@ -9,8 +9,8 @@ from syncharts.translator.chart.elements import Property
 from syncharts.translator.checking.safety.monitors import ObserverInput
 from syncharts.translator.data.engine_protocol import Engine, Host
 from syncharts.translator.data.evaluation import Evaluator
-from syncharts.translator.data.expressions import Binary, Expr
-from syncharts.translator.data.objects import Signal, Variable
+from syncharts.translator.data.expressions import Apply, Binary, Expr, Named, walk
+from syncharts.translator.data.objects import Constant, Function, Signal, Variable
 from syncharts.translator.data.values import DIVISION_BY_ZERO, from_user, user_zero
 from syncharts.translator.properties.property_terms import (
     Active,
@@ -55,6 +55,12 @@ def expressions_of(properties: Sequence[Property]) -> list[Expr]:
     """All that is evaluated for the properties."""
     roots = [root for one in properties for root in (one.condition, one.premise) if root]
     return [*roots, *[part for term in terms_in(roots) for part in parts_of(term.meaning)]]
+
+
+def host_needs(properties: Sequence[Property]) -> list[Function | Constant]:
+    """The host functions and constants that the properties use."""
+    parts = [part for expr in expressions_of(properties) for part in walk(expr) if isinstance(part, (Apply, Named))]
+    return [part.function if isinstance(part, Apply) else part.constant for part in parts]
 
 
 class _Total(Evaluator):

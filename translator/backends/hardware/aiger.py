@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from syncharts.translator.backends.hardware.design import Design
 from syncharts.translator.circuit.circuit import Latch
 from syncharts.translator.circuit.netlist import TRUE, Kind, Netlist
+from syncharts.translator.support.names import Namer
 
 _Named = Sequence[tuple[str, int]]
 
@@ -22,7 +23,10 @@ def print_aiger(design: Design) -> bytes:
 
 def aiger_problem(net: Netlist, inputs: _Named, latches: Sequence[Latch], bad: _Named, constraint: int) -> bytes:
     """A safety problem in version 1.9: whether a `bad` literal can hold, while the `constraint` always does."""
-    named = [(f"not_{latch.name}" if latch.reset else latch.name, latch) for latch in latches]
+    namer = Namer()  # some readers refuse a symbol that is there twice
+    inputs = [(namer.fresh(name), literal) for name, literal in inputs]
+    named = [(namer.fresh(f"not_{latch.name}" if latch.reset else latch.name), latch) for latch in latches]
+    bad = [(f"{number}: {claim}", literal) for number, (claim, literal) in enumerate(bad)]
     return _aiger(
         net, inputs, named, {"o": [], "b": bad, "c": [] if constraint == TRUE else [("assumptions", constraint)]}
     )
