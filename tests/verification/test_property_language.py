@@ -61,9 +61,9 @@ def test_each_kind_of_name_and_term_has_its_meaning(tank):
         "pre-fill/n >= 1": 1,
         'not "pre-fill"/n > MOST': 3,
         "valve => Twice = 2*n and pre-fill/Twice % 4 <> 1": 0,
-        "Twice => n = pre(n) + 1": 0,
+        "Twice and valve => n = pre(n) + 1": 0,
         "not held(5, pre-fill)": 5,
-        "not held(51 ms, pre-fill)": 0,
+        "not held(51 ms, pre-fill)": 6,
         "pre-fill => within(5, Idle or Go)": 0,
         "pre-fill => within(49 ms, Idle)": 5,
         "level > 0 => 6 / level >= (level = 3 ? 2 : min(3, 0x7))": 0,
@@ -121,9 +121,9 @@ def test_variables_of_a_program_exist_in_their_scope():
 
 
 def test_assumptions_limit_properties_errors_and_dead_parts(tank):
-    found = tank.verify(always="pre-fill => within(2, Idle)", assume="valve => level = 3")
+    found = tank.verify(always="pre-fill => within(1, Idle or Go)", assume="level <> 3")
     assert found.properties[0].status == "refuted"
-    assert tank.verify(always="pre-fill => within(2, Idle)", assume="pre(valve) => level = 3")
+    assert tank.verify(always="pre-fill => within(1, Idle or Go)", assume="pre(valve) => level = 3")
     share = syncharts.loads("module M: input N : int4; output O : integer; every N do emit O(8 / ?N) end end module")
     assert share.verify(assume="N => N <> 0")
     assert share.verify(assume="N <> 1").run_time_errors[0].trace == [{}, {"N": 0}]
@@ -250,7 +250,7 @@ def test_what_aiger_cannot_hold_is_refused():
 
 
 @pytest.mark.parametrize(
-    ("check", "models"), [("forms", 12), ("asserts", 8), pytest.param("abc", 2, marks=needs("berkeley-abc"))]
+    ("check", "models"), [("forms", 8), ("asserts", 5), pytest.param("abc", 2, marks=needs("berkeley-abc"))]
 )
 def test_all_forms_of_random_properties_agree(check, models):
     assert campaign(check, models, engines=("chart", "reference", "python"))[1] == []

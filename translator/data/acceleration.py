@@ -25,7 +25,6 @@ from syncharts.translator.support.diagnostics import ReactionError
 WORTH_ACCELERATING = 24
 _LONGEST_ROUND = 40  # in samples, of which a jump is one
 _PATIENCE = 4 * _LONGEST_ROUND  # samples without a gain, after which plain instants are run for a while
-_LEAST_ROUNDS = 3  # that must be left for a round to be tried
 
 
 class Restorable(Protocol):
@@ -37,10 +36,14 @@ class Restorable(Protocol):
 
 
 class _Sample(NamedTuple):
-    """A state: its integers, and the `frame` that is left without them. `work` counts the instants really run."""
+    """A state: its integers, and the `frame` that is left without them.
+
+    `work` counts the instants really run so far, and `calls` those samples that came after a call of the host.
+    """
 
     time: int
     work: int
+    calls: int
     frame: list[Any]
     numbers: list[Any]
 
@@ -54,25 +57,29 @@ class Repetition:
     def __init__(self, machine: Restorable, step: Callable[[], bool]) -> None:
         self._machine, self._step = machine, step
         self._samples: deque[_Sample] = deque(maxlen=2 * _LONGEST_ROUND + 1)
-        self._work = 0
-        # For each length of round whose last trials gained nothing: how many, and when to try again.
+        self._checkpoint: _Sample | None = None
+        self._horizon = Horizon(0)
+        self._work = self._calls = 0
+        # For each length of round whose last trials did not pay: how many, and when to try again.
         self._futile: dict[int, tuple[int, int]] = {}
         self._stopped = False
         self.passed = 0
 
     def run(self, count: int) -> int:
         """Passes up to `count` instants, and returns how many."""
-        pause = _PATIENCE
-        while not self._stopped and count - self.passed >= WORTH_ACCELERATING:
-            before = self.passed, self._work
-            for _ in range(_PATIENCE):
-                if not self._stopped and self.passed < count and not self._jump(count):
-                    self._plainly(min(1, count - self.passed))
-            if self.passed - before[0] < 2 * (self._work - before[1]):
-                pause *= 4
-                self._samples.clear()
-                self._plainly(min(pause, count - self.passed))
-        self._plainly(count - self.passed)
+        token, pause = CURRENT_HORIZON.set(self._horizon), _PATIENCE
+        try:
+            while not self._stopped and count - self.passed >= WORTH_ACCELERATING:
+                before = self.passed, self._work
+                for _ in range(_PATIENCE):
+                    if not self._stopped and self.passed < count:
+                        self._advance(count - self.passed)
+                is_slow = self.passed - before[0] < 2 * (self._work - before[1])
+                pause = 2 * pause if is_slow else _PATIENCE
+                self._plainly(min(pause, count - self.passed) if is_slow else 0)
+            self._plainly(count - self.passed)
+        finally:
+            CURRENT_HORIZON.reset(token)
         return self.passed
 
     def _plainly(self, count: int) -> None:
@@ -83,54 +90,67 @@ class Repetition:
                 return
             self.passed += 1
 
-    def _jump(self, count: int) -> bool:
-        """Samples the state, and runs one or more rounds if the samples suggest some. Tells whether it did."""
-        snapshot = self._machine.snapshot()
-        now = _Sample(self.passed, self._work, *_split(snapshot))
+    def _advance(self, left: int) -> None:
+        """Samples the state, and passes as many instants as the samples allow, or else one."""
+        snapshot, horizon = self._machine.snapshot(), self._horizon
+        self._calls, horizon.has_called = self._calls + horizon.has_called, False
+        now, checkpoint = _Sample(self.passed, self._work, self._calls, *_split(snapshot)), self._checkpoint
         self._samples.append(now)
-        for length, slopes in self._rounds(count - self.passed):
-            self._concolically(snapshot, now, length, slopes, (count - self.passed) // length)
-            return True
-        return False
+        # Brent's cycle detection. A state that comes back without a call of the host needs no trial.
+        if checkpoint and checkpoint[2:] == now[2:] and left >= (length := now.time - checkpoint.time):
+            self.passed += left // length * length
+            self._checkpoint = None
+            return
+        if checkpoint is None or now.work > 2 * checkpoint.work:
+            self._checkpoint = now
+        if found := self._round(left):
+            self._concolically(snapshot, *found, left)
+        else:
+            self._plainly(1)
 
-    def _rounds(self, left: int) -> Iterator[tuple[int, list[int]]]:
-        """The length and the growth of each round that has come twice in a row and is worth a trial, longest first."""
+    def _round(self, left: int) -> tuple[_Sample, _Sample] | None:
+        """The ends of the longest round that has come twice in a row and is worth a trial.
+
+        A trial may be in vain, so it may cost no more than all the work so far.
+        """
         samples = list(self._samples)
         now = samples[-1]
         for back in range((len(samples) - 1) // 2, 0, -1):
             middle, first = samples[-1 - back], samples[-1 - 2 * back]
             length = now.time - middle.time
-            if length != middle.time - first.time or left < _LEAST_ROUNDS * length:
+            if length != middle.time - first.time or now.calls != middle.calls or length > now.work:
                 continue
-            if now.time < self._futile.get(length, (0, 0))[1]:
-                continue
-            if (now.work - middle.work) * (
-                left // length
-            ) > 2 * length - 2 and now.frame == middle.frame == first.frame:
-                slopes = list(map(sub, now.numbers, middle.numbers))
-                if slopes == list(map(sub, middle.numbers, first.numbers)):
-                    yield length, slopes
+            is_due = now.time >= self._futile.get(length, (0, 0))[1]
+            may_pay = (now.work - middle.work) * (left // length - 1) > length
+            if (
+                is_due
+                and may_pay
+                and now.frame == middle.frame == first.frame
+                and _growth(first, middle) == _growth(middle, now)
+            ):
+                return middle, now
+        return None
 
-    def _concolically(self, snapshot: Hashable, start: _Sample, length: int, slopes: list[int], most: int) -> None:
-        """Runs one round, and jumps over those of the next `most - 1` that are sure to be like it."""
-        machine, horizon = self._machine, Horizon(most - 1)
-        pairs = list(zip(start.numbers, slopes, strict=True))
+    def _concolically(self, snapshot: Hashable, earlier: _Sample, start: _Sample, left: int) -> None:
+        """Runs one round like that from `earlier` to `start`, and jumps over the next that are sure to be like it."""
+        machine, horizon, length = self._machine, self._horizon, start.time - earlier.time
+        pairs, horizon.last = list(zip(start.numbers, _growth(earlier, start), strict=True)), left // length - 1
         machine.restore(_with_numbers(snapshot, (Affine(n, slope, horizon) if slope else n for n, slope in pairs)))
-        token = CURRENT_HORIZON.set(horizon)
-        try:
-            self._plainly(length)
-        finally:
-            CURRENT_HORIZON.reset(token)
+        self._plainly(length)
         reached = machine.snapshot()
         frame, numbers = _split(reached)
         found = [(n.base, n.slope) if type(n) is Affine else (n, 0) for n in numbers]
         is_inductive = frame == start.frame and found == [(n + slope, slope) for n, slope in pairs]
-        rounds = horizon.last if is_inductive and not self._stopped else 0
+        rounds = horizon.last if is_inductive and not self._stopped and not horizon.has_called else 0
         machine.restore(_with_numbers(reached, (n + slope * rounds for n, slope in found)))
         self.passed += rounds * length
         failures = self._futile.pop(length, (0, 0))[0]
-        if not rounds and length > 1:
+        if length > 1 and (rounds + 1) * (start.work - earlier.work) <= 2 * length:
             self._futile[length] = failures + 1, self.passed + length * 4**failures
+
+
+def _growth(earlier: _Sample, later: _Sample) -> list[int]:
+    return list(map(sub, later.numbers, earlier.numbers))
 
 
 def pass_while(machine: Restorable, step: Callable[[], bool], most: int) -> int:

@@ -17,12 +17,12 @@ from typing import Any
 
 
 class Horizon:
-    """All rounds up to `last` take the path that round 0 has taken so far."""
+    """All rounds up to `last` take the path that round 0 has taken so far. A call of host code sets `has_called`."""
 
-    __slots__ = ("last",)
+    __slots__ = ("has_called", "last")
 
     def __init__(self, last: int) -> None:
-        self.last = last
+        self.last, self.has_called = last, False
 
     def keep_sign(self, base: int, slope: int) -> None:
         """Ends before `base + slope * k < 0` comes out otherwise than in round 0."""
@@ -32,7 +32,7 @@ class Horizon:
             self.last = min(self.last, base // -slope)
 
 
-# The horizon of the concolic run under way, if there is one. A call of host code pins it.
+# The horizon of the repetition that is under way, if there is one.
 CURRENT_HORIZON: ContextVar[Horizon | None] = ContextVar("horizon", default=None)
 
 

@@ -201,7 +201,7 @@ class Evaluator:
         code: Callable[..., Any] = self._provided(needed, location)
         types = needed.parameters if isinstance(needed, Function) else (*needed.references, *needed.parameters)
         if horizon := CURRENT_HORIZON.get():
-            horizon.last, arguments = 0, [*map(pinned, arguments)]  # no call may be jumped over
+            horizon.has_called, arguments = True, [*map(pinned, arguments)]  # no call may be jumped over
         try:
             return code(*map(to_user, arguments, types))
         except Exception as error:

@@ -57,7 +57,7 @@ def watch_chart(chart: Chart, observations: Iterable[Observation], *, all_parts:
     started: dict[State, Variable] = {}
     for observed in observations:
         if isinstance(observed, Runs):
-            state, probe = copy.states[observed.state.index], Signal(_runs(observed.state), direction="output")
+            state, probe = copy.states[observed.state.index], Signal(_runs(observed.state), direction="output", role="")
             state.during = [Action([Emit(probe, None, state.location)]), *state.during]
             copy.interface = replace(copy.interface, signals=[*copy.interface.signals, probe])
         elif isinstance(observed, ValueOf) and (owner := observed.owner):
@@ -65,7 +65,7 @@ def watch_chart(chart: Chart, observations: Iterable[Observation], *, all_parts:
             # The mapping may make a variable before the state starts, or for a state that is bypassed.
             starts = [Assign(item, initial_value(item), at)] if isinstance(item, Variable) else []
             if owner not in started and _may_wait(owner, chart):
-                started[owner] = flag = Variable(f"started {owner.index}", BOOLEAN, FALSE, at._replace())
+                started[owner] = flag = Variable(f"started {owner.index}", BOOLEAN, FALSE, at._replace(), role="")
                 state.variables = [*state.variables, flag]
                 starts.append(Assign(flag, TRUE, at))
             state.entry = [Action([*starts]), *state.entry] if starts else state.entry
@@ -97,12 +97,17 @@ class _Watcher:
         self._probes: list[Signal] = []
         self._emitted: set[Signal] = set()
         self._locals: dict[tuple[bool, int], tuple[Signal | Variable, kernel.Scope]] = {}
+        flags = set(map(declaration_key, started.values()))
         for statement in kernel.walk(program.body):
             if isinstance(statement, Emit):
                 self._emitted.add(statement.signal)
             elif isinstance(statement, kernel.Scope):
                 declared: list[Signal | Variable] = [*statement.signals, *statement.variables]
-                self._locals |= {declaration_key(item): (item, statement) for item in declared if item.role is None}
+                self._locals |= {
+                    declaration_key(item): (item, statement)
+                    for item in declared
+                    if item.role is None or declaration_key(item) in flags
+                }
 
     def watch(self, observations: Iterable[Observation], *, terminates: bool) -> Watched:
         sources = {observed: self._source(observed) for observed in observations}
@@ -112,7 +117,7 @@ class _Watcher:
         return Watched(kernel.Program(replace(program.interface, signals=signals), body), sources, terminates)
 
     def _probe(self, type_name: str | None) -> Signal:
-        self._probes.append(Signal(f"probe {len(self._probes)}", type_name, "output"))
+        self._probes.append(Signal(f"probe {len(self._probes)}", type_name, "output", role=""))
         return self._probes[-1]
 
     def _source(self, observed: Observation) -> ObserverInput:
@@ -153,7 +158,7 @@ class _Watcher:
             return first
         own, _ = self._locals[declaration_key(item)]
         if isinstance(own, Signal):
-            own = self._hoisting.copies.setdefault(own, Variable(own.name, item.type, first, own.location))
+            own = self._hoisting.copies.setdefault(own, Variable(own.name, item.type, first, own.location, role=""))
         else:
             self._hoisting.variables[own] = self._chart is None
         return (

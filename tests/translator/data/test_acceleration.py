@@ -59,7 +59,7 @@ class Machine:
     [
         (lambda a, b: (min(a + 1, 30_000), b + (a >= 20_000)), 100),
         (lambda a, b: ((a + 1) % 10, b + 3 * (a == 9)), 200),
-        (lambda a, b: ((a + 1) & 255, (b + 2) % 70), 6000),
+        (lambda a, b: ((a + 1) & 255, (b + 2) % 70), 20_000),
         (lambda a, b: (a + 1, b + a), 50_000),
         (lambda a, b: (a + 1, b + 0.1), 50_000),
         (lambda a, b: (a + 1, -0.0 if a < 5 or str(b) == "0.0" else 0.0), 200),

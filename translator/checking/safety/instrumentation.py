@@ -59,7 +59,7 @@ def _add_arrival_probes(chart: Chart) -> list[Signal]:
     Neither the firing of a transition across levels nor the start of a region tells which of them is reached: the rest
     of a way may be forgotten, and a way passes by the initial state.
     """
-    probes = {state: Signal(arrived(state), direction="output") for state in _first_states(chart)}
+    probes = {state: Signal(arrived(state), direction="output", role="") for state in _first_states(chart)}
 
     def before(state: State, target: State, history: History | None) -> State:
         assert state.region
@@ -101,7 +101,7 @@ def copied_chart(chart: Chart) -> Chart:
 def probed_chart(chart: Chart) -> kernel.Program:
     """The chart's kernel program, with a probe for each transition and for the start of each state that has regions."""
     probed = copied_chart(chart)
-    probes = {state: Signal(started(state), direction="output") for state in probed.states if state.regions}
+    probes = {state: Signal(started(state), direction="output", role="") for state in probed.states if state.regions}
     for state, probe in probes.items():
         state.entry = [Action([Emit(probe, None, state.location)]), *state.entry]
     added = [*probes.values(), *_add_arrival_probes(probed)]
