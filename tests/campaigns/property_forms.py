@@ -35,7 +35,7 @@ from tests.support.random_programs import HOST, random_program
 from tests.support.random_properties import Names, random_formula, random_invariant
 
 BUDGET = 400_000
-ABC_SECONDS = 10
+ABC_SECONDS = 5
 
 
 def random_source(rng, *, charts_only=False, host=False):
