@@ -6,7 +6,7 @@ transitions that lead to it, and a renaming all uses of the name.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -66,14 +66,18 @@ def changes_between(old: Loaded | None, new: Loaded | None) -> list[Change]:
     return compare_charts(old, new).changes
 
 
-def compare_charts(old: Loaded | None, new: Loaded | None) -> ChartComparison:
+def compare_charts(
+    old: Loaded | None, new: Loaded | None, is_invented: Callable[[str], bool] = lambda _: False
+) -> ChartComparison:
+    """If a state's name `is_invented` in both charts, and so is nobody's choice, it may differ without a change."""
     with deep_recursion():
         before, after = (_outline(model) if model else None for model in (old, new))
         if before is None or after is None:
             return ChartComparison([Change("added" if after else "removed", before, after)] * bool(old or new), {})
-        best = _Script(before, after, trusts_state_names=True)
-        if len(best.changes) > 2:  # names mislead where states have swapped them, or have been numbered anew
-            best = min(best, _Script(before, after, trusts_state_names=False), key=lambda one: len(one.changes))
+        best = _Script(before, after, is_invented, trusts_state_names=True)
+        if len(best.changes) > 1:  # names mislead where states have swapped them, or have been numbered anew
+            other = _Script(before, after, is_invented, trusts_state_names=False)
+            best = min(best, other, key=lambda script: len(script.changes))
         return ChartComparison(best.changes, best.partner)
 
 
@@ -85,7 +89,8 @@ def _outline(model: Loaded) -> Part:
 class _Script:
     """One walk over the new outline, which leaves its result in `changes`."""
 
-    def __init__(self, old: Part, new: Part, *, trusts_state_names: bool) -> None:
+    def __init__(self, old: Part, new: Part, is_invented: Callable[[str], bool], *, trusts_state_names: bool) -> None:
+        self._is_invented = is_invented
         self.partner = match_parts(old, new, trusts_state_names=trusts_state_names)
         self.changes: list[Change] = []
         self._visit(new, None)
@@ -95,7 +100,7 @@ class _Script:
         """Adds the changes of a part that has a partner, and of all inside it."""
         old, start = self.partner[new], len(self.changes)
         edits = self._edits(old, new)
-        if old.name != new.name:
+        if old.name != new.name and not (old.element == "state" and all(map(self._is_invented, (old.name, new.name)))):
             self.changes.append(Change("renamed", old, new))
         if old.parent and self.partner.get(old.parent) is not new.parent:
             self.changes.append(Change("moved", old, new))

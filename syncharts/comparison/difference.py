@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from syncharts.comparison.behaviour import behaviour_of
@@ -31,5 +32,14 @@ def difference_of(old: Loaded | None, new: Loaded | None, effort: Effort, host: 
     before, after = (
         model if not model or model.chart else structured_chart(model, effort).loaded for model in (old, new)
     )
-    changes, partner = compare_charts(before, after)
+    changes, partner = compare_charts(before, after, _invented_names(old, new))
     return Difference(before, after, changes, partner, *behaviour_of(old, new, changes, effort, host))
+
+
+def _invented_names(old: Loaded | None, new: Loaded | None) -> Callable[[str], bool]:
+    """Between two programs, a state's name is invented if neither text has it, as `WaitA` for `await A`."""
+    if not old or not new or old.chart or new.chart:
+        return lambda _: False
+    sources = dict.fromkeys(module.location.source for model in (old, new) for module in model.modules)
+    words = {word for source in sources for word in re.findall(r"\w+", source.text)}
+    return lambda name: name.isidentifier() and name not in words

@@ -127,6 +127,25 @@ def test_running_the_charts_and_proving_give_the_same_verdicts():
     assert statuses == {"proved", "refuted"}
 
 
+PROGRAM = "module M: input A, B; output O, P; loop await A; emit O; Rest: pause; await B end end module"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "expected", "status"),
+    [
+        ("await A;", "await [A];  % the start\n", [], "proved"),
+        ("await A", "await B", ["changed"], "refuted"),
+        ("emit O", "emit P; emit O", ["changed"], "refuted"),
+        ("Rest", "Sleep", ["renamed"], "proved"),
+        ("await B", "await A; await B", ["changed", "added"], "refuted"),
+    ],
+)
+def test_programs_are_compared_by_their_charts_without_the_invented_names(old, new, expected, status):
+    Path("old.strl").write_text(PROGRAM)
+    _, changes, behaviour = diff("old.strl", version((old, new), of="old.strl", name="new.strl"))
+    assert ([change["kind"] for change in changes], behaviour["status"]) == (expected, status)
+
+
 def test_a_missing_side_is_one_change():
     for sides, kind in (((os.devnull, "door.xml"), "added"), (("door.xml", os.devnull), "removed")):
         status, [change], behaviour = diff(*sides)
