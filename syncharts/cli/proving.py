@@ -21,6 +21,7 @@ from syncharts.driver.loading import Loaded
 from syncharts.files.atomic_writing import refuse_overwriting
 from syncharts.traces.jsonl import JsonlWriter
 from syncharts.traces.steps import TraceInstant
+from syncharts.traces.table import TableWriter
 from syncharts.traces.writing import format_named_by, trace_writer
 from syncharts.translator.checking.symbolic.effort import Effort
 from syncharts.translator.data.engine_protocol import Host
@@ -121,6 +122,8 @@ def _write(
         for number, trace in enumerate(traces):
             if number:
                 writer.reset()
+            if isinstance(writer, TableWriter):
+                writer.make_room(sum(instant.repeat for instant in trace))
             if folds and isinstance(writer, JsonlWriter):
                 writer.folded(trace)
             else:

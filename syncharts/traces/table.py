@@ -29,11 +29,17 @@ class TableWriter:
         self._input_width = _column_width(ports.inputs)
         self._output_width = _column_width(ports.outputs)
         self._instant = 0
+        self._number_width, self._time_width = 4, _TIME_WIDTH
+
+    def make_room(self, instants: int) -> None:
+        """Widens the first columns for a run of this length."""
+        self._number_width = max(self._number_width, len(str(instants)))
+        self._time_width = max(self._time_width, len(elapsed_text(instants, self._period)) if self._period else 0)
 
     def instant(self, instant: TraceInstant) -> None:
-        time = f"  {elapsed_text(self._instant, self._period):>{_TIME_WIDTH}}" if self._period else ""
+        time = f"  {elapsed_text(self._instant, self._period):>{self._time_width}}" if self._period else ""
         self._instant += 1
-        row = f"{self._instant:>4}{time}  in: {self._ports.spell(instant.inputs) or _NOTHING:<{self._input_width}}"
+        row = f"{self._instant:>{self._number_width}}{time}  in: {self._ports.spell(instant.inputs) or _NOTHING:<{self._input_width}}"
         if instant.outputs is not None:
             row += f"  out: {self._ports.spell(instant.outputs) or _NOTHING:<{self._output_width}}"
         if instant.states is not None:
@@ -41,7 +47,7 @@ class TableWriter:
         self._out.write(row.rstrip() + "\n")
         if instant.repeat > 1:
             self._instant += instant.repeat - 1
-            self._out.write(f"      ... the same up to instant {self._instant}\n")
+            self._out.write(f"{'':{self._number_width}}  ... the same up to instant {self._instant}\n")
 
     def reset(self) -> None:
         self._instant = 0

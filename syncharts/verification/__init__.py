@@ -1,6 +1,6 @@
 """Proofs, round trips and generated tests, in the user's terms. The model checker is in translator/checking.
 
-- verify: property_checking.py, with properties.py, run_time_errors.py and reachable_parts.py.
+- verify: property_checking.py, with properties.py, watched_subjects.py, run_time_errors.py and reachable_parts.py.
 - equiv: equivalence.py.
 - roundtrip: round_trips.py, with legs/ and uninterpreted_host.py.
 - test --generate: generated_tests.py and coverage.py, with mutation_analysis.py, redirections.py, mutant_monitors.py.
