@@ -24,7 +24,9 @@ from syncharts.translator.circuit.datapath import NARROW_COUNTER
 from syncharts.translator.data.engine_protocol import Engine, Host
 from syncharts.translator.data.evaluation import check_host
 from syncharts.translator.data.objects import Interface
-from syncharts.translator.kernel.statements import Program
+from syncharts.translator.data.expressions import Expr
+from syncharts.translator.kernel.building import nothing
+from syncharts.translator.kernel.statements import Choice, Program, Test
 from syncharts.translator.pipeline import Compilation
 from syncharts.translator.sequential.code import Needs
 from syncharts.translator.support.diagnostics import ModelError
@@ -44,6 +46,8 @@ class Subject:
         self.compilation = Compilation(program, loaded.state_names) if program else loaded.compilation()
         self.compilation.check(*effort)
         self.host = host
+        # Further expressions whose constants are worth trying as inputs.
+        self.hints: list[Expr] = []
 
     def circuit(self) -> Circuit:
         return build_circuit(self.compilation.graph(), "binary", counter_bits=NARROW_COUNTER)
@@ -94,9 +98,11 @@ def model_checker_for(
 
     def runner() -> Runner:
         relations = [relation for program in programs for relation in program.interface.relations]
+        hints = [Test(hint, on_data=True, body=nothing()) for subject in subjects for hint in subject.hints]
+        sources = [Program(interface, Choice(hints, nothing())), *programs]
         return Runner(
             Accelerated(monitor()),
-            Stimuli(interface, relations, programs, host_samples(subjects[0].host, interface)),
+            Stimuli(interface, relations, sources, host_samples(subjects[0].host, interface)),
             effort,
         )
 

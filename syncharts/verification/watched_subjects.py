@@ -54,6 +54,7 @@ class WatchedSubject(Subject):
         self.assumptions = [one for one in properties if one.kind == "assume"]
         program = self.watched.program
         super().__init__(loaded, effort, host, None if program is loaded.program() else program)
+        self.hints = expressions_of(properties)
 
     def logic(self) -> tuple[Circuit, PropertyLogic]:
         """A new circuit, whose relations have the assumptions, and the builder of further properties on it."""

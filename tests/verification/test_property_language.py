@@ -120,6 +120,12 @@ def test_variables_of_a_program_exist_in_their_scope():
     ]
 
 
+def test_floats_and_host_functions_are_tried_near_the_constants_of_the_property():
+    model = syncharts.loads("module M: function f(integer) : integer; input X : double, N : integer; halt end module")
+    found = model.verify(never=["X > 70.0", "f(N) = 901 + 1"], host={"f": lambda n: n + 1}, budget=20_000)
+    assert [verdict.trace for verdict in found.properties] == [[{"X": 70.5}], [{"N": 901}]]
+
+
 def test_assumptions_limit_properties_errors_and_dead_parts(tank):
     found = tank.verify(always="pre-fill => within(1, Idle or Go)", assume="level <> 3")
     assert found.properties[0].status == "refuted"
