@@ -7,6 +7,7 @@ import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, get_args
 
+from syncharts.driver.property_comments import property_comments, read_property_comments
 from syncharts.formats.format_table import WRITABLE_FORMATS, write_document
 from syncharts.translator.data.data_types import members_of
 from syncharts.translator.esterel.printer import print_modules
@@ -70,6 +71,8 @@ def _chart_of_program(program: Loaded, effort: Effort | None, flat_note: str, *,
     from syncharts.verification.flat_chart import flat_chart_if_any  # these load the compiler
     from syncharts.verification.structured_chart import structured_chart
 
+    # Properties name the states of the chart that the program came from, which a flat chart lacks.
+    structured = structured or any(read_property_comments(program.interface.location.source))
     chart = None if structured else flat_chart_if_any(program, effort)
     if chart is None:
         made = structured_chart(program, effort)
@@ -94,7 +97,7 @@ def _esterel_text(loaded: Loaded, dialect: Dialect, rewrite: Rewrite | None) -> 
         if name in printed.renamed:
             message = f"'{name}' is not a name in Esterel, so the text calls it '{printed.renamed[name]}'"
             loaded.report.warning(location, message, "traces and host code for the text must use that name")
-    return printed.text
+    return printed.text + (property_comments(loaded) if dialect == "sp" and not rewrite else "")
 
 
 def warn_of_esterel_losses(loaded: Loaded) -> None:

@@ -43,9 +43,7 @@ def resolve_property(
     found = Report()
     try:
         typer = _Typer(names, env, found, owner)
-        checked = typer.whole(
-            kind, parse_property(text, at, typer), " ".join(text.split()), at if isinstance(at, Location) else at[0]
-        )
+        checked = typer.whole(kind, parse_property(text, at, typer), text, at if isinstance(at, Location) else at[0])
     except ModelError as error:
         found.add(error.diagnostics)
     report.add(found.diagnostics)

@@ -39,7 +39,8 @@ class TableWriter:
     def instant(self, instant: TraceInstant) -> None:
         time = f"  {elapsed_text(self._instant, self._period):>{self._time_width}}" if self._period else ""
         self._instant += 1
-        row = f"{self._instant:>{self._number_width}}{time}  in: {self._ports.spell(instant.inputs) or _NOTHING:<{self._input_width}}"
+        row = f"{self._instant:>{self._number_width}}{time}"
+        row += f"  in: {self._ports.spell(instant.inputs) or _NOTHING:<{self._input_width}}"
         if instant.outputs is not None:
             row += f"  out: {self._ports.spell(instant.outputs) or _NOTHING:<{self._output_width}}"
         if instant.states is not None:

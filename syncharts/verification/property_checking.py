@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from functools import cache, partial
 
 from syncharts.driver.loading import Loaded
+from syncharts.driver.property_comments import read_property_comments
 from syncharts.translator.chart.elements import Property
 from syncharts.translator.checking.safety.composition import alarms
 from syncharts.translator.checking.safety.model_checking import Finding
@@ -44,6 +45,9 @@ class Verifier:
     ) -> None:
         self._loaded, self.effort, self._host = loaded, effort, host
         properties = [*(loaded.chart.properties if loaded.chart else ()), *given]
+        for comment in [] if loaded.chart else [*read_property_comments(loaded.interface.location.source)][:1]:
+            message = "the properties in these comments are not checked, since they speak of a chart"
+            loaded.report.warning(comment.location, message, "verify that chart; 'syncharts translate' gives it back")
         self.claimed = [one for one in properties if one.kind != "assume"]
         self.observers = [connected(observer, loaded) for observer in observers]
         seen = [one for observer in self.observers for one in observer.inputs.values() if one]

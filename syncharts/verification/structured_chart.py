@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from syncharts.driver.loading import Loaded, load_model
+from syncharts.driver.property_comments import with_properties
 from syncharts.translator.checking.symbolic.effort import Effort
 from syncharts.translator.support.diagnostics import BudgetExceededError, Diagnostic, Location, ModelError, refusal
 from syncharts.translator.support.limits import deep_recursion
@@ -48,6 +49,7 @@ def structured_chart(program: Loaded, effort: Effort | None = None) -> Structure
                 continue
             if verdict.status != "refuted":
                 dropped = [(at, f"a better chart was dropped, since it failed its check: {one}") for one in reasons[:1]]
-                return StructuredChart(chart, verdict, dropped + draft.notes)
+                chart, left_out = with_properties(chart, program)
+                return StructuredChart(chart, verdict, dropped + draft.notes + left_out)
             reasons.append(verdict.detail)
     raise refusal(at, f"no chart was found that behaves like this program: {reasons[-1]}")

@@ -23,8 +23,8 @@ from syncharts.translator.circuit.circuit_builder import build_circuit
 from syncharts.translator.circuit.datapath import NARROW_COUNTER
 from syncharts.translator.data.engine_protocol import Engine, Host
 from syncharts.translator.data.evaluation import check_host
-from syncharts.translator.data.objects import Interface
 from syncharts.translator.data.expressions import Expr
+from syncharts.translator.data.objects import Interface
 from syncharts.translator.kernel.building import nothing
 from syncharts.translator.kernel.statements import Choice, Program, Test
 from syncharts.translator.pipeline import Compilation

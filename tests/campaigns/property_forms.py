@@ -182,7 +182,10 @@ def asserts(rng, counts, engines):
         return
     model = _with_assertions(rng, source, plain)
     counts["models"] += 1
-    if re.sub(r"(?m)^\s*%.*\n", "", model.translate()) != re.sub(r"(?m)^\s*%.*\n", "", plain.translate()):
+    if (
+        re.sub(r"(?m)^\s*%.*\n", "", model.translate()).strip()
+        != re.sub(r"(?m)^\s*%.*\n", "", plain.translate()).strip()
+    ):
         yield "the assertions change the Esterel"
     simulators = {engine: model.simulator(engine) for engine in engines}
     for density in (0.1, 0.3, 0.5, 0.7) * 2:

@@ -111,12 +111,17 @@ class Property:
     """
 
     kind: PropertyKind
-    text: str
+    typed: str
     condition: Expr
     premise: Expr | None
     location: Location
     owner: State | None
     description: str = ""
+
+    @property
+    def text(self) -> str:
+        """What was typed, on one line."""
+        return " ".join(self.typed.split())
 
     @property
     def keywords(self) -> str:
