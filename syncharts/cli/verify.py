@@ -55,7 +55,7 @@ def command(
     Examples:
       syncharts verify door.xml --never "MotorOpen and MotorClose"
       syncharts verify traffic.xml --always "Walk => Stop" --save-trace unsafe.jsonl
-      syncharts verify traffic.xml --assume Second --always "Amber => within(5, Red)"
+      syncharts verify traffic.xml --assume Second --reachable Walk --junit verdicts.xml
     """
     read_once(model, *host, *observers, *(with_files * (1 + len(observers))))
     if export is not None and (junit or save_trace):
