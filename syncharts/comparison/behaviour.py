@@ -7,13 +7,17 @@ from dataclasses import replace
 
 from syncharts.comparison.changes import Change
 from syncharts.comparison.lockstep import lockstep_verdict
-from syncharts.driver.loading import Loaded
+from syncharts.driver.loading import Loaded, text_source
 from syncharts.translator.chart.elements import Property
 from syncharts.translator.checking.symbolic.effort import Effort
 from syncharts.translator.data.engine_protocol import Host
 from syncharts.translator.data.objects import Constant
+from syncharts.translator.esterel.parser import parse_modules
+from syncharts.translator.esterel.printer import print_modules
+from syncharts.translator.esterel.syntax import Module
 from syncharts.translator.kernel.statements import walk
 from syncharts.translator.support.diagnostics import BudgetExceededError, ModelError
+from syncharts.translator.support.limits import deep_recursion
 from syncharts.verification.common_interface import ModelPair, Outcome
 from syncharts.verification.subjects import declares_host_code
 from syncharts.verification.verdict import Status, Verdict
@@ -48,7 +52,9 @@ def behaviour_of(
         if change.old and change.new and change.kind == "renamed" and change.new.element in _PORTS
     }
     remark = "; renamed signals count as the same" * bool(renamed)
-    if reason := _plain_reason(old, new, changes):
+    with deep_recursion():
+        reason = _plain_reason(old, new, changes)
+    if reason:
         return outcome("proved", reason + remark)
     if not renamed and (verdict := lockstep_verdict(old, new, _NAMES, effort)) is not None:
         return Outcome(replace(verdict, claim=CLAIM), old)
@@ -77,11 +83,15 @@ def _plain_reason(old: Loaded, new: Loaded, changes: Sequence[Change]) -> str:
     The changes speak for charts only. The chart of a program may have been tested and not proved.
     """
     if old.chart is None or new.chart is None:
-        return "the programs are the same" * (not old.chart and not new.chart and old.modules == new.modules)
+        return "both are the same Esterel program" * (_as_program(old) == _as_program(new))
     has_host = declares_host_code(old.interface) or bool(old.interface.types)
     if not all(_is_cosmetic(change, has_host) for change in changes):
         return ""
     return "no change affects it" if changes else "the charts are the same"
+
+
+def _as_program(model: Loaded) -> list[Module]:
+    return parse_modules(text_source(print_modules(model.modules).text)) if model.chart else model.modules
 
 
 def _is_cosmetic(change: Change, has_host: bool) -> bool:

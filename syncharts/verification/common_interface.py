@@ -12,6 +12,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from syncharts.driver.loading import Loaded
+from syncharts.translator.checking.safety.state_exploration import Stretch
 from syncharts.translator.checking.symbolic.effort import Effort
 from syncharts.translator.data.engine_protocol import Host
 from syncharts.translator.data.objects import Interface, Relation, Signal
@@ -21,7 +22,7 @@ from syncharts.translator.support.diagnostics import Report, refusal
 from syncharts.translator.support.limits import deep_recursion
 from syncharts.verification.equivalence import equivalence, model_names
 from syncharts.verification.subjects import Subject
-from syncharts.verification.verdict import Verdict
+from syncharts.verification.verdict import Verdict, instants_of
 
 _LISTED = 5
 
@@ -75,7 +76,7 @@ class ModelPair:
             return Outcome(replace(verdict, detail=f"{verdict.detail}; not compared: {_listed(hidden)}"), first)
         if verdict.status != "refuted":
             return Outcome(verdict, first)
-        given = {name for inputs in verdict.trace for name in inputs}
+        given = {name for instant in instants_of(verdict) for name in instant.inputs}
         absent = self._own_inputs if given.intersection(self._own_inputs) else []
         if self.has_shared_outputs and (absent or hidden != self.own_outputs):
             restricted = self._adapted(self.own_outputs, absent)
@@ -87,13 +88,21 @@ class ModelPair:
 
     def _on_a_real_model(self, outcome: Outcome, given: set[str], effort: Effort, host: Host | None) -> Outcome:
         """Records the trace again on the first model that has all its inputs, so that `test` can replay it there."""
-        if outcome.traced is self._models[0] or not outcome.verdict.trace:
+        instants = instants_of(outcome.verdict)
+        if outcome.traced is self._models[0] or not instants:
             return outcome
         for model, name, renamed in zip(self._models, self.names, ({}, self._renamed), strict=True):
             ports = [*model.interface.inputs, *model.interface.sensors]
             own_names = {renamed.get(signal.name, signal.name): signal.name for signal in ports}
-            if given <= own_names.keys() and (subject := Subject(model, effort, host)).can_run():
-                trace = [{own_names[key]: value for key, value in one.items()} for one in outcome.verdict.trace]
+            has_host_values = any(signal.type in model.interface.types for signal in ports)  # recorded as text
+            if (
+                given <= own_names.keys()
+                and not has_host_values
+                and (subject := Subject(model, effort, host)).can_run()
+            ):
+                trace = [
+                    Stretch({own_names[key]: one.inputs[key] for key in one.inputs}, one.repeat) for one in instants
+                ]
                 detail = outcome.verdict.detail + f"; the trace is of {name}" * (model is not self._models[0])
                 return Outcome(replace(outcome.verdict, detail=detail, _instants=subject.record(trace)), model)
         return outcome
