@@ -31,11 +31,13 @@ def headline(change: Change) -> str:
 
 
 def _named(part: Part) -> str:
-    is_of_state = (part.family != "declaration" and not part.name and part.element != "transition") and (
-        part.is_implicit or part.element != "region"
-    )
+    """A part without a path of its own goes by that of its state."""
     noun = f"{part.element} action" if part.element in ("entry", "during", "exit") else part.element
-    return f"{noun} of {part.path}" if is_of_state else f"{noun} {part.path}"
+    return (
+        f"{noun} of {part.path}"
+        if part.parent and part.path == part.parent.path and not part.name
+        else f"{noun} {part.path}"
+    )
 
 
 def details(change: Change) -> list[str]:

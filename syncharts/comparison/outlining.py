@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cache
+from functools import lru_cache
 from pathlib import PurePosixPath
 
 from syncharts.comparison.attribute_terms import Flattener
@@ -24,9 +24,9 @@ def outline_of(chart: Chart, document: ChartDocument) -> Part:
     return _Outliner(chart, document).root
 
 
-@cache
-def _word(text: str) -> Attribute:
-    return Attribute(text, (text,))
+@lru_cache(maxsize=64)
+def _word(text: str, *, is_default: bool = False) -> Attribute:
+    return Attribute(text, (text,), is_default)
 
 
 _TRUE = _word("true")
@@ -55,8 +55,7 @@ class _Outliner:
     def _add(self, parent: Part, family: Family, element: str, subject: object, at: Location, name: str = "") -> Part:
         path = parent.path if not name else f"{parent.path}/{name}" if parent.parent else name
         part = Part(family, element, name, path, parent, subject, at)
-        if description := " ".join(getattr(subject, "description", "").split()):
-            part.attributes["description"] = Attribute(description, (description,))
+        _describe(part, getattr(subject, "description", ""))
         parent.children.append(part)
         return part
 
@@ -77,10 +76,10 @@ class _Outliner:
             self._types[name] = self._add(self.root, "declaration", "type", None, interface.location, str(name))
         for constant in interface.constants:
             self._constants[constant.name] = self._declare(self.root, "constant", constant)
-        routines = {"function": interface.functions, "procedure": interface.procedures, "task": interface.tasks}
-        for element, items in routines.items():
-            for item in items:  # type: ignore[attr-defined]
-                self._declare(self.root, element, item)
+        for function in interface.functions:
+            self._declare(self.root, "function", function)
+        for procedure in (*interface.procedures, *interface.tasks):
+            self._declare(self.root, "task" if procedure in interface.tasks else "procedure", procedure)
         variables = {output.signal: output.variable for output in root.output_variables}
         for signal in interface.signals:
             part = self._declare(self.root, signal.direction, signal)
@@ -123,8 +122,7 @@ class _Outliner:
     # The second walk
 
     def _fill_interface(self, interface: Interface) -> None:
-        if description := " ".join(interface.description.split()):
-            self.root.attributes["description"] = Attribute(description, (description,))
+        _describe(self.root, interface.description)
         if interface.period:
             self.root.attributes["period"] = Attribute(duration_text(interface.period), (str(interface.period),))
         for relation in interface.relations:
@@ -199,7 +197,9 @@ class _Outliner:
         part.path, part.sequence = f"{owner.path} -> {transition.target.path}", "transitions"
         attributes = part.attributes
         attributes["to"] = self._reference(transition.target)
-        attributes["kind"], attributes["timing"] = _word(transition.kind), _word(transition.timing)
+        usual = "instantaneous" if transition.source.conditional or transition.kind == "terminate" else "delayed"
+        attributes["kind"] = _word(transition.kind)
+        attributes["timing"] = _word(transition.timing, is_default=transition.timing == usual)
         self._fill_label(part, transition)
         if (count := transition.count_expression) and not isinstance(count, Literal):
             attributes["count"] = Attribute(transition.label.times, self._flattener.terms(count))
@@ -216,6 +216,11 @@ class _Outliner:
             part.attributes["guard"] = Attribute(label.guard, terms(item.guard))
         if item.effects:
             part.attributes["effect"] = Attribute(label.effect, terms(*item.effects))
+
+
+def _describe(part: Part, description: str) -> None:
+    if text := " ".join(description.split()):
+        part.attributes["description"] = Attribute(text, (text,))
 
 
 def _run_attributes(element: Container | None) -> dict[str, Attribute]:

@@ -186,6 +186,12 @@ def test_a_change_of_priority_is_one_change():
     assert texts(old, new) == ["changed transition S2 -> S1: priority '2' is now '1'"]
 
 
+def test_a_default_that_follows_from_an_edit_is_no_further_change():
+    spare = '<state name="Spare"{}><transition to="On" trigger="A"/><transition to="Off"/></state>'
+    old, new = (replaced(CHART, '<state name="Spare"/>', spare.format(flag)) for flag in ("", ' conditional="true"'))
+    assert texts(text_source(old), text_source(new)) == ["changed state Spare: conditional 'false' is now 'true'"]
+
+
 def test_a_state_that_is_replaced_by_an_unlike_one_is_not_renamed():
     spare = '<state name="Spare"><entry effect="O"/><transition to="Off" trigger="A"/></state>'
     other = '<state name="Other"><exit effect="P"/><during effect="L"/></state>'
