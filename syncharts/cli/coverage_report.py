@@ -82,7 +82,10 @@ def write_tests(
     if (written := format_named_by(path)) not in (None, "jsonl"):
         message = f"the {written} format cannot expect states or termination, so a wrong target may go unnoticed"
         tell(Diagnostic("warning", Location(Source(path, "")), message, "generate a .jsonl file"))
-    instants, out = sum(map(len, traces)), sys.stderr if is_standard(path) else sys.stdout
+    instants, out = (
+        sum(one.repeat for trace in traces for one in trace),
+        sys.stderr if is_standard(path) else sys.stdout,
+    )
     sys.stdout.flush()
     if format_name == "json":
         generated = {"file": path, "traces": len(traces), "instants": instants}

@@ -14,7 +14,7 @@ from functools import cache
 from syncharts.driver.loading import Loaded
 from syncharts.traces.ports import Ports
 from syncharts.translator.checking.safety.composition import differences, merge_corresponding_latches
-from syncharts.translator.checking.safety.model_checking import ModelChecker
+from syncharts.translator.checking.safety.model_checking import ABSTRACTED, ModelChecker
 from syncharts.translator.checking.safety.monitors import (
     DROPPED_VALUES_DIFFER,
     ONE_TERMINATES,
@@ -30,6 +30,7 @@ from syncharts.translator.data.engine_protocol import Host, TaskEvent
 from syncharts.translator.data.evaluation import HostObject
 from syncharts.translator.data.objects import Interface, Signal
 from syncharts.translator.support.diagnostics import Location, Report, did_you_mean
+from syncharts.verification.repeated_instants import replay_run
 from syncharts.verification.run_time_errors import failure_at_start
 from syncharts.verification.subjects import Subject, model_checker_for
 from syncharts.verification.type_comparison import type_text
@@ -62,17 +63,14 @@ def equivalence(
     question = merge_corresponding_latches(differences(*circuits))
     recorded = RecordedHost(host, first.interface, second.interface)
     pair = cache(lambda: Pair(subjects[0].tolerant_engine(recorded), subjects[1].tolerant_engine(recorded), recorded))
-    checker, unknown_because = model_checker_for(question, subjects, pair, effort), ""
+    checker, unknown_because, is_abstract = model_checker_for(question, subjects, pair, effort), "", False
     for event in (OUTPUTS_DIFFER, ONE_TERMINATES) if termination else (OUTPUTS_DIFFER,):
         finding = checker.shortest(event)
         if finding.run:
-            pair().reset()
-            trace = finding.run.trace()
-            for inputs in trace:
-                pair().step(inputs)
-            detail = f"in instant {len(trace)}, {difference(pair().seen, names, Ports(first.interface))}"
-            return Verdict(claim, "refuted", detail, finding.is_shortest, subjects[0].record(trace))
-        unknown_because = unknown_because or finding.reason
+            replay_run(pair(), finding.run)
+            detail = f"in instant {finding.run.length}, {difference(pair().seen, names, Ports(first.interface))}"
+            return Verdict(claim, "refuted", detail, finding.is_shortest, subjects[0].record(finding.run.stretches()))
+        unknown_because, is_abstract = unknown_because or finding.reason, is_abstract or finding.is_abstract
     if (
         not unknown_because
         and ModelChecker(question, None, effort, uses_host=True).shortest(DROPPED_VALUES_DIFFER).verdict != "never"
@@ -86,6 +84,7 @@ def equivalence(
     scope = "" if relations[0] == relations[1] else " that keeps the relations of both"
     scope += ", instant by instant, though the periods differ" * (first.interface.period != second.interface.period)
     scope += "; any run-time errors come in the same instants" if has_errors else ""
+    scope += ABSTRACTED * is_abstract
     return Verdict(claim, "proved", f"{'equivalent' if termination else 'the same outputs'} on every trace{scope}")
 
 

@@ -9,18 +9,24 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from functools import partial
 from typing import Any, NamedTuple
 
 from syncharts.driver.loading import Loaded
 from syncharts.simulator import Simulator
 from syncharts.traces.steps import TraceInstant
+from syncharts.translator.checking.safety.state_exploration import Stretch
 from syncharts.translator.checking.symbolic.effort import Effort, Progress
+from syncharts.translator.data.acceleration import WORTH_ACCELERATING, pass_while
 from syncharts.translator.data.engine_protocol import Host
 from syncharts.translator.support.diagnostics import ReactionError
 from syncharts.verification.coverage import Coverage
+from syncharts.verification.mutant_monitors import Visible, react
 from syncharts.verification.mutation_analysis import distinguishing_traces
 from syncharts.verification.reachable_parts import ReachableParts, probed
 from syncharts.verification.redirections import Redirection
+
+_MOST_LINES = 1000  # for one wait
 
 
 class Suite(NamedTuple):
@@ -48,7 +54,7 @@ def generate_tests(loaded: Loaded, effort: Effort, host: Host | None) -> Suite:
     for part, run in sorted(wanted, key=lambda pair: -pair[1].length):
         if not covered[part]:
             coverage.ever_entered, coverage.ever_fired = set(), set()
-            trace = _expecting(loaded, coverage, [*run.trace(), {}])
+            trace = _expecting(loaded, coverage, [*run.stretches(), Stretch({})])
             parts = [("state", index) for index in coverage.ever_entered]
             parts += [("transition", index) for index in coverage.ever_fired]
             covered.update(parts)
@@ -64,11 +70,11 @@ def generate_tests(loaded: Loaded, effort: Effort, host: Host | None) -> Suite:
             traces.append(trace)
     coverage.ever_entered = {index for kind, index in covered if kind == "state"}
     coverage.ever_fired = {index for kind, index in covered if kind == "transition"}
-    given = [[dict(one.inputs) for one in trace] for trace in traces]
+    given = [[Stretch(dict(one.inputs), one.repeat) for one in trace] for trace in traces]
     added, survivors, untried = distinguishing_traces(loaded, given, effort, host)
     # An added trace may go on from where an earlier one ends, which then is not needed.
     longer = [_expecting(loaded, coverage, trace) for trace in added]
-    inputs = [[one.inputs for one in trace] for trace in (*traces[::-1], *longer)]
+    inputs = [[(one.inputs, one.repeat) for one in trace] for trace in (*traces[::-1], *longer)]
     kept = [
         trace
         for place, trace in enumerate((*traces[::-1], *longer))
@@ -77,12 +83,36 @@ def generate_tests(loaded: Loaded, effort: Effort, host: Host | None) -> Suite:
     return Suite(kept, coverage, reachable, survivors, untried)
 
 
-def _expecting(loaded: Loaded, coverage: Coverage, trace: Iterable[Mapping[str, Any]]) -> list[TraceInstant]:
-    """Runs the inputs up to a failure, and records each instant's outputs, states and termination."""
-    simulator, instants = Simulator(loaded, coverage, "chart"), []
+def _expecting(loaded: Loaded, coverage: Coverage, trace: Iterable[Stretch]) -> list[TraceInstant]:
+    """Runs the inputs up to a failure, and records each instant's outputs, states and termination.
+
+    A long wait in which those stay the same is one record. One in which they keep changing is in part not compared.
+    """
+    simulator, instants = Simulator(loaded, coverage, "chart"), list[TraceInstant]()
     simulator.reset()
     with suppress(ReactionError):
-        for given in trace:
+        for given, left in trace:
             inputs = {signal.name: given[signal.name] for signal in loaded.interface.signals if signal.name in given}
-            instants.append(TraceInstant(inputs, simulator.step(inputs), simulator.active_states, simulator.terminated))
+            crowded = len(instants) + _MOST_LINES
+            while left:
+                outputs = simulator.step(inputs)
+                instant = TraceInstant(inputs, outputs, simulator.active_states, simulator.terminated)
+                if left > WORTH_ACCELERATING:
+                    seen = repr(Visible(outputs, coverage.resting_states(), coverage.terminated()))
+                    instant.repeat += pass_while(coverage, partial(_shows, coverage, inputs, seen), left - 2)
+                instants.append(instant)
+                left -= instant.repeat
+                if len(instants) > crowded and (
+                    passed := pass_while(coverage, partial(_runs, coverage, inputs), left - 1)
+                ):
+                    instants.append(TraceInstant(inputs, repeat=passed))
+                    left -= passed
     return instants
+
+
+def _shows(coverage: Coverage, inputs: Mapping[str, Any], seen: str) -> bool:
+    return repr(react(coverage, inputs)) == seen
+
+
+def _runs(coverage: Coverage, inputs: Mapping[str, Any]) -> bool:
+    return react(coverage, inputs) is not None

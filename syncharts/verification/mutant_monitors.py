@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Hashable, Mapping
+from collections.abc import Collection, Hashable, Mapping, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 from syncharts.traces.expectations import differences
 from syncharts.traces.ports import Ports
 from syncharts.translator.checking.safety.monitors import Alone
-from syncharts.translator.checking.safety.stimuli import Inputs
+from syncharts.translator.checking.safety.state_exploration import Stretch
+from syncharts.translator.data.acceleration import pass_while
 from syncharts.translator.interpreters.chart.chart_engine import ChartEngine
 from syncharts.translator.support.diagnostics import ReactionError
 from syncharts.verification.product_monitor import ProductMonitor
@@ -76,13 +78,18 @@ class ChartAndMutant(ProductMonitor):
         self.failed = self._states[0] == self._states[1]
         return ()
 
-    def up_to_difference(self, trace: list[Inputs]) -> list[Inputs] | None:
+    def up_to_difference(self, trace: Sequence[Stretch]) -> list[Stretch] | None:
         """The trace up to the first instant in which the two differ, or None if there is none."""
         self.reset()
-        for length, inputs in enumerate(trace, 1):
+        for place, (inputs, repeat) in enumerate(trace):
+            passed = pass_while(self, partial(self._agree, inputs), repeat - 1)
             before = self._states
             if self.step(inputs):
-                return trace[:length]
+                return [*trace[:place], Stretch(inputs, passed + 1)]
             if self._states is before:  # the chart itself has failed
                 break
         return None
+
+    def _agree(self, inputs: Mapping[str, Any]) -> bool:
+        before = self._states
+        return not self.step(inputs) and self._states is not before

@@ -14,15 +14,17 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from syncharts.driver.loading import Loaded
 from syncharts.traces.ports import Ports
 from syncharts.translator.chart.cycle_rule import check_instantaneous_cycles
 from syncharts.translator.chart.elements import Chart, Transition
-from syncharts.translator.checking.safety.state_exploration import Runner
+from syncharts.translator.checking.safety.state_exploration import Runner, Stretch
 from syncharts.translator.checking.safety.stimuli import Inputs, Stimuli
 from syncharts.translator.checking.symbolic.effort import Effort
+from syncharts.translator.data.acceleration import WORTH_ACCELERATING, pass_while
 from syncharts.translator.data.data_types import BOOLEAN
 from syncharts.translator.data.engine_protocol import Host
 from syncharts.translator.interpreters.chart.chart_engine import ChartEngine
@@ -41,26 +43,28 @@ _FOR_ALL_SEARCHES = 60_000
 _FOR_ALL_REPLAYS = 100_000
 _FOR_RANDOM_TRACES = 10_000
 _RANDOM_LENGTH = 24
+_MOST_RECORDS = 20_000  # of one trace
 
 
 class MutationResult(NamedTuple):
     """The `traces` to add, the legal mutants that pass even those, and how many the budget left `untried`."""
 
-    traces: list[list[Inputs]]
+    traces: list[list[Stretch]]
     survivors: list[Redirection]
     untried: int
 
 
 class _RecordedInstant(NamedTuple):
-    """An instant of a trace, with the engine's state before it."""
+    """An instant of a trace, with the engine's state before it. Those that `repeat` it show nothing new."""
 
     before: Hashable
     inputs: Inputs
     seen: Visible
+    repeat: int
 
 
 def distinguishing_traces(
-    loaded: Loaded, traces: Sequence[Sequence[Inputs]], effort: Effort, host: Host | None
+    loaded: Loaded, traces: Sequence[Sequence[Stretch]], effort: Effort, host: Host | None
 ) -> MutationResult:
     """Finds traces that kill the mutants which pass the given ones. Only transitions that those fire are mutated."""
     assert loaded.chart
@@ -93,7 +97,7 @@ class _MutationAnalysis:
     """The traces so far, the engine on which the chart and all its mutants run, and what is left of the budgets."""
 
     def __init__(
-        self, loaded: Loaded, chart: Chart, traces: Sequence[Sequence[Inputs]], effort: Effort, host: Host | None
+        self, loaded: Loaded, chart: Chart, traces: Sequence[Sequence[Stretch]], effort: Effort, host: Host | None
     ) -> None:
         self._chart, self._effort = chart, effort
         # The engine keeps only the memories that a history transition can read, so it is told of the redirected ones.
@@ -107,28 +111,38 @@ class _MutationAnalysis:
         )
         # For each transition, the traces that fire it, each with the place where it first does.
         self._firings: dict[int, list[tuple[list[_RecordedInstant], int]]] = defaultdict(list)
-        self._explored: dict[int, list[tuple[Hashable, list[Inputs]]]] | None = None
+        self._explored: dict[int, list[tuple[Hashable, list[Stretch]]]] | None = None
         self._replays_left, self._searches_left = _FOR_ALL_REPLAYS, _FOR_ALL_SEARCHES
         for trace in traces:
             self.add(trace)
 
-    def add(self, trace: Iterable[Inputs]) -> None:
+    def add(self, trace: Iterable[Stretch]) -> None:
         """Records a trace. Its input values become values to try in later searches."""
         recorded: list[_RecordedInstant] = []
         first: dict[int, int] = {}
         self._engine.reset()
-        for inputs in trace:
-            before = self._engine.snapshot()
+        pending = list(trace)[::-1]
+        while pending and len(recorded) < _MOST_RECORDS:
+            (inputs, left), before = pending.pop(), self._engine.snapshot()
             if (seen := react(self._engine, inputs)) is None:
                 break
             for index in self._engine.fired:
                 first.setdefault(index, len(recorded))
-            recorded.append(_RecordedInstant(before, inputs, seen))
+            is_alike = partial(self._is_alike, inputs, seen, {*first})
+            repeat = 1 + (pass_while(self._engine, is_alike, left - 1) if left > WORTH_ACCELERATING else 0)
+            pending += [Stretch(inputs, left - repeat)] * (left > repeat)
+            recorded.append(_RecordedInstant(before, inputs, seen, repeat))
             for name, value in inputs.items():
                 if value not in self._stimuli.values[name]:
                     self._stimuli.values[name].append(value)
         for index, place in first.items():
             self._firings[index].append((recorded, place))
+
+    def _is_alike(self, inputs: Inputs, seen: Visible, fired: set[int] | None = None) -> bool:
+        """Runs an instant, and tells whether it shows what was `seen`, and fires no transition but those `fired`."""
+        self._replays_left -= fired is None
+        is_same = not differ(seen, react(self._engine, inputs), self._ports)
+        return is_same and (fired is None or fired.issuperset(self._engine.fired))
 
     def candidates(self) -> Iterator[Redirection]:
         """The redirections that may pass the traces. One from a final state to another changes nothing."""
@@ -153,8 +167,8 @@ class _MutationAnalysis:
             for recorded, place in self._firings[redirection.transition.index]:
                 self._engine.restore(recorded[place].before)
                 for instant in recorded[place:]:
-                    self._replays_left -= 1
-                    if differ(instant.seen, react(self._engine, instant.inputs), self._ports):
+                    is_alike, more = partial(self._is_alike, instant.inputs, instant.seen), instant.repeat - 1
+                    if not is_alike() or (more and pass_while(self._engine, is_alike, more) < more):
                         return True
         return False
 
@@ -171,7 +185,7 @@ class _MutationAnalysis:
             return False
         return not report.failed
 
-    def search(self, redirection: Redirection) -> list[Inputs] | None:
+    def search(self, redirection: Redirection) -> list[Stretch] | None:
         """A trace that the chart passes and its mutant fails, if the budget suffices to find one."""
         found, spent = None, 0
         budget = min(_FOR_ONE_REDIRECTION, self._searches_left)
@@ -180,14 +194,14 @@ class _MutationAnalysis:
             outcomes = runner.explore(min(_FROM_ONE_START, budget - spent))
             if run := next((run for run, events in outcomes if DIFFERS in events), None):
                 # The transition may have fired on the way there too, so the whole trace is tried.
-                found = self._beside_mutant(redirection, self._initial).up_to_difference([*prefix, *run.trace()])
+                found = self._beside_mutant(redirection, self._initial).up_to_difference([*prefix, *run.stretches()])
             spent += runner.instants
             if found or spent >= budget:
                 break
         self._searches_left -= spent
         return found
 
-    def search_at_random(self, redirection: Redirection, instants: int) -> list[Inputs] | None:
+    def search_at_random(self, redirection: Redirection, instants: int) -> list[Stretch] | None:
         """Like `search`, by random traces, for a chart with data.
 
         Such a chart has too many states to search in order, and a difference may need values from far back.
@@ -197,31 +211,31 @@ class _MutationAnalysis:
         pair = self._beside_mutant(redirection, self._initial)
         for long in self._stimuli.random_traces(min(instants, _FOR_ONE_REDIRECTION)):
             for start in range(0, len(long), _RANDOM_LENGTH):
-                if found := pair.up_to_difference(long[start : start + _RANDOM_LENGTH]):
+                if found := pair.up_to_difference([*map(Stretch, long[start : start + _RANDOM_LENGTH])]):
                     return found
         return None
 
     def _beside_mutant(self, redirection: Redirection, start: Hashable) -> ChartAndMutant:
         return ChartAndMutant(self._engine, redirection, self._ports, start)
 
-    def _starts(self, transition: Transition) -> Iterator[tuple[Hashable, list[Inputs]]]:
+    def _starts(self, transition: Transition) -> Iterator[tuple[Hashable, list[Stretch]]]:
         """States from which the transition fires, each with the inputs that lead there."""
         tried = []
         for recorded, place in self._firings[transition.index]:
             if recorded[place].before not in tried:
                 tried.append(recorded[place].before)
-                yield recorded[place].before, [instant.inputs for instant in recorded[:place]]
+                yield recorded[place].before, [Stretch(one.inputs, one.repeat) for one in recorded[:place]]
         if self._explored is None:
             self._explored = self._explore()
         yield from [start for start in self._explored[transition.index] if start[0] not in tried]
 
-    def _explore(self) -> dict[int, list[tuple[Hashable, list[Inputs]]]]:
+    def _explore(self) -> dict[int, list[tuple[Hashable, list[Stretch]]]]:
         """For each transition, some states from which it fires, by breadth-first search of the unchanged chart."""
-        starts: dict[int, list[tuple[Hashable, list[Inputs]]]] = defaultdict(list)
+        starts: dict[int, list[tuple[Hashable, list[Stretch]]]] = defaultdict(list)
         alone = ChartAlone(self._engine)
         for run, _ in Runner(alone, self._stimuli, self._effort).explore(_FOR_STARTS):
             for index in () if alone.failed else self._engine.fired:
                 known = starts[index]
                 if len(known) < _MOST_STARTS and not (known and known[-1][0] is alone.before):
-                    known.append((alone.before, run.trace()[:-1]))
+                    known.append((alone.before, run.before.stretches() if run.before else []))
         return starts

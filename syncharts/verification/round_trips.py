@@ -2,7 +2,8 @@
 
 Each translation is a *leg*. Its output is run as it is shipped, beside the model on its own interpreter, which shares
 no control logic with it. A leg is proved only if the product of the two has been explored through all its reachable
-states, under all inputs. Otherwise it is tested, on covering and on random traces.
+states, under all inputs. Otherwise it is tested, on covering and on random traces. The mapping of a chart with data
+then goes to the model checker too.
 """
 
 from __future__ import annotations
@@ -12,7 +13,7 @@ import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from functools import cached_property, partial
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -26,6 +27,7 @@ from syncharts.host.c_host import CHost
 from syncharts.host.c_project import CProject
 from syncharts.traces.ports import Ports
 from syncharts.translator.backends.targets import Options, Target
+from syncharts.translator.checking.safety.model_checking import ABSTRACTED
 from syncharts.translator.checking.safety.recorded_host import RecordedHost
 from syncharts.translator.checking.safety.state_exploration import InputRun, Runner
 from syncharts.translator.checking.safety.stimuli import Inputs, Stimuli
@@ -46,6 +48,7 @@ from syncharts.verification.legs.hardware_legs import Cycle, Hardware, generated
 from syncharts.verification.legs.in_process_legs import EsterelText, PythonModule
 from syncharts.verification.legs.javascript_leg import in_node
 from syncharts.verification.legs.leg_comparison import Comparison
+from syncharts.verification.legs.mapping_proof import decide_mapping
 from syncharts.verification.legs.netlist_simulators import aiger_cycle, blif_cycle
 from syncharts.verification.legs.oracle import Oracle
 from syncharts.verification.legs.transition_function import BrokenTranslationError, MissingToolError, TransitionFunction
@@ -59,6 +62,7 @@ _NODES_PER_INSTANT = 80
 _NODES_PER_INSTANT_WITH_DATA = 2_000
 _NODES_PER_AUTOMATON_STEP = 100
 _COVERAGE_SHARE = 16
+_LONGEST_COVERING = 2  # times the instants of the random traces
 # Relations may rule out most combinations of the inputs.
 _RELATION_SLACK = 4
 
@@ -207,7 +211,9 @@ class _LegChecker:
         effort = self._effort._replace(budget=self._effort.nodes // _COVERAGE_SHARE + 1)
         traces = generate_tests(self._loaded, effort, self.host).traces
         self.host.take_calls()
-        return [[dict(one.inputs) for one in trace] for trace in traces]
+        # A leg runs instant by instant, so it gets only the start of a long wait.
+        instants = [(dict(one.inputs) for one in trace for _ in range(one.repeat)) for trace in traces]
+        return [list(islice(trace, self._test_instants * _LONGEST_COVERING)) for trace in instants]
 
     def verdict(self, claim: str, machine: TransitionFunction) -> Verdict:
         """Explores the product breadth first. If that settles nothing, runs covering and random traces."""
@@ -230,6 +236,13 @@ class _LegChecker:
         traces = chain(self._covering_traces, self._stimuli.random_traces(self._test_instants))
         if run := next((run for trace in traces for run, events in runner.play(trace) if events), None):
             return self._refutation(claim, comparison, run, is_shortest=False)
+        if isinstance(machine, EsterelText) and not machine.is_v5:
+            finding = decide_mapping(self._loaded, machine, self.host, lambda: runner, self._effort)
+            if finding.run:
+                return self._refutation(claim, comparison, finding.run, is_shortest=finding.is_shortest)
+            if finding.verdict == "never":
+                scope = _errors(comparison) + ABSTRACTED * finding.is_abstract
+                return Verdict(claim, "proved", f"for all values in all reachable states{scope}")
         detail = f"{runner.instants:,} instants" + (
             " with stand-ins for the host code" if self._has_arbitrary_host else ""
         )

@@ -76,7 +76,7 @@ def test_every_verdict_is_that_of_exhaustive_exploration():
 
 
 def test_induction_proves_what_bdds_do_not(monkeypatch):
-    def give_up(*_):
+    def give_up(*_, **__):
         raise syncharts.BudgetExceededError("no room")
 
     monkeypatch.setattr("syncharts.translator.checking.safety.circuit_methods.find_witnesses", give_up)

@@ -11,8 +11,8 @@ neither does the verdict of a solver that depends on an unresolved one.
 Many cycles resolve in every state, reachable or not, as do those among a chart's helper signals. A SAT solver shows
 that where BDDs would be too large. For the other cycles of a large circuit, IC3 is tried before BDDs.
 
-A timer of hours cannot be followed instant by instant. So the tests of wide counters are first left free, which proves
-most models at once. Only if that finds a cycle that can fail are the counters followed, as far as the budget reaches.
+The tests of data and of wide counters are first left free, which proves most models at once. Only if that finds a
+cycle that can fail are they followed; see data_causality.py.
 """
 
 from __future__ import annotations
@@ -22,13 +22,14 @@ from contextlib import suppress
 from itertools import takewhile
 
 from syncharts.translator.checking.circuit_runs import FREE_DATA, has_happened, trace_of
+from syncharts.translator.checking.data_causality import prove_with_data, trace_with_data
 from syncharts.translator.checking.deadlocks import describe_deadlock
 from syncharts.translator.checking.ic3 import find_run
 from syncharts.translator.checking.symbolic.cone import Cone
 from syncharts.translator.checking.symbolic.effort import DEFAULT_BUDGET, Effort
 from syncharts.translator.checking.symbolic.search import Witness, find_witnesses
 from syncharts.translator.circuit.circuit_builder import build_circuit
-from syncharts.translator.circuit.datapath import is_counter, register_shape
+from syncharts.translator.circuit.datapath import NARROW_COUNTER, is_counter, register_shape
 from syncharts.translator.circuit.netlist import FALSE
 from syncharts.translator.circuit.sat import OutOfEffortError, SatEffort, SatSolver
 from syncharts.translator.circuit.word_ranges import WORD_BITS
@@ -37,7 +38,7 @@ from syncharts.translator.flow.flow_graph import FlowGraph
 from syncharts.translator.flow.ternary_evaluation import CycleSolver
 from syncharts.translator.support.diagnostics import BudgetExceededError, Diagnostic, ModelError
 
-_NARROW_COUNTER = 4  # bits
+_NODES_PER_INSTANT = 400  # of a trace that is to be shown instant by instant
 _FIRST_PASSES = 2
 _MINIMISING_BUDGET = 250_000
 _GATES_FOR_SAT = 2_000  # below that, BDDs are done before a SAT solver has loaded
@@ -56,17 +57,25 @@ def prove_constructive(graph: FlowGraph, solvers: list[CycleSolver], effort: Eff
     each cycle that can fail first, or BudgetExceededError.
     """
     try:
-        return _prove(graph, solvers, effort, _NARROW_COUNTER)
+        return _prove(graph, solvers, effort, NARROW_COUNTER)
     except (ModelError, BudgetExceededError) as error:
-        if not any(width > _NARROW_COUNTER for width in _counter_widths(graph)):
+        has_timers = any(width > NARROW_COUNTER for width in _counter_widths(graph))
+        caveats = [one.caveat for one in error.diagnostics] if isinstance(error, ModelError) else []
+        if not (any(caveats) if caveats else has_timers):
+            raise
+        passes, instants = prove_with_data(graph, solvers, effort)
+        if passes:
+            return passes
+        if not has_timers:
             raise
         try:
-            return _prove(graph, solvers, effort, WORD_BITS)
+            if instants * _NODES_PER_INSTANT <= effort.nodes:
+                return _prove(graph, solvers, effort, WORD_BITS)
         except BudgetExceededError:
             if effort.nodes < DEFAULT_BUDGET:  # a smaller budget must not refuse what the usual one accepts
                 raise
         for diagnostic in error.diagnostics if isinstance(error, ModelError) else ():
-            diagnostic.caveat = _FREE_COUNTERS
+            diagnostic.caveat = _FREE_COUNTERS + f"; a run of {instants:,} instants does" * bool(instants)
         raise
 
 
@@ -223,7 +232,13 @@ class _CausalityCircuit:
         error = describe_deadlock(solver, lambda flag: circuit.watched.get(flag, FALSE) in holding)
         error.trace = trace_of(circuit, witness.instants)
         if self._cone([self._unresolved[solver]]).free:
-            error.caveat = FREE_DATA
+            flags = [
+                circuit.watched[flag] for flag in (solver.stuck, *solver.blocked.values()) if flag in circuit.watched
+            ]
+            alike = [self._unresolved[solver], *[flag ^ (flag not in holding) for flag in flags]]
+            is_first = has_happened(circuit, self._any_unresolved) ^ 1
+            trace = trace_with_data(circuit, circuit.net.all_of([is_first, *alike]), self._effort)
+            error.trace, error.caveat = (trace, "") if trace else (error.trace, FREE_DATA)
         return error
 
     def least_passes(self) -> list[int]:

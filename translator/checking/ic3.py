@@ -40,13 +40,16 @@ def find_run(cone: Cone, sat: SatSolver, target: int, most_queries: int) -> Witn
     return _Search(cone, sat, most_queries).run(target)
 
 
-def decide(net: Netlist, cone: Cone, target: int, effort: SatEffort, most_queries: int) -> Witness | None:
-    """Like `find_run`, under the cone's assumption. A second solver checks the invariant before None is returned."""
-    with SatSolver(net, [], effort, _CONFLICTS) as sat:
+def decide(net: Netlist, cone: Cone, target: int, known: int, effort: SatEffort, most_queries: int) -> Witness | None:
+    """Like `find_run`, under the cone's assumption. `known` is an invariant until the target first holds.
+
+    A second solver checks the new invariant before None is returned.
+    """
+    with SatSolver(net, [known], effort, _CONFLICTS) as sat:
         search = _Search(cone, sat, most_queries, [cone.assumption])
         if witness := search.run(target):
             return witness
-    with SatSolver(net, [cone.assumption], effort, _CONFLICTS) as sat:
+    with SatSolver(net, [known, cone.assumption], effort, _CONFLICTS) as sat:
         check_invariant(cone, sat, target, search.excluded)
     return None
 
@@ -86,18 +89,20 @@ class _Search:
             if self._push_clauses():
                 return None
 
-    def _satisfiable(self, *assumptions: int) -> bool:
+    def _satisfiable(self, *assumptions: int, solution: bool = True) -> bool:
         self._queries_left -= 1
-        answer = self._sat.satisfiable(*assumptions) if self._queries_left >= 0 else None
+        answer = self._sat.satisfiable(*assumptions, solution=solution) if self._queries_left >= 0 else None
         if answer is None:
             raise OutOfEffortError
         return answer
 
-    def _satisfiable_outside(self, literals: list[int] | Cube, *assumptions: int) -> tuple[bool, list[int]]:
+    def _satisfiable_outside(
+        self, literals: list[int] | Cube, *assumptions: int, solution: bool = True
+    ) -> tuple[bool, list[int]]:
         """Whether the assumptions can hold while not all the literals do; and if not, the assumptions that matter."""
         switch = self._sat.new_literal()
         self._sat.add_clause([switch ^ 1, *[literal ^ 1 for literal in literals]])
-        answer = self._satisfiable(switch, *assumptions)
+        answer = self._satisfiable(switch, *assumptions, solution=solution)
         needed = [] if answer else self._sat.needed(assumptions)
         self._sat.add_clause([switch ^ 1])
         return answer, needed
@@ -123,7 +128,7 @@ class _Search:
                 return Witness(
                     [{literal >> 1 for literal in step.inputs if not literal & 1} for step in reversed(path)]
                 )
-            if (smaller := self._unreachable_part(cube, frame)) is None:
+            if (smaller := self._unreachable_part(cube, frame, solution=True)) is None:
                 path.append(self._lift([*map(self._after, cube)]))
                 continue
             cube = self._generalise(smaller, frame)
@@ -133,10 +138,10 @@ class _Search:
             path.pop()
         return None
 
-    def _unreachable_part(self, cube: Cube, frame: int) -> Cube | None:
+    def _unreachable_part(self, cube: Cube, frame: int, *, solution: bool = False) -> Cube | None:
         """A part of the cube's literals that no step into this frame makes true. None if a step enters the cube."""
         step = [*self._switches[frame - 1 :], *self._assumed, *map(self._after, cube)]
-        enters, needed = self._satisfiable_outside(cube, *step)
+        enters, needed = self._satisfiable_outside(cube, *step, solution=solution)
         if enters:
             return None
         kept = set(needed)
@@ -164,7 +169,7 @@ class _Search:
         for frame in range(1, len(self._cubes) - 1):
             for cube in list(self._cubes[frame]):
                 if cube in self._cubes[frame] and not self._satisfiable(
-                    *self._switches[frame:], *self._assumed, *map(self._after, cube)
+                    *self._switches[frame:], *self._assumed, *map(self._after, cube), solution=False
                 ):
                     self._exclude(cube, frame + 1)
             if not self._cubes[frame]:

@@ -77,8 +77,11 @@ class SatSolver:
         self._thread.shutdown()
         self._solver.delete()
 
-    def satisfiable(self, *assumptions: int) -> bool | None:
-        """Whether all the literals can be true at once, or None if that takes too many conflicts to tell."""
+    def satisfiable(self, *assumptions: int, solution: bool = True) -> bool | None:
+        """Whether all the literals can be true at once, or None if that takes too many conflicts to tell.
+
+        Without `solution`, which takes long to fetch, `holds` is of no use afterwards.
+        """
         answer: bool | None = None
         left, literals = self._conflicts, [*map(_dimacs, assumptions)]
         while answer is None and left > 0:
@@ -87,7 +90,7 @@ class SatSolver:
             steps = self._solver.accum_stats()["propagations"] // _PROPAGATIONS_PER_STEP
             self._effort.spend(steps - self._steps_spent)
             self._steps_spent, left = steps, left - _CONFLICTS_PER_SLICE
-        self._model = self._solver.get_model() or []
+        self._model = self._solver.get_model() if answer and solution else []
         return answer
 
     def new_literal(self) -> int:

@@ -61,6 +61,9 @@ class InterpretedModel:
         active = active_paths(self._states, engine.resting_states()) if self._states else None
         return Successor(Observation(outputs, seen.terminated, active, tasks, calls), engine.snapshot(), consulted)
 
+    def name_in_text(self, name: str) -> str:
+        return self._in_text.get(name, name)
+
     def _own_name(self, name: str) -> str:
         return self._in_model.get(name, name)
 
@@ -86,6 +89,7 @@ class EsterelText(InterpretedModel):
         states: Sequence[StateName] = () if v5 else loaded.state_names
         if states:
             _copy_states(_labels(loaded.program()), _labels(program))
+        self.program, self.is_v5 = program, v5
         super().__init__(loaded, engine, host, printed.renamed, states, v5=v5)
 
 

@@ -15,6 +15,7 @@ from collections.abc import Callable, Collection, Iterable
 
 from syncharts.translator.checking.circuit_runs import Trace, trace_of
 from syncharts.translator.checking.safety.composition import Question
+from syncharts.translator.checking.safety.word_dependencies import counters
 from syncharts.translator.checking.safety.word_order import word_orderings
 from syncharts.translator.checking.symbolic.cone import Cone
 from syncharts.translator.circuit.bit_vectors import INTEGER_CIRCUITS, NonlinearCircuit
@@ -30,6 +31,7 @@ from syncharts.translator.support.graphs import postorder
 
 _LARGEST_CONSTANT = 1 << 10
 _NARROW_OPERANDS = 16  # bits, of both together
+_SHORT_COUNTER = 6  # bits
 _MOST_WORD_BITS = 400 * WORD_BITS
 
 
@@ -62,8 +64,13 @@ class BitBlasting:
         """The latches of each register and each counter, as nodes, lowest first."""
         leaves = self._word_leaves()
         registers = [leaves[one.current >> 1] for one in self._registers()]
-        groups = [[self._lowering.bits.get(one.current >> 1) for one in group.latches] for group in self._counters()]
-        return registers + [[bit >> 1 for bit in bits if bit] for bits in groups if all(bits)]
+        return registers + self._counter_groups()
+
+    def short_counters(self) -> list[int]:
+        """The latches of the narrow numbers that count in constant steps."""
+        leaves, kept = self._word_leaves(), {one.current >> 1 for one in self._registers()}
+        registers = [leaves[index] for index in counters(self._source, by_constants=True) if index in kept]
+        return [latch for bits in registers + self._counter_groups() if len(bits) <= _SHORT_COUNTER for latch in bits]
 
     def orderings(self) -> list[Callable[[Cone], list[int]]]:
         """Orders of the variables that suit the words."""
@@ -74,8 +81,11 @@ class BitBlasting:
         kept = self._lowering.words.keys() - self._free
         return [register for register in self._source.registers if register.current >> 1 in kept]
 
-    def _counters(self) -> list[Group]:
-        return [group for group in self._source.groups if is_counter(group.variable)]
+    def _counter_groups(self) -> list[list[int]]:
+        """The counters that were bits already."""
+        bits = self._lowering.bits
+        groups = [latches for variable, latches in self._source.groups if is_counter(variable)]
+        return [[bits[one.current >> 1] >> 1 for one in own] for own in groups if own[0].current >> 1 in bits]
 
     def _word_leaves(self) -> dict[int, list[int]]:
         net = self._source.net

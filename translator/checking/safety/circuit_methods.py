@@ -25,11 +25,12 @@ from typing import NamedTuple
 
 from syncharts.translator.checking.circuit_runs import Trace, trace_of
 from syncharts.translator.checking.ic3 import decide
+from syncharts.translator.checking.register_correspondence import corresponding_registers
 from syncharts.translator.checking.safety.bit_blasting import BitBlasting
 from syncharts.translator.checking.safety.composition import Question
 from syncharts.translator.checking.safety.congruence import with_congruence
 from syncharts.translator.checking.safety.state_exploration import Stretch
-from syncharts.translator.checking.safety.word_order import registers_by_distance
+from syncharts.translator.checking.safety.word_dependencies import registers_by_distance
 from syncharts.translator.checking.symbolic.accelerated_search import AcceleratedSearch
 from syncharts.translator.checking.symbolic.cone import Cone
 from syncharts.translator.checking.symbolic.effort import Effort, Progress
@@ -37,7 +38,7 @@ from syncharts.translator.checking.symbolic.search import Witness, find_witnesse
 from syncharts.translator.checking.symbolic.space import explore
 from syncharts.translator.checking.unrolling import bounded_runs, inductive_targets
 from syncharts.translator.circuit.circuit import PortWires
-from syncharts.translator.circuit.netlist import FREE
+from syncharts.translator.circuit.netlist import FREE, TRUE
 from syncharts.translator.circuit.sat import OutOfEffortError, SatEffort
 from syncharts.translator.circuit.signal_correspondence import equal_gates
 from syncharts.translator.data.objects import Signal
@@ -91,7 +92,7 @@ def abstract_reachability(problem: Problem) -> Iterator[Answer]:
 def bit_reachability(problem: Problem) -> Iterator[Answer]:
     blasted = BitBlasting(problem.question)
     if blasted.question and blasted.has_tests:
-        yield from _shortest_by_bdds(blasted.question, blasted.trace, problem.effort)
+        yield from _shortest_by_bdds(blasted.question, blasted.trace, problem.effort, is_exact=blasted.is_exact)
 
 
 def accelerated_reachability(problem: Problem) -> Iterator[Answer]:
@@ -136,10 +137,14 @@ def _shortest(
 
 
 def _shortest_by_bdds(
-    question: Question, trace_from: Callable[[list[set[int]]], Trace], effort: Effort
+    question: Question, trace_from: Callable[[list[set[int]]], Trace], effort: Effort, *, is_exact: bool = False
 ) -> Iterator[Answer]:
-    witnesses = find_witnesses(_cone(question), list(question.events.values()), effort, _SUBJECT, _ADVICE)
-    return (_shortest(event, witness, trace_from) for event, witness in zip(question.events, witnesses, strict=True))
+    targets = list(question.events.values())
+    witnesses = find_witnesses(_cone(question), targets, effort, _SUBJECT, _ADVICE, checked=True)
+    return (
+        _shortest(event, witness, trace_from, is_exact=is_exact)
+        for event, witness in zip(question.events, witnesses, strict=True)
+    )
 
 
 def _with_leaps(blasted: BitBlasting, effort: Effort) -> Iterator[Answer]:
@@ -201,12 +206,17 @@ def bit_induction(problem: Problem) -> Iterator[Answer]:
 
 
 def ic3(problem: Problem) -> Iterator[Answer]:
+    """It assumes the register correspondence, if that can be found."""
     for event, literal, effort in _one_by_one(problem):
         blasted = BitBlasting(Question(problem.whole.circuit, {event: literal}), exact=True)
         if question := blasted.question:
-            net, queries = question.circuit.net, effort.nodes // _NODES_PER_IC3_QUERY
+            circuit, target, queries = question.circuit, question.events[event], effort.nodes // _NODES_PER_IC3_QUERY
+            known = TRUE
             with suppress(OutOfEffortError):
-                witness = decide(net, _cone(question), question.events[event], _sat_effort(effort), queries)
+                numbers, counting = blasted.numbers(), blasted.short_counters()
+                known = corresponding_registers(circuit, numbers, counting, target, _sat_effort(effort))
+            with suppress(OutOfEffortError):
+                witness = decide(circuit.net, _cone(question), target, known, _sat_effort(effort), queries)
                 yield _shortest(event, witness, blasted.trace, is_exact=True)
 
 

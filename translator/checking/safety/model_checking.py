@@ -19,11 +19,10 @@ from syncharts.translator.checking.safety import circuit_methods as methods
 from syncharts.translator.checking.safety.circuit_methods import Answer, Method, Problem
 from syncharts.translator.checking.safety.composition import Question
 from syncharts.translator.checking.safety.state_exploration import InputRun, Outcome, Runner, Stretch
-from syncharts.translator.checking.safety.word_order import counters
+from syncharts.translator.checking.safety.word_dependencies import counters, opaque_gates
 from syncharts.translator.checking.symbolic.effort import Effort
-from syncharts.translator.circuit.netlist import FALSE, FREE, OPAQUE
+from syncharts.translator.circuit.netlist import FALSE, FREE
 from syncharts.translator.support.diagnostics import BudgetExceededError
-from syncharts.translator.support.graphs import postorder
 
 # The budget is in BDD nodes. Engines may run one instant for so many of them, and one more for each open event.
 _NODES_PER_INSTANT = 200
@@ -35,6 +34,7 @@ _LEAST_REPLAY = 100_000  # instants that are run one by one
 
 _DATA = "no proof was found with the data abstracted, and no values were found that show the opposite"
 _OPAQUE = "no proof was found with floats and host code abstracted, and no values were found that show the opposite"
+ABSTRACTED = "; floats and host code were abstracted"
 NO_HOST = "no proof was found, and a trace counts only once it has run; give the host code with --host"
 
 Step = Callable[[], None]
@@ -101,6 +101,8 @@ class ModelChecker:
             *self._thorough_methods(),
         )
         self._run_methods([event], steps)
+        if self._runner and event in self._runs and self._runs[event].length > _LONGEST_TO_SHORTEN:
+            self._runs[event] = self._runner.with_fewer_inputs(event, self._runs[event])
         return self._finding(event)
 
     def decide_all(self, events: Collection[str]) -> dict[str, Finding]:
@@ -160,16 +162,7 @@ class ModelChecker:
     @cached_property
     def _opaque_events(self) -> set[str]:
         """Those that depend on something opaque, in any instant."""
-        circuit = self._question.circuit
-        gates = circuit.net.gates
-        found = [index for index, gate in enumerate(gates) if gate.kind in OPAQUE]
-        readers: list[list[int]] = [[] for _ in gates] if found else []
-        for index, gate in enumerate(gates if found else ()):
-            for operand in gate.operands:
-                readers[operand >> 1].append(index)
-        for latch in (*circuit.latches, *circuit.registers) if found else ():
-            readers[latch.next >> 1].append(latch.current >> 1)
-        opaque = set(postorder(found, readers.__getitem__))
+        opaque = opaque_gates(self._question.circuit)
         return {event for event, literal in self._question.events.items() if literal >> 1 in opaque}
 
     def _keep_best_runs(self, outcomes: Iterable[Outcome]) -> list[str]:

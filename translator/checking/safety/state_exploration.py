@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Collection, Hashable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import NamedTuple
 
 from syncharts.translator.checking.safety.monitors import Monitor, Repeating
@@ -18,6 +19,7 @@ from syncharts.translator.support.breadth_first import BreadthFirstSearch
 
 _REPORT_EVERY = 64
 _SHRINKING_INSTANTS = 20_000
+_SHRUNK_INPUTS = 8
 
 
 class Stretch(NamedTuple):
@@ -155,4 +157,16 @@ class Runner:
             trace = run.trace()
             if (fewer := self.stimuli.least({**trace[index], name: None})) is not None:
                 run = self.run_to(event, [*trace[:index], fewer, *trace[index + 1 :]]) or run
+        return run
+
+    def with_fewer_inputs(self, event: str, run: InputRun) -> InputRun:
+        """Like `shrunk` for a long run, but it tries only to leave out inputs, and only a few of them."""
+        stretches, last = run.stretches(), self.instants + _SHRINKING_INSTANTS
+        given = [(place, name) for place, (inputs, _) in enumerate(stretches) for name in inputs]
+        for place, name in given[-_SHRUNK_INPUTS:]:
+            if (fewer := self.stimuli.least({**stretches[place].inputs, name: None})) is not None:
+                tried = [*stretches[:place], Stretch(fewer, stretches[place].repeat), *stretches[place + 1 :]]
+                outcomes = islice(self.play_stretches(tried), max(last - self.instants, 0))
+                if found := next((found for found, events in outcomes if event in events), None):
+                    run, stretches = found, tried
         return run

@@ -1,4 +1,4 @@
-"""Orders of BDD variables for a bit-blasted circuit, and which registers lie nearest to a question.
+"""Orders of BDD variables for a bit-blasted circuit.
 
 Words that are added, compared or copied must have their bits interleaved, highest first, or their BDDs are exponential.
 They form a *cluster*. All counters form one too, although no gate may join them: time does, since two timers that run
@@ -7,53 +7,18 @@ together keep their difference. Control comes first, then the other clusters, an
 
 from __future__ import annotations
 
-from collections import defaultdict, deque
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 
+from syncharts.translator.checking.safety.word_dependencies import counters
 from syncharts.translator.checking.symbolic.cone import Cone
 from syncharts.translator.checking.symbolic.ordering import by_text
 from syncharts.translator.circuit.circuit import Circuit
-from syncharts.translator.circuit.netlist import BITS, Kind, Netlist
+from syncharts.translator.circuit.netlist import BITS
 
 # A cluster with no wider word stands among the control. Which limit is better depends on the model.
 _NARROW_WIDTHS = (8, 3)
-
-
-def counters(circuit: Circuit) -> list[int]:
-    """The registers whose next value is computed from their present one, as indices of gates."""
-    net, found = circuit.net, []
-    for register in circuit.registers:
-        operators = [2 * index for index in _word_cone(net, [register.next]) if net.gates[index].kind is Kind.OPERATOR]
-        if register.current >> 1 in _word_cone(net, operators):
-            found.append(register.current >> 1)
-    return found
-
-
-def _word_cone(net: Netlist, roots: Iterable[int]) -> set[int]:
-    seen, stack = set[int](), [root >> 1 for root in roots]
-    while stack:
-        if (index := stack.pop()) not in seen and net.gates[index].kind not in BITS:
-            seen.add(index)
-            stack += [operand >> 1 for operand in net.gates[index].operands]
-    return seen
-
-
-def registers_by_distance(circuit: Circuit, roots: Iterable[int]) -> list[int]:
-    """The registers on which the roots or the relations depend, those first that can change them soonest."""
-    net = circuit.net
-    following = {latch.current >> 1: latch.next for latch in (*circuit.latches, *circuit.registers)}
-    seen, found, pending = set[int](), [], deque([*roots, circuit.relations])
-    while pending:
-        instant = deque([pending.popleft() >> 1])
-        while instant:
-            if (index := instant.popleft()) not in seen:
-                seen.add(index)
-                instant += [operand >> 1 for operand in net.gates[index].operands]
-                if index in following:
-                    pending.append(following[index])
-                    found += [index] * (net.gates[index].kind is Kind.REGISTER)
-    return found
 
 
 def word_orderings(

@@ -75,6 +75,11 @@ class LinearInvariant:
         self._encoding = encoding
         self._is_bit = [encoding.is_bit(latch.current) for latch in encoding.latches]
         self._names = [f"s{part}" for part in range(len(self._is_bit))]
+        self._variables = [
+            (z3.Bool if is_bit else z3.Int)(name, encoding.context)
+            for name, is_bit in zip(self._names, self._is_bit, strict=True)
+        ]
+        self._parsed: tuple[str, Term] = "", None
         self._words = [part for part, is_bit in enumerate(self._is_bit) if not is_bit]
         self._sums: list[Linear] = [{part: sign} for part in self._words for sign in (1, -1)]
         pairs = combinations(self._words[-_PAIRED_REGISTERS:], 2)
@@ -143,5 +148,8 @@ class LinearInvariant:
         for place, text in self._texts.items():
             cases.setdefault(tuple([part for part, _ in place]), []).append(text)
         text = " ".join(f"(or false {' '.join(texts)})" for texts in cases.values())
-        names = dict(zip(self._names, state, strict=True))
-        return z3.parse_smt2_string(f"(assert (and true {text}))", decls=names, ctx=self._encoding.context)[0]
+        if text != self._parsed[0]:
+            names = dict(zip(self._names, self._variables, strict=True))
+            [formula] = z3.parse_smt2_string(f"(assert (and true {text}))", decls=names, ctx=self._encoding.context)
+            self._parsed = text, formula
+        return z3.substitute(self._parsed[1], *zip(self._variables, state, strict=True))

@@ -54,15 +54,8 @@ class AcceleratedSearch:
             if not wanted:
                 return
             fresh = reachability.advance(fresh)
-        check_invariant(traversal, reachability.reached, [goals[target] for target in wanted])
+        traversal.check_invariant(reachability.reached, [goals[target] for target in wanted])
         self.witnesses.update(dict.fromkeys(wanted))
-
-
-def check_invariant(traversal: Traversal, states: Bdd, goals: Sequence[Bdd]) -> None:
-    """Asserts that the states include the first, that no instant leaves them, and that none of them meets a goal."""
-    allowed = states & traversal.space.allowed
-    wrong = [traversal.initial & ~states, traversal.moves(states, ~states), *[allowed & goal for goal in goals]]
-    assert not any(part.satisfiable() for part in wrong), "an invariant must pass its check"
 
 
 class _Reachability:

@@ -13,7 +13,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from itertools import chain
+from operator import or_
 
 from syncharts.translator.checking.symbolic.cone import Cone, LatchGroup
 from syncharts.translator.checking.symbolic.effort import Effort
@@ -37,13 +39,14 @@ class Witness:
 
 
 def find_witnesses(
-    cone: Cone, targets: Sequence[int], effort: Effort, subject: str, advice: str
+    cone: Cone, targets: Sequence[int], effort: Effort, subject: str, advice: str, *, checked: bool = False
 ) -> list[Witness | None]:
     """A shortest witness for each target, or None where it is never true. The targets must be among the cone's roots.
 
-    All share their traversals. Raises BudgetExceededError, worded with `subject` and `advice`; see `explore`.
+    All share their traversals. Raises BudgetExceededError, worded with `subject` and `advice`; see `explore`. If
+    `checked`, a separate query confirms the invariant behind each None.
     """
-    search = _WitnessSearch(cone, targets)
+    search = _WitnessSearch(cone, targets, checked=checked)
     explore(cone, search.abstractly, effort, subject, advice, search.exactly)
     return [search.witnesses.get(target) for target in targets]
 
@@ -51,7 +54,8 @@ def find_witnesses(
 class _WitnessSearch:
     """The witnesses and the visible latches so far. It holds no BDDs, so it outlives a Space that overflows."""
 
-    def __init__(self, cone: Cone, targets: Sequence[int]) -> None:
+    def __init__(self, cone: Cone, targets: Sequence[int], *, checked: bool) -> None:
+        self._checked = checked
         self.witnesses: dict[int, Witness] = {}
         self._cone = cone
         self._open = dict.fromkeys(targets)
@@ -80,6 +84,8 @@ class _WitnessSearch:
                 )
             if not self._open:
                 break
+        if self._checked and self._open:
+            traversal.check_invariant(reached, space.functions(list(self._open), reached))
 
     def _find_in_layers(
         self, traversal: Traversal, layers: Iterable[Bdd], goals: list[Bdd], *, hold_everywhere: bool
@@ -94,6 +100,7 @@ class _WitnessSearch:
             if hold_everywhere and not wanted.member(index).satisfiable():
                 del self._open[target]
         passed: list[Bdd] = []
+        invariant = None
         for layer in layers:
             passed.append(layer)
             for index in wanted.meeting(layer):
@@ -105,9 +112,14 @@ class _WitnessSearch:
                 wanted.remove(index)
             is_deep = hold_everywhere and len(passed) == _INDUCTION_AT
             if not wanted.whole.satisfiable() or (
-                is_deep and traversal.never_leads_to(wanted.whole, _INDUCTION_STEPS, _INDUCTION_NODES)
+                is_deep
+                and (invariant := traversal.invariant_without(wanted.whole, _INDUCTION_STEPS, _INDUCTION_NODES))
+                is not None
             ):
                 break
+        left = [goal for target, goal in zip(targets, goals, strict=True) if target in self._open]
+        if self._checked and hold_everywhere and left:
+            traversal.check_invariant(reduce(or_, passed) if invariant is None else invariant, left)
         return []
 
     def _concretise(self, traversal: Traversal, route: list[Bdd], goal: Bdd) -> tuple[Witness, list[LatchGroup]]:

@@ -7,7 +7,7 @@ cluster that names it has been applied.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from oxidd.util import BooleanOperator
@@ -125,14 +125,20 @@ class Traversal:
             route.append(self.moves(layer, self.states_of(route[-1])))
         return route[::-1]
 
-    def never_leads_to(self, states: Bdd, steps: int, nodes: int) -> bool:
-        """Whether backward reachability from the states converges within the limits, and misses the initial state."""
+    def check_invariant(self, states: Bdd, goals: Iterable[Bdd]) -> None:
+        """Asserts that the states include the first, that no instant leaves them, and that none meets a goal."""
+        allowed = states & self.space.allowed
+        wrong = [(self.initial | self.image(states)) & ~states, *[allowed & goal for goal in goals]]
+        assert not any(part.satisfiable() for part in wrong), "an invariant must pass its check"
+
+    def invariant_without(self, states: Bdd, steps: int, nodes: int) -> Bdd | None:
+        """All that never leads to the states, if that is found within the limits and includes the initial state."""
         predecessors = frontier = states
         for _ in range(steps):
             if (frontier & self.initial).satisfiable() or frontier.node_count() > nodes:
                 break
             frontier = self.states_of(self.moves(self.space.true, frontier)) & ~predecessors
             if not frontier.satisfiable():
-                return True
+                return ~predecessors
             predecessors |= frontier
-        return False
+        return None
