@@ -161,8 +161,9 @@ def test_generated_code_that_crashes_or_hangs_is_refuted(monkeypatch, code, said
 
 
 @needs("cc", "node", "iverilog")
-def test_with_integer_inputs_the_legs_are_only_tested():
-    _, *legs, _ = syncharts.load("vending.json").roundtrip(budget=200_000)
+def test_with_integer_inputs_the_mapping_is_proved_and_the_targets_are_tested():
+    _, mapping, *legs, _ = syncharts.load("vending.json").roundtrip(budget=200_000)
+    assert str(mapping) == "Esterel^sp: proved (for all values in all reachable states)"
     assert [leg.status for leg in legs] == ["tested"] * len(legs) and not any(legs)
     assert all(leg.detail.endswith("instants, covering 3 of 3 states, 5 of 5 transitions") for leg in legs)
 
@@ -188,7 +189,8 @@ class TestWithoutC:
         assert statuses(syncharts.load("traffic.xml"), budget=800)["Esterel^sp"] == "tested"
 
     def test_host_code_has_stand_ins(self):
-        leg = syncharts.load("thermostat.xml").roundtrip(budget=200_000)[1]
+        _, mapping, leg, *_ = syncharts.load("thermostat.xml").roundtrip(budget=200_000)
+        assert mapping and mapping.detail.endswith("floats and host code were abstracted")
         assert leg.status == "tested" and "stand-ins" in leg.detail and "2 of 2 transitions" in leg.detail
 
     def test_names_that_esterel_lacks_are_followed(self):

@@ -69,8 +69,13 @@ def test_a_cycle_through_values():
     assert error.caveat == ""
 
 
-def test_free_data_is_admitted():
+def test_the_trace_has_the_values_that_lead_there():
     [error] = errors(module("await N; if ?N > 5 then present O then emit O end end"))
+    assert (error.trace, error.caveat) == ([{}, {"N": 6}], "")
+
+
+def test_free_data_is_admitted():
+    [error] = errors(module("await N; if float(?N) > 5.0f then present O then emit O end end"))
     assert (error.trace, error.caveat) == ([{}, {"N": 0}], FREE_DATA)
 
 
