@@ -25,7 +25,7 @@ class _ProgressLine:
             work = f"{progress.instants:,} instants run"
             if progress.budget:
                 work = f"{progress.instants:,} instants deep, {progress.nodes:,} of {progress.budget:,} {progress.unit}"
-            self._draw(f"{now - self._start:.0f} s: {work}")
+            self._draw(f"{now - self._start:.0f} s: {work}" + (f" ({progress.task})" if progress.task else ""))
 
     def clear(self) -> None:
         if self._width:

@@ -43,7 +43,8 @@ class Verifier:
     def __init__(
         self, loaded: Loaded, given: Sequence[Property], observers: Iterable[Loaded], effort: Effort, host: Host | None
     ) -> None:
-        self._loaded, self.effort, self._host = loaded, effort, host
+        self._loaded, self._host, self._task, show = loaded, host, "causality", effort.progress
+        self.effort = effort = effort._replace(progress=show and (lambda now: show(now._replace(task=self._task))))
         properties = [*(loaded.chart.properties if loaded.chart else ()), *given]
         for comment in [] if loaded.chart else [*read_property_comments(loaded.interface.location.source)][:1]:
             message = "the properties in these comments are not checked, since they speak of a chart"
@@ -65,14 +66,17 @@ class Verifier:
             self.found = self._nothing_known("the model fails before its first instant")
             self.found.run_time_errors[:] = [at_start]
             return self.found
-        found = self.found
+        found, self._task = self.found, "run-time errors"
         found.run_time_errors[:] = RunTimeErrors(self.subject, self.effort).verdicts(self._scope)
+        self._task = "assumptions"
         is_satisfiable = self._check_assumptions()
         checks = [partial(self._check_property, one, is_satisfiable=is_satisfiable) for one in self.claimed]
         checks += [partial(self._check_observer, observer) for observer in self.observers]
         for place, check in enumerate(checks):
+            self._task = f"claim {place + 1} of {len(checks)}"
             found.properties[place] = _given_errors(check(), found.run_time_errors[0])
         if is_satisfiable:
+            self._task = "dead parts"
             self._find_dead_parts()
         return found
 

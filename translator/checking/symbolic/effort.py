@@ -26,6 +26,7 @@ class Progress(NamedTuple):
     nodes: int
     budget: int
     unit: str = "BDD nodes"
+    task: str = ""  # which of several questions it is on
 
 
 class Effort(NamedTuple):
