@@ -5,12 +5,13 @@ The chart interpreter is observed directly. Each other engine runs the chart wit
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import partial
 from typing import Any, cast
 
 from syncharts.driver.loading import Loaded
 from syncharts.driver.repeating import Looping, restorable
+from syncharts.translator.chart.elements import Property
 from syncharts.translator.data.acceleration import pass_while
 from syncharts.translator.data.affine_integers import pinned
 from syncharts.translator.data.engine_protocol import Engine, Host
@@ -35,10 +36,11 @@ _Observer = Callable[[Mapping[str, Any], Mapping[str, Any]], Observe]
 class CheckedEngine:
     """Raises BrokenPropertyError after an instant that breaks an assumption or, failing that, an assertion."""
 
-    def __init__(self, loaded: Loaded, engine: Engine, observer: _Observer, host: Host | None) -> None:
-        assert loaded.chart
+    def __init__(
+        self, loaded: Loaded, engine: Engine, observer: _Observer, host: Host | None, properties: Sequence[Property]
+    ) -> None:
         self.inner, self._observer, self._state = engine, observer, restorable(engine)
-        self._properties = sorted(loaded.chart.properties, key=lambda one: one.kind != "assume")
+        self._properties = sorted(properties, key=lambda one: one.kind != "assume")
         self._host_needs = host_needs(self._properties)
         check_host(loaded.interface, self._host_needs, host)
         self._evaluation = PropertyEvaluation(self._properties, host)
@@ -93,11 +95,13 @@ class _CheckedLooping(CheckedEngine):
         return pass_while(evaluation, all_hold, loop(most))
 
 
-def checked_interpreter(loaded: Loaded, engine: ChartEngine, host: Host | None) -> CheckedEngine:
+def checked_interpreter(
+    loaded: Loaded, engine: ChartEngine, host: Host | None, properties: Sequence[Property]
+) -> CheckedEngine:
     chart = loaded.chart
     assert chart
     engine.keep_details()
-    return CheckedEngine(loaded, engine, lambda inputs, _: ChartObserver(chart, engine, inputs), host)
+    return CheckedEngine(loaded, engine, lambda inputs, _: ChartObserver(chart, engine, inputs), host, properties)
 
 
 def checked_with_probes(loaded: Loaded, make: Callable[[Loaded], Engine], host: Host | None) -> CheckedEngine:
@@ -108,4 +112,4 @@ def checked_with_probes(loaded: Loaded, make: Callable[[Loaded], Engine], host: 
         Loaded(loaded.report, loaded.files, loaded.interface, None, loaded.chart, _programs={False: watched.program})
     )
     kind = _CheckedLooping if isinstance(engine, Looping) else CheckedEngine
-    return kind(loaded, engine, partial(through_probes, watched.sources, engine), host)
+    return kind(loaded, engine, partial(through_probes, watched.sources, engine), host, loaded.chart.properties)

@@ -89,7 +89,7 @@ def checked(loaded: Loaded, engine: ChartEngine, host: Host | None) -> Engine:
         return engine
     from syncharts.driver.checked_engines import checked_interpreter
 
-    return checked_interpreter(loaded, engine, host)
+    return checked_interpreter(loaded, engine, host, loaded.chart.properties)
 
 
 def _checked_with_probes(loaded: Loaded, row: _EngineRow, host: Host | None) -> Engine:

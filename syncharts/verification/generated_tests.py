@@ -7,24 +7,28 @@ analysis then adds traces until a transition with a wrong target fails one.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 
+from syncharts.driver.checked_engines import checked_interpreter
 from syncharts.driver.loading import Loaded
 from syncharts.simulator import Simulator
 from syncharts.traces.steps import TraceInstant
+from syncharts.translator.chart.elements import Property
 from syncharts.translator.checking.safety.state_exploration import Stretch
 from syncharts.translator.checking.symbolic.effort import Effort, Progress
 from syncharts.translator.data.acceleration import WORTH_ACCELERATING, pass_while
-from syncharts.translator.data.engine_protocol import Host
+from syncharts.translator.data.engine_protocol import Engine, Host
+from syncharts.translator.interpreters.chart.chart_engine import ChartEngine
 from syncharts.translator.support.diagnostics import ReactionError
 from syncharts.verification.coverage import Coverage
 from syncharts.verification.mutant_monitors import Visible, react
 from syncharts.verification.mutation_analysis import distinguishing_traces
 from syncharts.verification.reachable_parts import ReachableParts, probed
 from syncharts.verification.redirections import Redirection
+from syncharts.verification.watched_subjects import WatchedSubject
 
 _MOST_LINES = 1000  # for one wait
 
@@ -43,18 +47,21 @@ def generate_tests(loaded: Loaded, effort: Effort, host: Host | None) -> Suite:
     """Generates the tests of a chart.
 
     The longest witnesses are taken first, since they cover others. Each gets one more instant, which shows where it has
-    led.
+    led. All traces keep the chart's assumptions.
     """
     assert loaded.chart
     coverage = Coverage(loaded.chart, host)
-    reachable = ReachableParts(probed(loaded, effort, host), effort)
+    assumed = [one for one in loaded.chart.properties if one.kind == "assume"]
+    subject = WatchedSubject(loaded, assumed, [], effort, host) if assumed else probed(loaded, effort, host)
+    reachable = ReachableParts(subject, effort)
+    kept_part = partial(_within_assumptions, loaded, assumed, host)
     wanted = [(("state", state.index), found.run) for state, found in reachable.states.items() if found.run]
     wanted += [(("transition", one.index), found.run) for one, found in reachable.transitions.items() if found.run]
     covered, candidates, instants = Counter[tuple[str, int]](), [], 0
     for part, run in sorted(wanted, key=lambda pair: -pair[1].length):
         if not covered[part]:
             coverage.ever_entered, coverage.ever_fired = set(), set()
-            trace = _expecting(loaded, coverage, [*run.stretches(), Stretch({})])
+            trace = _expecting(loaded, coverage, kept_part([*run.stretches(), Stretch({})]))
             parts = [("state", index) for index in coverage.ever_entered]
             parts += [("transition", index) for index in coverage.ever_fired]
             covered.update(parts)
@@ -73,7 +80,7 @@ def generate_tests(loaded: Loaded, effort: Effort, host: Host | None) -> Suite:
     given = [[Stretch(dict(one.inputs), one.repeat) for one in trace] for trace in traces]
     added, survivors, untried = distinguishing_traces(loaded, given, effort, host)
     # An added trace may go on from where an earlier one ends, which then is not needed.
-    longer = [_expecting(loaded, coverage, trace) for trace in added]
+    longer = [_expecting(loaded, coverage, kept_part(trace)) for trace in added]
     inputs = [[(one.inputs, one.repeat) for one in trace] for trace in (*traces[::-1], *longer)]
     kept = [
         trace
@@ -81,6 +88,24 @@ def generate_tests(loaded: Loaded, effort: Effort, host: Host | None) -> Suite:
         if not any(later[: len(trace)] == inputs[place] for later in inputs[max(place + 1, len(traces)) :])
     ]
     return Suite(kept, coverage, reachable, survivors, untried)
+
+
+def _within_assumptions(
+    loaded: Loaded, assumed: list[Property], host: Host | None, trace: Iterable[Stretch]
+) -> Iterator[Stretch]:
+    """The trace up to the instant that breaks an assumption, without that."""
+    assert loaded.chart
+    engine = checked_interpreter(loaded, ChartEngine(loaded.chart, host), host, assumed) if assumed else None
+    for inputs, repeat in trace:
+        passed = pass_while(engine, partial(_reacts, engine, inputs), repeat) if engine else repeat
+        yield Stretch(inputs, passed)
+        if passed < repeat:
+            return
+
+
+def _reacts(engine: Engine, inputs: Mapping[str, Any]) -> bool:
+    engine.react(inputs)
+    return True
 
 
 def _expecting(loaded: Loaded, coverage: Coverage, trace: Iterable[Stretch]) -> list[TraceInstant]:

@@ -163,7 +163,8 @@ def test_what_host_code_prints_stays_out_of_the_results():
 def test_a_long_analysis_shows_progress_on_a_terminal_and_stops_on_ctrl_c():
     import pty
 
-    model = module("M", "input A; output O; await 1000000000 A; emit O")
+    generator = "x := x * 1103515245 + 12345; if x = 77 then emit O end; pause"
+    model = module("M", f"output O; var x := 1 : integer in loop {generator} end end")
     reader, terminal = pty.openpty()
     with started(
         "verify", model, "--never", "O", "--save-trace", "long.jsonl", "--budget", 10**8, stderr=terminal
@@ -175,6 +176,6 @@ def test_a_long_analysis_shows_progress_on_a_terminal_and_stops_on_ctrl_c():
         child.send_signal(signal.SIGINT)
         while b"interrupted" not in shown:
             shown += os.read(reader, 200)
-        assert (child.wait(), child.stdout.read()) == (130, "")
+        assert (child.wait(), child.stdout.readline()) == (130, "never O: unknown (the analysis was interrupted)\n")
     os.close(reader)
-    assert b"Traceback" not in shown and not os.path.exists("long.jsonl")
+    assert b"(claim 1 of 1)" in shown and b"Traceback" not in shown and not os.path.exists("long.jsonl")

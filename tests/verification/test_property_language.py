@@ -181,6 +181,13 @@ def test_a_chart_s_own_properties_are_proved_and_checked_in_runs():
         assert "instant 3: the assumption 'always level <> 1' is broken" in shown.err
 
 
+def test_generated_tests_keep_the_assumptions():
+    write_tank(assumes=[{"always": "level = 1"}])
+    found = commands.syncharts("test", "tank.json", "--generate", "t.jsonl", "--budget", 100_000)
+    assert "2 of 3 transitions" in found.out
+    assert commands.syncharts("test", "tank.json", "t.jsonl").status == 0
+
+
 def test_own_properties_are_kept_shown_and_not_compiled():
     write_tank()
     plain = syncharts.load("tank.json").generate("c")

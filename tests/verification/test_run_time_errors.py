@@ -168,7 +168,7 @@ def test_the_campaign_finds_a_proof_that_ignores_errors(monkeypatch):
     from tests.campaigns import verdicts
 
     proved = [syncharts.Verdict("no run-time error", "proved", "")]
-    monkeypatch.setattr(run_time_errors.RunTimeErrors, "verdicts", lambda self: proved)
+    monkeypatch.setattr(run_time_errors.RunTimeErrors, "verdicts", lambda *_: proved)
     monkeypatch.setattr(verdicts, "random_model", lambda rng: (syncharts.load(FAULTS / "cut-short.xml"), None))
     assert "contradicts" in campaign(1)[1][0]
 
