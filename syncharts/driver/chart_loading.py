@@ -13,7 +13,7 @@ from syncharts.translator.chart.elements import Chart
 from syncharts.translator.chart.rules import check_chart
 from syncharts.translator.kernel import loop_rule
 from syncharts.translator.kernel.statements import Program
-from syncharts.translator.support.diagnostics import BudgetExceededError, Report, Source
+from syncharts.translator.support.diagnostics import BudgetExceededError, Diagnostic, ModelError, Report, Source
 
 
 def load_chart(
@@ -33,3 +33,13 @@ def load_chart(
         if state.body:
             loop_rule.check_loops(Program(chart.interface, state.body.expanded), report)
     return document, chart
+
+
+def resolve_data(data: Mapping[str, object]) -> tuple[Chart | None, list[Diagnostic]]:
+    """A chart that runs no file, and its errors. With errors it is good only for placing them, or it is None."""
+    report = Report()
+    try:
+        _, chart = load_chart(data, None, SourceFiles((), report), report, check_loops=False)
+    except ModelError as error:
+        return None, list(error.diagnostics)
+    return chart, [found for found in report.diagnostics if found.severity == "error"]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from syncharts.driver.chart_loading import resolve_data
 from syncharts.driver.loading import Loaded, load_model
 from syncharts.driver.property_comments import with_properties
 from syncharts.translator.checking.symbolic.effort import Effort
@@ -37,7 +38,7 @@ def structured_chart(program: Loaded, effort: Effort | None = None) -> Structure
     effort, at, reasons = effort or Effort(), program.interface.location, list[str]()
     with deep_recursion():
         program.compilation().check(*effort)
-        for draft in draft_charts(program.modules):
+        for draft in draft_charts(program.modules, resolve_data):
             try:
                 chart = load_model(chart_data(draft))
                 verdict = checked_against(program, chart, effort)
@@ -49,6 +50,7 @@ def structured_chart(program: Loaded, effort: Effort | None = None) -> Structure
                 continue
             if verdict.status != "refuted":
                 dropped = [(at, f"a better chart was dropped, since it failed its check: {one}") for one in reasons[:1]]
+                chart = load_model(chart_data(draft.respelled)) if draft.respelled else chart
                 chart, left_out = with_properties(chart, program)
                 return StructuredChart(chart, verdict, dropped + draft.notes + left_out)
             reasons.append(verdict.detail)

@@ -6,9 +6,12 @@ from collections.abc import Iterator, Sequence
 
 from syncharts.translator.esterel import syntax
 from syncharts.translator.to_chart.draft import DraftChart
+from syncharts.translator.to_chart.recognition.recogniser import Resolve, recognised_chart
 from syncharts.translator.to_chart.synthesis import synthesized_charts
 
 
-def draft_charts(modules: Sequence[syntax.Module]) -> Iterator[DraftChart]:
+def draft_charts(modules: Sequence[syntax.Module], resolve: Resolve) -> Iterator[DraftChart]:
     """Charts for the main module and those that it runs, the best first. The first that passes its check is kept."""
+    if recognised := recognised_chart(modules, resolve):
+        yield recognised
     yield from synthesized_charts(modules)

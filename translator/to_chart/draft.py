@@ -112,6 +112,8 @@ class DraftChart:
     outputs: list[DraftDeclaration] = field(default_factory=list)
     relations: list[str] = field(default_factory=list)
     notes: list[tuple[Location, str]] = field(default_factory=list)
+    # The same chart with the names that Esterel cannot spell, to be written once this one has passed its check.
+    respelled: DraftChart | None = None
 
 
 def states_in(state: DraftState) -> Iterator[DraftState]:

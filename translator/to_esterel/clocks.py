@@ -29,7 +29,8 @@ class Clock:
     def __init__(self, state: State, names: Names) -> None:
         self._names, self._at = names, state.location
         self._is_threaded = bool(state.regions or state.body)
-        afters = [timer for timer in state.timers if timer.kind == "after"]
+        timers = counted_timers(state)
+        afters = [timer for timer in timers if timer.kind == "after" or timer.instants == 1]
         varying = [timer for timer in afters if timer.instants is None]
         self._type = UINT32 if any(timer.limit.type == UINT32 for timer in varying) else INTEGER
         self._age = self._variable(state, "age", self._type) if afters else None
@@ -37,24 +38,24 @@ class Clock:
         if varying:
             self._greatest = e.Literal(TYPES[self._type].values[-1], self._type)
         self._phases: dict[int | None, tuple[Variable, e.Expr]] = {}
-        for timer in state.timers:
+        for timer in timers:
             if timer.kind == "every" and timer.instants != 1 and timer.instants not in self._phases:
                 self._phases[timer.instants] = self._variable(state, "phase", INTEGER), timer.limit
 
         self._signals: dict[tuple[str, int | None], tuple[Signal, Timer]] = {}
-        for timer in state.timers if self._is_threaded else ():
-            if (timer.kind, timer.instants) not in self._signals:
+        for timer in timers if self._is_threaded else ():
+            if _key(timer) not in self._signals:
                 name = names.helper(state, f"{timer.kind}_{timer.instants}" if timer.instants else "time")
                 role = f"{timer.name} holds in '{state.path}'" if timer.instants else ""
                 signal = Signal(name, None if timer.instants else self._type, location=timer.location, role=role)
-                self._signals[timer.kind, timer.instants] = signal, timer
+                self._signals[_key(timer)] = signal, timer
 
     def _variable(self, state: State, purpose: str, type_name: str) -> Variable:
         return Variable(self._names.helper(state, purpose), type_name, e.Literal(0, INTEGER), self._at, role="")
 
     def signal(self, timer: Timer) -> Signal | None:
         """The signal that is present when the term holds. None if the term is a test of data."""
-        return self._signals[timer.kind, timer.instants][0] if self._is_threaded and timer.instants else None
+        return self._signals[_key(timer)][0] if self._is_threaded and timer.instants else None
 
     def test(self, timer: Timer, *, on_entry: bool) -> e.Expr:
         """A term without a signal, as a data expression. `on_entry`, its limit is not constant."""
@@ -65,10 +66,8 @@ class Clock:
         return self._reached(e.Value(self._signals["after", None][0], self._type), timer)
 
     def _reads_variables(self, timer: Timer) -> e.Expr:
-        if timer.kind == "after" and self._age:
+        if self._age and (timer.kind == "after" or timer.instants == 1):
             return self._reached(e.Read(self._age), timer)
-        if timer.instants == 1:
-            return e.TRUE
         return e.Binary("=", e.Read(self._phases[timer.instants][0]), e.Literal(0, INTEGER), BOOLEAN)
 
     def _reached(self, age: e.Expr, timer: Timer) -> e.Expr:
@@ -108,11 +107,24 @@ class Clock:
             if self._age and signal.type:
                 code.append(s.Emit(signal.name, s.Name(self._age.name), location=at))
                 continue
-            holds, emission = self._reads_variables(timer), s.Emit(signal.name, location=at)
-            test = emission if holds == e.TRUE else if_then(spell(holds, self._names), [emission], at)
-            code.append(s.Section(test, timer.name))
+            holds = spell(self._reads_variables(timer), self._names)
+            code.append(if_then(holds, [s.Emit(signal.name, location=at)], at))
         return [s.Section(sequence(with_variables(self.variables(), every_instant([], code, self._at))), "time")]
 
 
 def clocks_of(chart: Chart, names: Names) -> dict[State, Clock]:
-    return {state: Clock(state, names) for state in chart.states if state.timers}
+    return {state: Clock(state, names) for state in chart.states if counted_timers(state)}
+
+
+def counted_timers(state: State) -> list[Timer]:
+    """The terms that need a clock. `after(1)` only tells the first instant from the others, which have other code."""
+    return [timer for timer in state.timers if timer.instants != 1 or may_start_late(state)]
+
+
+def may_start_late(state: State) -> bool:
+    """Whether it is a macrostate whose during actions may first run at any age."""
+    return bool((state.regions or state.body) and state.suspension and state.suspension.immediate)
+
+
+def _key(timer: Timer) -> tuple[str, int | None]:
+    return "after" if timer.instants == 1 else timer.kind, timer.instants

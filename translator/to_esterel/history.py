@@ -61,8 +61,8 @@ _PLAIN = Ways([None])
 class Histories:
     """The memory of each region that needs one, and the ways into each state."""
 
-    def __init__(self, chart: Chart, levels: LevelIndex, names: Names) -> None:
-        self._levels = levels
+    def __init__(self, chart: Chart, levels: LevelIndex, names: Names, numbers: dict[Region, dict[State, int]]) -> None:
+        self._levels, self._given_numbers = levels, numbers
         self.memories: dict[Region, HistoryVariable] = {}
         self._ways: dict[State, Ways] = {}
         self._decisive: set[State | None] = set()
@@ -96,6 +96,8 @@ class Histories:
             self._ways[state] = Ways(ways, signals, own_scope=postponed)
             for region in state.regions if any(usual) else ():
                 numbers = {inner: number for number, inner in enumerate(memorable_states(region, self._levels), 1)}
+                if numbers.keys() <= (given := self._given_numbers.get(region, {})).keys():
+                    numbers = given
                 role = f"{region.name}_memory" if region.name else "memory"
                 self.memories[region] = HistoryVariable(names.helper(state, role), numbers)
                 for inner in numbers:

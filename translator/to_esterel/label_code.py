@@ -20,10 +20,9 @@ from syncharts.translator.data.data_types import BOOLEAN
 from syncharts.translator.data.objects import Signal
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.spelling import spell, spell_event
-from syncharts.translator.esterel.trees import sequence
 from syncharts.translator.kernel.statements import expressions
 from syncharts.translator.support.diagnostics import Location
-from syncharts.translator.to_esterel.clocks import clocks_of
+from syncharts.translator.to_esterel.clocks import clocks_of, may_start_late
 from syncharts.translator.to_esterel.naming import Names
 from syncharts.translator.to_esterel.phrases import (
     Code,
@@ -47,7 +46,7 @@ class LabelCode:
     def __init__(self, chart: Chart, names: Names) -> None:
         self._names = names
         self.clocks = clocks_of(chart, names)
-        self._owners = {timer: state for state in self.clocks for timer in state.timers}
+        self._owners = {timer: state for state in chart.states for timer in state.timers}
         self._has_activities = any(state.active for state in chart.states)
         self._copies: dict[str, str] = {}  # the variable for each signal whose `pre` is used as data
 
@@ -55,8 +54,7 @@ class LabelCode:
         """The code for entry, during or exit actions."""
         code: Code = []
         for action in listed:
-            guarded = self.when(action, self.effects(action.effects, adapt), on_entry=on_entry, adapt=adapt)
-            code += [s.Section(sequence(guarded), action.description)] if action.description and guarded else guarded
+            code += self.when(action, self.effects(action.effects, adapt), on_entry=on_entry, adapt=adapt)
         return code
 
     def effects(self, listed: Iterable[Effect], adapt: Adapter | None = None) -> Code:
@@ -76,17 +74,23 @@ class LabelCode:
         return code if trigger is None or trigger == e.TRUE else present(self.event(trigger), code, at=at)
 
     def event(self, trigger: e.Expr | None) -> s.Expression:
-        """A trigger whose terms all have signals."""
+        """A trigger with no term that is a test of data, for the instants after the first."""
         return spell_event(self._with_signals(trigger or e.TRUE), self._names)
 
     def _with_signals(self, trigger: e.Expr) -> e.Expr:
         if not self._owners or not timers_in(trigger):
             return trigger
-        return replace_timers(trigger, lambda timer: e.Status(self.clocks[self._owners[timer]].signal(timer) or timer))
+        return replace_timers(trigger, self._in_later_instants)
+
+    def _in_later_instants(self, timer: Timer) -> e.Expr:
+        state = self._owners[timer]
+        if timer.instants == 1 and not may_start_late(state):
+            return e.TRUE
+        return e.Status(self.clocks[state].signal(timer) or timer)
 
     def _when_timed(self, trigger: e.Expr, code: Code, at: Location, *, on_entry: bool) -> Code:
         """Constant terms come first, then the signals, then the other terms, as chart/timers.py has it."""
-        if trigger == e.FALSE:
+        if on_entry and trigger == e.FALSE:
             return []
         rest, varying = split_trigger(self._with_signals(trigger), lambda timer: timer.instants is None)
         mixed, constant = split_trigger(rest, lambda _: True)
@@ -112,9 +116,7 @@ class LabelCode:
             (timer,) = timers_in(term)
             test = self.clocks[self._owners[timer]].test(timer, on_entry=on_entry)
             test = e.negation(test) if isinstance(term, e.Not) else test
-            if test != e.TRUE:
-                tested = self._step(None, if_then(spell(test, self._names), code, at), [test], None)
-                code = [s.Section(sequence(tested), timer.name)]
+            code = self._step(None, if_then(spell(test, self._names), code, at), [test], None)
         return code
 
     def _step(self, source: Effect | Action | None, step: Step, data: Sequence[e.Expr], adapt: Adapter | None) -> Code:

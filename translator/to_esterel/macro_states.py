@@ -21,13 +21,14 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from syncharts.translator.chart.elements import State, Transition
-from syncharts.translator.chart.timers import data_tests
+from syncharts.translator.chart.timers import data_tests, timers_in
 from syncharts.translator.chart.uses import tested_by, variables_of
 from syncharts.translator.data.data_types import INTEGER
 from syncharts.translator.data.expressions import Literal
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.spelling import spell
 from syncharts.translator.esterel.trees import sequence
+from syncharts.translator.to_esterel.clocks import may_start_late
 from syncharts.translator.to_esterel.exit_protocol import ExitProtocol
 from syncharts.translator.to_esterel.phrases import (
     Code,
@@ -42,7 +43,14 @@ from syncharts.translator.to_esterel.phrases import (
     with_traps,
     with_variables,
 )
-from syncharts.translator.to_esterel.transitions import Jumps, can_finish, counts_own_signals, is_postponable, of_kind
+from syncharts.translator.to_esterel.transitions import (
+    Jumps,
+    can_finish,
+    counts_own_signals,
+    is_immediate,
+    is_postponable,
+    of_kind,
+)
 
 
 def macro_state(state: State, parts: list[Code], jumps: Jumps, protocol: ExitProtocol | None) -> Code:
@@ -110,11 +118,12 @@ class _Macro:
 
     def _during(self) -> Code:
         during = self.state.during
-        first = self.labels.actions([action for action in during if action.immediate])
+        on_entry = not may_start_late(self.state)
+        first = self.labels.actions([action for action in during if action.immediate], on_entry=on_entry)
         later = self.labels.actions(during)
         for code in (first, later):
             code += self.inside_protocol.end_reaction() if self.inside_protocol and code else []
-        alike = all(action.immediate for action in during)
+        alike = all(action.immediate and not (on_entry and timers_in(action.trigger)) for action in during)
         return unless_frozen(every_instant(first, later, self.at, alike=alike), self.inside_protocol)
 
     def fits_abortion(self) -> bool:
@@ -122,7 +131,9 @@ class _Macro:
         state = self.state
         if self.own or any(t.guard or counts_own_signals(t) for t in state.transitions):
             return False
-        if state.timers or state in self.plan.escape_traps or self.plan.activity.has_code(state):
+        if state in self.labels.clocks or state in self.plan.escape_traps or self.plan.activity.has_code(state):
+            return False
+        if state in self.plan.choices.threaded or any(is_immediate(t) and timers_in(t.trigger) for t in self.weak):
             return False
         if self.obeyed and self.obeyed.weak and self.terminate:
             return False  # `weak abort` would let the outer `leave` win over the terminate transition
@@ -135,7 +146,7 @@ class _Macro:
         if suspension:
             delay = s.Delay(self.labels.event(suspension.trigger), suspension.immediate, location=suspension.location)
             inside = [s.Suspend(sequence(inside), delay, location=suspension.location)]
-        weak = [self._case(transition, transition.timing != "delayed") for transition in self.weak]
+        weak = [self._case(transition, is_immediate(transition)) for transition in self.weak]
         strong = [self._case(transition, immediate=False) for transition in self.strong]
         if self.obeyed and self.obeyed.weak:
             leaving = [*self.obeyed.exit_after_inside(self.exit_actions(by_outer=True)), s.Halt(location=at)]
@@ -150,8 +161,11 @@ class _Macro:
         if strong:
             inside = [s.Abort(sequence(inside), strong, location=at)]
         if self.terminate:
-            return [*inside, self.jumps.fire(self.terminate, self.state, self.exit_actions())]
-        return inside if self.state.region else inside + self.exit_actions()
+            return inside + self._firing(self.terminate)
+        return inside + self.jumps.unreached_exit_actions(self.state)
+
+    def _firing(self, transition: Transition) -> Code:
+        return self.jumps.annotated(transition, [self.jumps.fire(transition, self.state, self.exit_actions())])
 
     def _case(self, transition: Transition, immediate: bool) -> s.Case:
         count = spell(transition.count_expression or Literal(transition.count, INTEGER), self.names)
@@ -161,7 +175,7 @@ class _Macro:
             count if transition.count > 1 else None,
             location=transition.location,
         )
-        return s.Case(delay, self.jumps.fire(transition, self.state, self.exit_actions()), location=transition.location)
+        return s.Case(delay, sequence(self._firing(transition)), location=transition.location)
 
     def exit_actions(self, *, by_outer: bool = False) -> Code:
         """The exit actions of the state. `by_outer` says that they run because an enclosing state is left."""
@@ -198,7 +212,9 @@ class _TestThreadForm:
         code = in_parallel([thread for thread in threads if thread], at)
         leading_out = macro.plan.escape_traps.get(state, {}) | self.traps
         for transition, trap in leading_out.items():
-            code += [s.Catch(trap, location=at), macro.jumps.fire(transition, state, self._exit_actions())]
+            firing = [macro.jumps.fire(transition, state, self._exit_actions())]
+            is_own_end = transition is macro.terminate
+            code += [s.Catch(trap, location=at), *(macro.jumps.annotated(transition, firing) if is_own_end else firing)]
         traps = list(leading_out.values())
         if self.chart_end:
             code += [s.Catch(self.chart_end, location=at), *self._exit_actions()]
@@ -208,6 +224,7 @@ class _TestThreadForm:
             leaving = leaving if macro.own else macro.obeyed.exit_after_inside(leaving)
             code += [s.Catch(self.left, location=at), *leaving, s.Halt(location=at)]
             traps.append(self.left)
+        code += [] if self.chart_end else macro.jumps.unreached_exit_actions(state)
         signals = [*(macro.own.signals if macro.own else [self.run]), self.started, self.finished]
         signals += [self.stays, self.escaped, *macro.plan.activity.around_inside(state)]
         declared = [*(clock.signals() if clock else []), *macro.jumps.relays.helpers(state, in_scope=False)]
@@ -255,7 +272,7 @@ class _TestThreadForm:
         after, rest = self._choose(macro.weak, on_entry=False), self._coming_to_rest()
         first = self._choose(of_kind(macro.state, "weak", on_entry=True), on_entry=True)
         first += (self._obey() if macro.obeyed and macro.obeyed.weak else []) + rest
-        if any(escape.timing != "delayed" for escape in macro.plan.escape_traps.get(macro.state, ())):
+        if any(is_immediate(escape) for escape in macro.plan.escape_traps.get(macro.state, ())):
             first = self._unless_escaped(first, self._priorities_on_entry())
         strong: Code = []
         if self.stays:
@@ -310,7 +327,8 @@ class _TestThreadForm:
         for transition in transitions:
             leaving = self._request_exit(weak=transition.kind == "weak")
             leaving.append(s.Exit(self.traps[transition], location=transition.location))
-            code += self.macro.jumps.test(transition, leaving, on_entry=on_entry)
+            test = self.macro.jumps.test(transition, leaving, on_entry=on_entry)
+            code += test if on_entry else self.macro.jumps.annotated(transition, test)
         return code
 
     def _request_exit(self, *, weak: bool) -> Code:

@@ -9,8 +9,11 @@ text to the chart's states and transitions.
     a region                               its states in sequence, in one list of traps (regions.py)
     parallel regions                       `||`
     a transition out of a state            `exit`, to a `catch` after the parallel of that state
-    a transition into a state              a `catch` of that state, which signals to its region where to start
-    (history.py) `after`, `every`; `in`                 counters (clocks.py); `pre` of a signal (activity.py)
+    a transition into a state              a `catch` of that state, which tells its region where to start (history.py)
+    `after`, `every`; `in`                 counters (clocks.py); `pre` of a signal (activity.py)
+
+to_chart/recognition inverts the mapping. So the code shows every state, transition and action, even one that is never
+reached, and comments (commentary.py) carry the rest.
 """
 
 from __future__ import annotations
@@ -22,20 +25,19 @@ from syncharts.translator.esterel.trees import sequence
 from syncharts.translator.kernel.unparsing import unparse_interface
 from syncharts.translator.to_esterel.phrases import number, with_variables
 from syncharts.translator.to_esterel.regions import Mapper
-from syncharts.translator.to_esterel.translation_plan import TranslationPlan
+from syncharts.translator.to_esterel.translation_plan import Choices, TranslationPlan
 
 
-def map_chart(chart: Chart) -> s.Module:
+def map_chart(chart: Chart, choices: Choices | None = None) -> s.Module:
     """The main module for a chart. It may run the chart's `modules`."""
-    plan = TranslationPlan(chart)
+    plan = TranslationPlan(chart, choices or Choices())
     memories = [
         s.Declaration(memory.variable, INTEGER, number(0), role="", location=region.location)
         for region, memory in plan.histories.memories.items()
     ]
     root, interface = chart.root, chart.interface
-    body = s.Section(
-        sequence(with_variables(memories, Mapper(plan).root(root))), state=root.index, location=root.location
-    )
+    code = with_variables(memories, Mapper(plan).root(root))
+    body = s.Section(sequence(code), plan.comments.state(root, shows_exit=True), root.index, location=root.location)
     return s.Module(
         interface.name,
         unparse_interface(interface),

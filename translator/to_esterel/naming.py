@@ -11,6 +11,7 @@ from collections import Counter
 from syncharts.translator.chart.elements import Chart, State
 from syncharts.translator.chart.uses import DataObject, locals_of, uses_of
 from syncharts.translator.data.objects import Constant, Function, Signal, Variable
+from syncharts.translator.esterel.lexer import EXPRESSION_KEYWORDS, KEYWORDS
 from syncharts.translator.support.names import Namer
 
 # What messages say in place of a helper signal's name.
@@ -83,6 +84,12 @@ class Names:
                     if local and local not in self.renamed:
                         self.renamed[local] = self.data.fresh(local.name)
                     around = around.parent
+
+
+def restored_keyword(name: str) -> str:
+    """The keyword that the printer would write as this name, or else the name."""
+    keyword = name.removesuffix("_")
+    return keyword if keyword in KEYWORDS and keyword not in EXPRESSION_KEYWORDS else name
 
 
 def _key(item: DataObject) -> tuple[bool, str]:

@@ -1,8 +1,8 @@
 """The Esterel for a region: one sequence of its start and its states, in one list of traps.
 
     trap A, B in
-      start;                           enters a state on the way to a target, resumes from history, or enters the
-      initial state catch A; ...; A: pause; ...;     each state, with the catches and labels that its transitions use
+      start;                           enters a state on the way to a target, a remembered one, or the initial one
+      catch A; ...; A: pause; ...;     each state, with the catches and labels that its transitions use
       catch B; ...
     end
 
@@ -31,7 +31,7 @@ from syncharts.translator.to_esterel.phrases import (
     with_variables,
 )
 from syncharts.translator.to_esterel.simple_states import simple_state
-from syncharts.translator.to_esterel.transitions import Jumps, can_finish, is_macro
+from syncharts.translator.to_esterel.transitions import Jumps, always_leaves, can_finish, is_macro
 from syncharts.translator.to_esterel.translation_plan import TranslationPlan
 
 
@@ -62,7 +62,9 @@ class Mapper:
         return with_traps([trap], in_parallel([[*code, s.Exit(trap, location=at)], thread], at), at)
 
     def _macro_state(self, state: State, jumps: Jumps) -> Code:
-        parts = [[body_statement(state.body, self.names)]] if state.body else [self._region(r) for r in state.regions]
+        parts = [self._region(region) for region in state.regions]
+        if state.body:
+            parts = [[s.Section(body_statement(state.body, self.names), "body")]]
         protocol = self._plan.protocols.of_state.get(state)
         if state.regions and state.regions[0].is_run:
             parts = [self._around_chart(state.regions[0].initial, parts[0], protocol)]
@@ -78,27 +80,70 @@ class Mapper:
             if not state.final
         }
         code = _start(region, jumps)
-        targets = _JumpTargets(jumps)
+        for state in _unmarked_states(region, jumps, states, falls_through=not (code and _is_jump(code[-1]))):
+            jumps.catch(state, jumps.histories.ways(state).ways[-1])
+        targets, comments = _JumpTargets(jumps), self._plan.comments
         for state, (before, after) in states.items():
             entered = targets.state(state, before, after)
-            code.append(s.Section(sequence(entered), _comment(state), state.index, location=state.location))
+            comment = comments.state(state, shows_exit=protocol is not None)
+            code.append(s.Section(sequence(entered), comment, state.index, location=state.location))
         for state in finals:
             code += targets.pending(state, runs_on=state is finals[0] and len(finals) == 1)
         for state in finals:
-            code.append(s.Section(sequence(targets.catch(state, None)), _comment(state), location=state.location))
+            comment = comments.state(state, shows_exit=True)
+            code.append(s.Section(sequence(targets.catch(state, None)), comment, location=state.location))
         code = with_traps(targets.traps, code, region.location, "the state is entered")
         code = with_helpers(targets.signals, code, region.location, self.names.meanings)
         if protocol:
             code += protocol.end_reaction() if finals else []
         else:
             code = unless_frozen(code, self._plan.protocols.of_state.get(region.parent))
-        comment = ": ".join(filter(None, [region.name and f"region {region.name}", region.description]))
+        comment = comments.region(region)
         return [s.Section(sequence(code), comment, location=region.location)] if comment else code
 
 
-def _comment(state: State) -> str:
-    kind = "final state" if state.final else "conditional state" if state.conditional else "state"
-    return f"{kind} {state.path}: {state.description}" if state.description else f"{kind} {state.path}"
+def _is_jump(statement: s.Statement) -> bool:
+    return isinstance(statement, (s.Exit, s.GotoPause))
+
+
+def _unmarked_states(
+    region: Region, jumps: Jumps, states: dict[State, tuple[Code, Code]], *, falls_through: bool
+) -> list[State]:
+    """The states that get a catch although nothing exits to it, since the text would not show where they start.
+
+    `states` has the code before and after the catch of each, and `falls_through` says that the first needs no jump.
+    """
+    initial, parent, reached = region.initial, region.parent, _reached_states(region)
+    marked = {state for state, _ in [*jumps.catches, *jumps.pending]}
+    found = [
+        state
+        for state in region.states
+        if state not in marked and not (state in states and jumps.has_empty_surface(state))
+        if state not in reached
+    ]
+    if found or jumps.catches:
+        is_clear = not (falls_through and always_leaves(states[initial][1][:1]))
+    else:  # no trap shows where the region starts and ends
+        is_enclosed = (
+            len(parent.regions) > 1
+            or parent.during
+            or (parent.transitions and parent.transitions[-1].kind != "terminate")
+            or not (parent.region or parent.exit)
+        )
+        has_tail = parent in jumps.plan.escape_traps or any(one.exit and not one.transitions for one in states)
+        is_clear = bool(is_enclosed) and not has_tail and (not falls_through or jumps.has_empty_surface(initial))
+    return found if is_clear else [*found, initial]
+
+
+def _reached_states(region: Region) -> set[State]:
+    """The states to which transitions within the region lead from its initial one."""
+    found = [region.initial]
+    reached = set(found)
+    for state in found:
+        targets = [t.target for t in state.transitions if t.target.region is region and t.target not in reached]
+        reached.update(targets)
+        found += dict.fromkeys(targets)
+    return reached
 
 
 def _start(region: Region, jumps: Jumps) -> Code:
@@ -155,7 +200,13 @@ class _JumpTargets:
     def state(self, state: State, before: Code, after: Code) -> Code:
         ways = self._jumps.histories.ways(state)
         if not ways.signals:
-            return [*self.pending(state, runs_on=True), *before, *self.catch(state, ways.ways[0]), *after]
+            # The exit tells a conditional state from a simple one, which has one label for both.
+            return [
+                *self.pending(state, runs_on=not state.conditional),
+                *before,
+                *self.catch(state, ways.ways[0]),
+                *after,
+            ]
         pending = self.pending(state, runs_on=False)
         code = (self._explicit_ways(state, ways) if ways.explicit or ways.inward else self._ways(state, ways)) + after
         if ways.own_scope:

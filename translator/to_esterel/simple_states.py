@@ -16,7 +16,7 @@ from syncharts.translator.data.expressions import Pre, walk
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.spelling import spell_event
 from syncharts.translator.to_esterel.phrases import Code, declaration, present, with_signals, with_variables
-from syncharts.translator.to_esterel.transitions import Jumps, always_leaves, is_postponable, of_kind
+from syncharts.translator.to_esterel.transitions import Jumps, always_leaves, is_postponable, last_of, of_kind
 
 
 def simple_state(state: State, jumps: Jumps) -> tuple[Code, Code]:
@@ -25,7 +25,7 @@ def simple_state(state: State, jumps: Jumps) -> tuple[Code, Code]:
         return [], jumps.tests(state.transitions, started=False, on_entry=True)
     names = jumps.names
     variables = [*[declaration(variable, names) for variable in state.variables], *jumps.counters(state)]
-    variables += jumps.labels.clocks[state].variables() if state.timers else []
+    variables += jumps.labels.clocks[state].variables() if state in jumps.labels.clocks else []
     label = names.label(state)
     resting = jumps.pause(label, state.location, jumps.relays.exit_actions(state) if jumps.protocol else None)
     later = _later_instant(state, jumps)
@@ -48,14 +48,12 @@ def _first_instants(state: State, jumps: Jumps) -> Code:
 
 
 def _ageing(state: State, jumps: Jumps) -> Code:
-    return jumps.labels.clocks[state].advance() if state.timers else []
+    return jumps.labels.clocks[state].advance() if state in jumps.labels.clocks else []
 
 
 def _start(state: State, jumps: Jumps, waiting: str | None, *, on_entry: bool) -> Code:
     """The code for an instant in which the state has not started yet. If suspended, it rests at label `waiting`."""
     code = jumps.tests(of_kind(state, "strong", on_entry=on_entry), started=False, on_entry=on_entry)
-    if always_leaves(code):
-        return code
     weak = of_kind(state, "weak", on_entry=on_entry)
     if waiting and state.suspension:
         postponed = jumps.tests(weak, started=False, on_entry=on_entry)
@@ -70,16 +68,16 @@ def _start(state: State, jumps: Jumps, waiting: str | None, *, on_entry: bool) -
 
 def _later_instant(state: State, jumps: Jumps) -> Code:
     code = _ageing(state, jumps) + jumps.tests(of_kind(state, "strong"), started=True, on_entry=False)
-    if always_leaves(code):
-        return code
     during = jumps.labels.actions(state.during)
     if state.suspension:
         trigger = spell_event(state.suspension.trigger, jumps.names)
         during = present(trigger, _carry_pre(state, jumps), during, state.suspension.location)
     code += during + jumps.tests(of_kind(state, "weak"), started=True, on_entry=False)
-    if always_leaves(code):
+    rest = s.GotoPause(jumps.names.label(state), location=state.location)
+    # Without its own jump, a self-loop would look like coming to rest, and `in` would name no state.
+    if always_leaves(code) and last_of(code) != rest and not state.active:
         return code
-    return [*code, *_coming_to_rest(state, jumps), s.GotoPause(jumps.names.label(state), location=state.location)]
+    return [*code, *_coming_to_rest(state, jumps), rest, *jumps.unreached_exit_actions(state)]
 
 
 def _coming_to_rest(state: State, jumps: Jumps) -> Code:

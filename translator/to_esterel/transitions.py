@@ -8,14 +8,18 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from syncharts.translator.chart.elements import Region, State, Transition, Way
+from syncharts.translator.chart.elements import Action, Region, State, Transition, Way
+from syncharts.translator.chart.timers import at_age_zero, timers_in
 from syncharts.translator.chart.uses import tested_by
 from syncharts.translator.data.data_types import INTEGER
+from syncharts.translator.data.expressions import FALSE
 from syncharts.translator.data.objects import COUNTING
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.spelling import spell
 from syncharts.translator.esterel.trees import sequence
 from syncharts.translator.support.diagnostics import Location
+from syncharts.translator.to_esterel.annotations import description_lines
+from syncharts.translator.to_esterel.clocks import counted_timers
 from syncharts.translator.to_esterel.history import way_into, way_name
 from syncharts.translator.to_esterel.phrases import Code, number, present
 from syncharts.translator.to_esterel.translation_plan import TranslationPlan
@@ -44,10 +48,10 @@ class Jumps:
         if state not in self._empty_surface:
             self._empty_surface[state] = (
                 _is_bare(state)
-                and not any(action.immediate for action in state.during)
+                and not any(action.immediate and _is_tested_on_entry(action) for action in state.during)
                 and not is_postponable(state)
                 and not (state.exit and self.protocol and self.protocol.weak)
-                and all(t.timing == "delayed" and t.count == 1 for t in state.transitions)
+                and all(t.count == 1 and not is_immediate(t) for t in state.transitions)
             )
         return self._empty_surface[state]
 
@@ -56,6 +60,7 @@ class Jumps:
         if state not in self._surface_is_depth:
             self._surface_is_depth[state] = (
                 _is_bare(state)
+                and not state.timers
                 and all(action.immediate for action in state.during)
                 and not (state.suspension and (state.during or state.exit))
                 and not (state.exit and (self.protocol or any(t.kind == "strong" for t in state.transitions)))
@@ -112,7 +117,15 @@ class Jumps:
             code += self.enter(target, way, at)
         else:
             code.append(s.Exit(self.catch(target, way), location=at))
-        return s.Section(sequence(code), transition.description, transition=transition.index, location=at)
+        comment = "\n".join(description_lines(transition.description))
+        return s.Section(sequence(code), comment, transition=transition.index, location=at)
+
+    def annotated(self, transition: Transition, code: Code) -> Code:
+        """The code of a transition, under the comment that it may need."""
+        target, timing = transition.entry.state, transition.timing
+        may_seem_delayed = timing == "instantaneous" or (timing != "delayed" and self.has_empty_surface(target))
+        comment = self.plan.comments.transition(transition, may_seem_delayed=may_seem_delayed)
+        return [s.Section(sequence(code), comment)] if comment and code else code
 
     def _escape(self, transition: Transition, state: State, parent: State) -> Code:
         """Leaves the region, for the code of the transition that follows the inside of the `parent`."""
@@ -140,14 +153,20 @@ class Jumps:
         return self.labels.when(transition, code, on_entry=on_entry)
 
     def tests(self, transitions: Iterable[Transition], *, started: bool, on_entry: bool) -> Code:
-        """Each transition in turn, up to one that is sure to fire. Only a started state runs its exit actions."""
+        """Each transition in turn. Only a started state runs its exit actions."""
         code: Code = []
         for transition in transitions:
-            leaving = self.labels.actions(transition.source.exit) if started else []
-            code += self.test(transition, [self.fire(transition, transition.source, leaving)], on_entry=on_entry)
-            if always_leaves(code):
-                break
+            source = transition.source
+            leaving = self.labels.actions(source.exit) if started else []
+            test = self.test(transition, [self.fire(transition, source, leaving)], on_entry=on_entry)
+            is_main_copy = source.conditional or (started and not on_entry)
+            code += self.annotated(transition, test) if is_main_copy or transition.description else test
         return code
+
+    def unreached_exit_actions(self, state: State) -> Code:
+        """The exit actions of a state that is never left, which have no other place in the text."""
+        is_left = state.transitions or self.protocol or state in self.plan.escape_traps
+        return [] if is_left else self.labels.actions(state.exit)
 
     def counters(self, state: State) -> list[s.Declaration]:
         """Declares what `test` needs for the state's counted transitions."""
@@ -170,10 +189,15 @@ class Jumps:
 
 def always_leaves(code: Code) -> bool:
     """Whether the code ends in a transition that always fires."""
-    if not code or not isinstance(last := code[-1], s.Section):
-        return False
-    end = last.body.statements[-1] if isinstance(last.body, s.Sequence) else last.body
-    return last.transition is not None or isinstance(end, s.Exit)
+    return bool(code) and isinstance(code[-1], s.Section) and isinstance(last_of(code), (s.Exit, s.GotoPause))
+
+
+def last_of(code: Code) -> s.Statement:
+    """The last statement, looked for in sections too."""
+    last = code[-1]
+    while isinstance(last, (s.Section, s.Sequence)):
+        last = last.body if isinstance(last, s.Section) else last.statements[-1]
+    return last
 
 
 def counts_own_signals(transition: Transition) -> bool:
@@ -201,6 +225,16 @@ def of_kind(state: State, kind: str, *, on_entry: bool = False) -> list[Transiti
     return [t for t in state.transitions if t.kind == kind and not (on_entry and t.timing == "delayed")]
 
 
+def is_immediate(transition: Transition) -> bool:
+    """Whether it can fire in the instant in which its source is entered."""
+    return transition.timing != "delayed" and _is_tested_on_entry(transition)
+
+
+def _is_tested_on_entry(item: Action | Transition) -> bool:
+    """Whether its terms of time let it happen at age 0."""
+    return not (item.trigger and timers_in(item.trigger)) or at_age_zero(item.trigger) != FALSE
+
+
 def _is_bare(state: State) -> bool:
-    has_locals = state.signals or state.variables or state.timers
+    has_locals = state.signals or state.variables or counted_timers(state)
     return not (is_macro(state) or state.final or state.conditional or state.entry or has_locals)

@@ -2,15 +2,30 @@
 
 from __future__ import annotations
 
-from syncharts.translator.chart.elements import Chart, State, Transition
+from dataclasses import dataclass, field
+
+from syncharts.translator.chart.elements import Chart, Region, State, Transition
 from syncharts.translator.chart.index import LevelIndex
 from syncharts.translator.to_esterel.access_conflicts import AccessConflicts
 from syncharts.translator.to_esterel.activity import ActivitySignals
+from syncharts.translator.to_esterel.commentary import Commentary
 from syncharts.translator.to_esterel.exit_protocol import ExitProtocols
 from syncharts.translator.to_esterel.history import Histories
 from syncharts.translator.to_esterel.label_code import LabelCode
 from syncharts.translator.to_esterel.naming import Names
 from syncharts.translator.to_esterel.relays import Relays
+
+
+@dataclass(slots=True)
+class Choices:
+    """Where the mapping is to write more than the chart needs, as a text does after an edit. None changes the meaning.
+
+    The `threaded` macrostates get a thread of tests. `numbers` has the values of a region's history variable, and
+    counts only if it has every state that history can return to.
+    """
+
+    threaded: set[State] = field(default_factory=set)
+    numbers: dict[Region, dict[State, int]] = field(default_factory=dict)
 
 
 class TranslationPlan:
@@ -20,12 +35,14 @@ class TranslationPlan:
     outermost first. `escaped` has the signal that announces such an exit, where the state's tests must know of it.
     """
 
-    def __init__(self, chart: Chart) -> None:
+    def __init__(self, chart: Chart, choices: Choices) -> None:
+        self.choices = choices
         self.names = names = Names(chart)
         levels = LevelIndex(chart)
         self.labels = LabelCode(chart, names)
         self.activity = ActivitySignals(chart, levels, names)
-        self.histories = Histories(chart, levels, names)
+        self.histories = Histories(chart, levels, names, choices.numbers)
+        self.comments = Commentary(chart, names, self.histories)
         self.conflicts = AccessConflicts(chart)
         self.protocols = ExitProtocols(chart, levels, self.conflicts, names)
         self.relays = Relays(chart, names, self.labels, self.protocols, self.conflicts)

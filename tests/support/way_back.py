@@ -1,0 +1,85 @@
+"""Takes charts to Esterel and back, and says what was lost on the way."""
+
+import random
+import re
+
+import syncharts
+from syncharts.comparison.changes import changes_between
+from syncharts.driver.chart_loading import resolve_data
+from syncharts.driver.loading import load_model, text_source
+from syncharts.driver.translation import translate
+from syncharts.translator.support.limits import deep_recursion
+from syncharts.translator.to_chart.draft_data import chart_data
+from syncharts.translator.to_chart.recognition.recogniser import recognised_chart
+from tests.support.dense_charts import dense_chart
+from tests.support.random_charts import random_chart
+from tests.support.random_machines import crowded_machine, random_machine
+
+_MAKERS = [
+    lambda rng: random_chart(rng, size=rng.choice([3, 8, 14])),
+    lambda rng: random_chart(rng, data=True, size=rng.choice([3, 8, 14]), cyclic=rng.random() < 0.2),
+    lambda rng: dense_chart(rng, depth=2, feedback=rng.choice([0, 0.1])),
+    lambda rng: random_machine(rng, size=rng.choice([3, 5, 10])),
+    lambda rng: crowded_machine(
+        rng, depth=rng.choice([1, 2]), feedback=rng.choice([0, 0.1]), shared=rng.random() < 0.6
+    ),
+    lambda rng: random_chart(rng, data=True, bodies=True, size=rng.choice([3, 8])),
+]
+
+
+def chart_for(seed):
+    """A random chart in JSON form, of each kind in turn."""
+    return _MAKERS[seed % len(_MAKERS)](random.Random(seed))
+
+
+def loaded_or_none(model):
+    try:
+        return load_model(model)
+    except syncharts.ModelError:
+        return None
+
+
+def stripped(text):
+    return re.sub(r'("[^"\n]*")|%[^\n]*', lambda found: found[1] or "", text)
+
+
+def recognised(text):
+    """The loaded chart that the recogniser alone finds in the text, with no check of its behaviour, or None."""
+    with deep_recursion():
+        draft = recognised_chart(load_model(text_source(text, "edited.strl")).modules, resolve_data)
+    return draft and load_model(chart_data(draft.respelled or draft))
+
+
+def changes(old, new):
+    return [repr(change) for change in changes_between(old, new)]
+
+
+def typed_labels(loaded):
+    """Each label as it was typed, with the state that has it."""
+    return [
+        (state.path, item.label, item.description)
+        for state in loaded.chart.states
+        for item in (*state.entry, *state.during, *state.exit, *state.transitions, *filter(None, [state.suspension]))
+    ]
+
+
+def shape(state):
+    """The nesting of states and regions, the kinds of state, and how many transitions each has. Finals come last."""
+    regions = [[shape(inner) for inner in sorted(region.states, key=lambda one: one.final)] for region in state.regions]
+    return state.initial, state.final, state.conditional, len(state.transitions), regions
+
+
+def assert_comes_back_whole(loaded):
+    """Returns the chart that comes back from the text without its comments."""
+    text = translate(loaded)
+    back = recognised(text)
+    assert back, "not recognised"
+    assert translate(back) == text, "other text"
+    if not any(region.is_run for state in loaded.chart.states for region in state.regions):
+        assert changes(loaded, back) == [], "other chart"
+        assert typed_labels(back) == typed_labels(loaded), "other labels"
+    bare = recognised(stripped(text))
+    if not any(state.body for state in loaded.chart.states):  # only a comment tells a body from other statements
+        assert bare, "not recognised without comments"
+        assert shape(bare.chart.root) == shape(loaded.chart.root), "other shape without comments"
+    return bare

@@ -1,0 +1,144 @@
+"""Reads the inside of a macrostate: its signals, its entry and during actions, and its regions or its body."""
+
+from __future__ import annotations
+
+from typing import Protocol
+
+from syncharts.translator.esterel import syntax as s
+from syncharts.translator.esterel.trees import sequence
+from syncharts.translator.to_chart.recognition.instants import match_actions, only_on_entry, steps_of
+from syncharts.translator.to_chart.recognition.patterns import (
+    all_statements,
+    is_action,
+    is_instantaneous,
+    listed,
+    plain,
+)
+from syncharts.translator.to_chart.recognition.reading import Reading
+from syncharts.translator.to_chart.recognition.routes import hold
+from syncharts.translator.to_chart.recognition.sketches import (
+    Code,
+    Item,
+    Sketch,
+    SketchRegion,
+    Step,
+    UnknownShapeError,
+)
+from syncharts.translator.to_chart.recognition.thread_form import served_signals
+
+
+class ReadRegion(Protocol):
+    """Gives None for code that is no region, unless it is `always` to be read as one."""
+
+    def __call__(self, code: Code, *, always: bool) -> SketchRegion | None: ...
+
+
+class InsideReader:
+    def __init__(self, state: Sketch, reading: Reading, read_region: ReadRegion, *, is_root: bool) -> None:
+        self._state, self._reading, self._reader = state, reading, reading.reader
+        self._read_region, self._is_root = read_region, is_root
+
+    def read(self, code: Code) -> None:
+        state, reading = self._state, self._reading
+        while len(code) == 1 and isinstance(scope := code[0], s.Local) and scope.kind == "signal":
+            if reading.is_way_scope(scope) or reading.is_body(code) or (state.signals and not self._is_root):
+                break
+            state.signals, code = state.signals + scope.declarations, listed(scope.body)
+        code = self._after_entry(code)
+        parts = self._parts(code)
+        regions = [
+            None if reading.is_body(part) else self._read_region(self._thawed(part), always=False) for part in parts
+        ]
+        if any(regions):
+            found = [
+                one or self._read_region(self._thawed(part), always=True)
+                for one, part in zip(regions, parts, strict=True)
+            ]
+            state.regions = [region for region in found if region]
+        elif parts:
+            self._read_body(parts)
+        self._reader.controls.difference_update(declared.name for declared in state.signals)
+
+    def _after_entry(self, code: Code) -> Code:
+        for place, statement in enumerate(code):
+            items = self._reader.items([statement]) if is_instantaneous(statement) else []
+            if not items or items != plain(items) or not is_action(items[0]) or self._reading.is_body([statement]):
+                return code[place:]
+            self._state.entry += steps_of(items)
+        raise UnknownShapeError
+
+    def _thawed(self, code: Code) -> Code:
+        """A part without the suspension that the exit protocol puts around it."""
+        match code:
+            case [s.Suspend(body, s.Delay(event))] if self._reader.is_control(event):
+                return listed(body)
+            case _:
+                return code
+
+    def _parts(self, code: Code) -> list[Code]:
+        """The regions or the body. The threads beside them are read here."""
+        is_body = self._reading.is_body
+        match code:
+            case [s.Trap([trap], s.Parallel(branches), [])] if not is_body(code):
+                threads = [listed(branch) for branch in branches]
+                others = self._without_actions(threads) if any(t[-1] == s.Exit(trap.name) for t in threads) else threads
+                if len(others) == 1 and len(others[0]) > 1:
+                    return self._threads(others[0][:-1])
+                if len(others) < len(threads):
+                    raise UnknownShapeError
+            case [s.Parallel(branches)] if not is_body(code):
+                return self._without_actions([listed(branch) for branch in branches])
+            case [*rest, s.Halt()]:
+                return self._threads(rest) if rest else []
+        return [] if self._is_root and self._read_during(code) else [code]
+
+    def _threads(self, code: Code) -> list[Code]:
+        match code:
+            case [s.Parallel(branches)] if not self._reading.is_body(code):
+                return [listed(branch) for branch in branches]
+            case _:
+                return [code]
+
+    def _without_actions(self, threads: list[Code]) -> list[Code]:
+        """The threads but the first, if it has the during actions, and the last, if it relays."""
+        state, relayed = self._state, served_signals(threads[-1])
+        own = [declared.name for declared in state.signals]
+        if relayed and own[-len(relayed) :] == relayed and not self._reading.is_body(threads[-1]):
+            self._reader.note_relays(threads[-1], set(relayed))
+            self._reader.controls.update(relayed)
+            state.signals, threads = state.signals[: -len(relayed)], threads[:-1]
+        return threads[1:] if len(threads) > 1 and self._read_during(threads[0]) else threads
+
+    def _read_during(self, thread: Code) -> bool:
+        match self._thawed(thread):
+            case _ if self._reading.is_body(thread):
+                return False
+            case [s.Loop(s.Sequence([*first, s.Pause(None)]), None)]:
+                later = first
+            case [*first, s.Loop(s.Sequence([s.Pause(None), *later]), None)]:
+                pass
+            case _:
+                return False
+        copies: list[list[Item]] = [plain(self._reader.items(code)) for code in (first, later)]
+        if not all(is_action(item) for items in copies for item in items):
+            return False
+        state = self._state
+        at_entry = not (state.suspension and state.suspension.immediate)
+        only_first, during = match_actions(copies[0], copies[1], state.said, self._reader, at_entry=at_entry)
+        state.during = [*[Step(only_on_entry(step.condition), step.effects) for step in only_first], *during]
+        return True
+
+    def _read_body(self, parts: list[Code]) -> None:
+        state, is_told = self._state, self._reading.is_body(parts[0])
+        if self._is_root and not is_told:
+            raise UnknownShapeError
+        branches = [sequence(part) for part in parts]
+        body = branches[0] if len(parts) == 1 else s.Parallel(branches, location=branches[0].location)
+        runs = any(isinstance(part, s.Run) for part in all_statements([body]))
+        if hold(state, body, self._reading):
+            raise UnknownShapeError
+        if runs and isinstance(body, s.Sequence):  # the comparison meets its statements one by one
+            self._reading.stand_ins |= {id(part): s.Nothing() for part in body.statements[1:]}
+            self._reading.stand_ins[id(body.statements[0])] = self._reading.stand_ins.pop(id(body))
+        if is_told and not runs:
+            state.foreign = None

@@ -1,0 +1,64 @@
+"""What the readers of one attempt share: the guesses in force, and all that they have found so far."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from syncharts.translator.esterel import syntax as s
+from syncharts.translator.to_chart.recognition.helper_signals import Usage
+from syncharts.translator.to_chart.recognition.item_reader import ItemReader
+from syncharts.translator.to_chart.recognition.sketches import Code, Position, Route, Sketch, Span
+from syncharts.translator.to_chart.recognition.source_comments import SourceComments
+
+
+class Concessions(NamedTuple):
+    """What earlier attempts had to give up.
+
+    The `doubted` names look like helpers, and are read as the user's. `loose` has the states that do not map back to
+    their code, by where they start: at level 1 each label is a state, and at level 2 each test is one too.
+    """
+
+    doubted: frozenset[str] = frozenset()
+    loose: frozenset[tuple[Position, int]] = frozenset()
+
+
+class Label(NamedTuple):
+    """A labelled pause: where a state rests, or where control waits to enter it through the `catch`."""
+
+    state: Sketch
+    role: Literal["rest", "pending"]
+    catch: str = ""
+
+
+@dataclass(slots=True)
+class Reading:
+    """`escapes` has the traps that lead out of a macrostate, and `routes` what follows each of them.
+
+    `stand_ins` has, by the id of a statement that is not compared, what is compared in its place. `guesses` has the
+    names that were taken for helpers, each group with its scope, and `spans` the code of each state.
+    """
+
+    usage: Usage
+    comments: SourceComments
+    reader: ItemReader
+    concessions: Concessions
+    catches: dict[str, Sketch] = field(default_factory=dict)
+    labels: dict[str, Label] = field(default_factory=dict)
+    escapes: set[str] = field(default_factory=set)
+    routes: dict[str, Route] = field(default_factory=dict)
+    stand_ins: dict[int, s.Statement] = field(default_factory=dict)
+    guesses: list[tuple[frozenset[str], Span]] = field(default_factory=list)
+    spans: list[Span] = field(default_factory=list)
+    open_regions: set[tuple[int, int]] = field(default_factory=set)
+
+    def is_way(self, signal: str) -> bool:
+        return signal in self.usage.ways and signal not in self.concessions.doubted
+
+    def is_way_scope(self, statement: s.Statement) -> bool:
+        is_scope = isinstance(statement, s.Local) and statement.kind == "signal"
+        return is_scope and isinstance(statement, s.Local) and all(self.is_way(d.name) for d in statement.declarations)
+
+    def is_body(self, code: Code) -> bool:
+        """Whether a comment says that a state's `body` starts here. Any statement can be read as one."""
+        return bool(code) and any(said.head == "body" for said in self.comments.above(code[0].location))

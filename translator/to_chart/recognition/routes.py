@@ -1,0 +1,181 @@
+"""The route of an arrow, from the items that follow its test.
+
+The mapping prints effects and then a jump. Anything else comes from an edit, and gets states of its own: a conditional
+one for a test, and for any other statement a state that holds it, until the general rules take it apart.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable
+
+from syncharts.translator.esterel import syntax as s
+from syncharts.translator.esterel.trees import sequence, statements_in, substatements, with_parts
+from syncharts.translator.support.diagnostics import Location
+from syncharts.translator.to_chart.recognition.patterns import TICK, leaves
+from syncharts.translator.to_chart.recognition.reading import Reading
+from syncharts.translator.to_chart.recognition.sketches import (
+    Arrow,
+    Condition,
+    Do,
+    Go,
+    Item,
+    Other,
+    Route,
+    Sketch,
+    Step,
+    UnknownShapeError,
+    When,
+)
+from syncharts.translator.to_esterel.label_styles import Effect
+
+# Gives the route for control that falls off the end of the items.
+Onward = Callable[[], Route]
+
+
+def nowhere() -> Route:
+    raise UnknownShapeError
+
+
+class Router:
+    """Makes routes in one region. The states that it adds are named after `name`, and collected in `added`."""
+
+    def __init__(self, reading: Reading, name: str) -> None:
+        self._reading, self.name = reading, name
+        self.added: list[Sketch] = []
+
+    def route(self, items: list[Item], onward: Onward = nowhere) -> Route:
+        end = next((place + 1 for place, item in enumerate(items) if _is_last(item)), None)
+        route = None if end else onward()
+        effects: list[Effect] = []
+        for item in reversed(items[:end]):
+            if isinstance(item, Do):
+                effects.append(item.effect)
+                continue
+            after, effects = route and self._after(effects, route), []
+            if isinstance(item, Go):
+                route = Route([], item.jump)
+            elif isinstance(item, When):
+                route = Route([], self._choice(item, after))
+            elif isinstance(item, Other):
+                route = Route([], self._holder(item.statement, after))
+        assert route is not None
+        return self._after(effects, route)
+
+    def _after(self, last_first: list[Effect], route: Route) -> Route:
+        effects, goal = last_first[::-1], route.goal
+        if effects and isinstance(goal, s.Exit) and goal.trap in self._reading.escapes:
+            # The effect of a transition across levels runs outside, so these need a state that is left at once.
+            state = self._add("leaving", goal.location)
+            state.entry = [Step(Condition(), [effect]) for effect in effects]
+            state.arrows = [Arrow(Condition(), route, immediate=True)]
+            return Route([], state)
+        return Route(effects + route.effects, goal)
+
+    def _add(self, role: str, at: Location) -> Sketch:
+        self.added.append(Sketch(f"{self.name}_{role}", at, is_added=True))
+        return self.added[-1]
+
+    def passage(self, route: Route, at: Location) -> Sketch:
+        """A state whose entry takes the route."""
+        if isinstance(route.goal, Sketch) and not route.effects:
+            return route.goal
+        state = self._add("choice", at)
+        state.conditional, state.arrows = True, [Arrow(Condition(), route, immediate=True)]
+        return state
+
+    def _choice(self, test: When, after: Route | None) -> Sketch:
+        if test.condition.count:
+            raise UnknownShapeError
+        onward = (lambda: after) if after else nowhere
+        taken, other = self.route(test.body, onward), self.route(test.otherwise, onward)
+        arrows = [Arrow(Condition(), other, immediate=True)]
+        state = other.goal
+        is_own = isinstance(state, Sketch) and state.conditional and state in self.added[-1:]
+        if is_own and isinstance(state, Sketch) and not other.effects and taken.goal is not state and leaves(test.body):
+            arrows, state.at = state.arrows, test.at  # only this test leads to the next, so one state makes both
+        else:
+            state = self._add("choice", test.at)
+        state.conditional, state.arrows = True, [Arrow(test.condition, taken, immediate=True), *arrows]
+        return state
+
+    def _holder(self, statement: s.Statement, after: Route | None) -> Sketch:
+        state = self._add("statement", statement.location)
+        jumps = hold(state, statement, self._reading)
+        if jumps:
+            # What is compared in its place takes each of its jumps, so that their targets are mapped as in the text.
+            state.exits = {trap: self.passage(Route([], jump), jump.location) for trap, jump in jumps.items()}
+            turn = self.passage(Route(after.effects, after.goal) if after else Route([], state), state.at)
+            fork = self._add("choice", state.at)
+            goals = [*state.exits.values(), turn]
+            fork.conditional = True
+            fork.arrows = [Arrow(Condition([ANY] * (one is not turn)), Route([], one), immediate=True) for one in goals]
+            tests = [s.Present([s.Branch(ANY, jump)], location=state.at) for jump in jumps.values()]
+            rest = sequence([s.Pause(location=state.at), *tests])
+            self._reading.stand_ins[id(statement)] = rest if after else s.Loop(rest, location=state.at)
+            after = Route([], fork)
+        if after:
+            state.arrows = [Arrow(Condition(), after, "terminate", immediate=True)]
+        return state
+
+
+# A trigger that every chart can test, and that the comparison does not decide.
+ANY = s.Operation("or", [TICK, TICK])
+
+
+def _is_last(item: Item) -> bool:
+    """Whether control never goes on after the item."""
+    return leaves([item]) or (isinstance(item, Other) and not _may_terminate(item.statement))
+
+
+def _may_terminate(statement: s.Statement) -> bool:
+    """False only if it cannot."""
+    if isinstance(statement, s.Sequence):
+        return _may_terminate(statement.statements[-1])
+    if isinstance(statement, s.Local):
+        return _may_terminate(statement.body)
+    is_endless = isinstance(statement, (s.Halt, s.Loop, s.Every, s.Exit, s.GotoPause))
+    return not is_endless and not (isinstance(statement, s.Emit) and statement.kind == "sustain")
+
+
+def hold(state: Sketch, statement: s.Statement, reading: Reading) -> dict[str, s.Exit | s.GotoPause]:
+    """Gives the statement to the state, for the general rules. Returns its jumps out, by the trap that each exits.
+
+    A closed statement is also the state's body, so that it is compared. Any other has a `pause` in its place.
+    """
+    inside = list(statements_in(statement))
+    own_labels = {part.label for part in inside if isinstance(part, s.Pause) and part.label}
+    from_inside = Counter(part.label for part in inside if isinstance(part, s.GotoPause))
+    is_entered = any(from_inside[label] != reading.usage.gotopauses[label] for label in own_labels)
+    if is_entered or reading.reader.mentions_helper([statement], declared_names(inside)):
+        raise UnknownShapeError
+    jumps: dict[str, s.Exit | s.GotoPause] = {}
+
+    def closed(part: s.Statement, traps: frozenset[str], *, is_forked: bool) -> s.Statement:
+        if isinstance(part, s.Trap):
+            traps = traps.union(trap.name for trap in part.traps)
+        elif isinstance(part, s.Catch) and part.trap not in traps:
+            raise UnknownShapeError
+        elif isinstance(part, s.Exit) and part.trap not in traps:
+            jumps[part.trap] = part
+        elif isinstance(part, s.GotoPause) and part.label not in own_labels:
+            if is_forked:
+                raise UnknownShapeError
+            trap = f"to_{part.label}"
+            while trap in reading.usage.traps:
+                trap += "_"
+            jumps[trap] = part
+            return s.Exit(trap, location=part.location)
+        is_forked |= isinstance(part, s.Parallel)
+        return with_parts(part, [closed(inner, traps, is_forked=is_forked) for inner in substatements(part)])
+
+    state.foreign = closed(statement, frozenset(), is_forked=False)
+    state.body = statement
+    if jumps or any(isinstance(part, s.Run) for part in inside):
+        state.body = reading.stand_ins[id(statement)] = s.Pause(location=statement.location)
+    ranks = reading.usage.traps
+    return dict(sorted(jumps.items(), key=lambda item: ranks.get(item[0], len(ranks))))
+
+
+def declared_names(statements: list[s.Statement]) -> set[str]:
+    return {declared.name for part in statements if isinstance(part, s.Local) for declared in part.declarations}
