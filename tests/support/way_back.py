@@ -8,12 +8,16 @@ from syncharts.comparison.changes import changes_between
 from syncharts.driver.chart_loading import resolve_data
 from syncharts.driver.loading import load_model, text_source
 from syncharts.driver.translation import translate
+from syncharts.translator.checking.symbolic.effort import Effort
 from syncharts.translator.support.limits import deep_recursion
 from syncharts.translator.to_chart.draft_data import chart_data
 from syncharts.translator.to_chart.recognition.recogniser import recognised_chart
+from syncharts.verification.structured_chart import structured_chart
 from tests.support.dense_charts import dense_chart
+from tests.support.exploration import random_trace
 from tests.support.random_charts import random_chart
 from tests.support.random_machines import crowded_machine, random_machine
+from tests.support.text_edits import careless_edit, planned_edit
 
 _MAKERS = [
     lambda rng: random_chart(rng, size=rng.choice([3, 8, 14])),
@@ -83,3 +87,65 @@ def assert_comes_back_whole(loaded):
         assert bare, "not recognised without comments"
         assert shape(bare.chart.root) == shape(loaded.chart.root), "other shape without comments"
     return bare
+
+
+def causal_or_none(loaded):
+    try:
+        with deep_recursion():
+            loaded.compilation().check(*Effort())
+    except syncharts.ModelError:
+        return None
+    return loaded
+
+
+def outputs(loaded, engine, trace):
+    """The outputs of each instant, up to the first run-time error."""
+    simulator, seen = syncharts.Model(loaded).simulator(engine), []
+    try:
+        for inputs in trace:
+            seen.append(simulator.step(inputs))
+    except syncharts.ReactionError:
+        seen.append(None)
+    return seen
+
+
+def assert_behaves_alike(chart, model, rng):
+    """The chart on its own interpreter, against a chart on that or a program on the reference."""
+    trace = random_trace(model.interface, rng, 30, density=0.35)
+    assert outputs(chart, "chart", trace) == outputs(model, "chart" if model.chart else "reference", trace), "behaviour"
+
+
+def assert_comes_back(loaded, rng):
+    bare = assert_comes_back_whole(loaded)
+    if bare:
+        assert_behaves_alike(bare, loaded, rng)
+
+
+def _program_or_none(text):
+    program = text and loaded_or_none(text_source(text, "edited.strl"))
+    return program and causal_or_none(program)
+
+
+def assert_planned_edit_is_one_change(loaded, rng, kind):
+    """False if the edit could not be made, or gives no valid program."""
+    text = planned_edit(rng, loaded, kind)
+    if not (program := _program_or_none(text)):
+        return False
+    back = recognised(text) or structured_chart(program).loaded
+    assert_behaves_alike(back, program, rng)
+    found = changes(loaded, back)
+    assert len(found) == 1, found[:4]
+    return True
+
+
+def assert_careless_edit_comes_back(loaded, rng):
+    """Says whether the chart was recognised or made by the general rules. None if the edit gives no valid program."""
+    text = careless_edit(rng, loaded, translate(loaded))
+    if not (program := _program_or_none(text)):
+        return None
+    try:
+        back = recognised(text)
+    except syncharts.ModelError:  # the command goes on to the general rules too
+        back = None
+    assert_behaves_alike(back or structured_chart(program).loaded, program, rng)
+    return "careless, recognised" if back else "careless, by the general rules"

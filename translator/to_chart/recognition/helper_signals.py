@@ -7,11 +7,15 @@ the same, so each finding is only a guess until the chart has been mapped again.
 from __future__ import annotations
 
 from collections import Counter, defaultdict
+from itertools import pairwise
 
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.trees import statements_in
 from syncharts.translator.to_chart.recognition.patterns import is_counter, listed, names_in, substituted
 from syncharts.translator.to_chart.recognition.sketches import Code
+
+# What may follow where a state comes to rest: the rest itself, or code of the exit protocol.
+_AFTER_ACTIVITY = (s.GotoPause, s.Pause, s.Loop, s.Present, s.Local)
 
 
 class Usage:
@@ -27,11 +31,17 @@ class Usage:
         self._not_memories: set[str] = set()
         self._resumed: set[str] = set()
         self._pure: set[str] = set()
+        self._not_at_rest: set[str] = set()
         sequences: list[Code] = []
         for statement in statements_in(body):
             self._count(statement)
             if isinstance(statement, s.Sequence):
                 sequences.append(statement.statements)
+                self._not_at_rest.update(
+                    emit.signal
+                    for emit, following in pairwise(statement.statements)
+                    if isinstance(emit, s.Emit) and not isinstance(following, _AFTER_ACTIVITY)
+                )
         self._find_ways(sequences)
 
     def _count(self, statement: s.Statement) -> None:
@@ -99,11 +109,11 @@ class Usage:
         return scope.kind == "var" and is_possible and bool(self.ways or self._resumed.intersection(names))
 
     def are_activities(self, scope: s.Local) -> bool:
-        """Whether the signals are pure, and tested only under `pre`."""
+        """Whether the signals are pure, emitted only where a state comes to rest, and tested only under `pre`."""
+        unfit = self._tested | self._not_at_rest | self.ways
         return scope.kind == "signal" and all(
-            not declared.type and declared.name not in self._tested and self._emissions[declared.name]
-            for declared in scope.declarations
-        ) and self.ways.isdisjoint(declared.name for declared in scope.declarations)  # fmt: skip
+            not one.type and one.name not in unfit and self._emissions[one.name] for one in scope.declarations
+        )
 
 
 def is_never_reached(statement: s.Statement | None) -> bool:

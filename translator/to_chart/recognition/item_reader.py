@@ -70,7 +70,7 @@ class ItemReader:
         return any(name in known for known in helpers for name in names)
 
     def is_control(self, event: s.Expression) -> bool:
-        return bool(self.controls) and names_in(event) <= self.controls
+        return bool(self.controls and (names := names_in(event)) and names <= self.controls)
 
     # Clocks
 

@@ -201,10 +201,11 @@ class MacroReader:
         self._inside.read(inside)
 
         first, later = (unhelped(reader.items(code)) for code in _instants_of(form.tests))
+        for_inner = {reader.passed_on.get(signal) for signal in form.signals}
         for item in later:
             if isinstance(item, Mark) and item.name not in form.signals:
                 is_activity = item.name in reader.activities or item.name in reader.passed_on
-                state.activity = state.activity or item.name * (is_activity and not _passes_on(form.tests, item.name))
+                state.activity = state.activity or item.name * (is_activity and item.name not in for_inner)
         strong = unhelped(reader.items(_instants_of(form.strong)[1]))
         later = self._with_inside(strong + later, form.signals[:1], frozen)
         self._first += _with_bodies(first, bodies)
@@ -213,7 +214,10 @@ class MacroReader:
     def _started(self, code: Code) -> list[Item]:
         """The items of a transition, whose exit actions may wait for the state to have started."""
         items = self._reader.items(code)
-        return [Mark(said=items[0].said), *unhelped(items)] if items and isinstance(items[0], Helped) else items
+        if not items or not isinstance(items[0], Helped):
+            return items
+        self._exit = plain(items[0].body)
+        return [Mark(said=items[0].said), *unhelped(items)]
 
     def _read_clock(self, thread: Code) -> None:
         for scope in thread:
@@ -290,13 +294,6 @@ def _instants_of(thread: Code) -> tuple[Code, Code]:
             return first, listed(body)[1:]
         case _:
             return [], []
-
-
-def _passes_on(thread: Code, signal: str) -> bool:
-    """Whether the thread emits the signal of `in` for an inner state."""
-    return any(
-        isinstance(part, s.Present) and part.branches[0].body == s.Emit(signal) for part in all_statements(thread)
-    )
 
 
 def _with_bodies(tests: list[Item], bodies: dict[str, list[Item]]) -> list[Item]:

@@ -27,6 +27,7 @@ from syncharts.translator.to_chart.recognition.sketches import (
     Code,
     Condition,
     Go,
+    Helped,
     Mark,
     Route,
     Sketch,
@@ -273,7 +274,9 @@ class _RegionReader:
         read_conditional(state, plain(self._reader.items(segment.code)), router)
 
     def _macro(self, segment: Segment, state: Sketch, router: Router, _: Onward) -> None:
-        MacroReader(state, self._reading, router, partial(_read_region, self._reading)).read(segment.code)
+        is_waiting = segment.lead and isinstance(self._reader.items(segment.code[:1])[0], Helped)
+        code = segment.code[1:] if is_waiting and not segment.catches else segment.code
+        MacroReader(state, self._reading, router, partial(_read_region, self._reading)).read(code)
 
     def _loose(self, segment: Segment, state: Sketch, router: Router, onward: Onward) -> Sketch:
         """A state that only leads to the states for its statements."""

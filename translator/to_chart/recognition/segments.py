@@ -74,6 +74,13 @@ class Segmenter:
                 following = blocks.pop()
                 following.heads, following.lead = segment.heads + following.heads, segment.lead
                 segment = following
+            if (
+                segment.lead
+                and len(segment.code) > 1
+                and self._is_freeze(segment.code[0])
+                and has_own_label(segment.code[1:])
+            ):
+                segment.code = segment.code[1:]
             loose = self._reading.concessions.loose
             segment.looseness = max(level for level in (0, 1, 2) if not level or (self._key(segment), level) in loose)
             if not segment.looseness:
@@ -84,6 +91,9 @@ class Segmenter:
             self._reading.spans.append(span_of([segment.start, *segment.heads[-1:], *segment.code[-1:]]))
             found.append(segment)
         return found
+
+    def _is_freeze(self, statement: s.Statement) -> bool:
+        return isinstance(statement, s.Present) and self._reading.reader.is_control(statement.branches[0].condition)
 
     def _key(self, segment: Segment) -> tuple[int, int]:
         return position(segment.start.location)
@@ -112,7 +122,7 @@ class Segmenter:
         while place < len(code):
             statement = code[place]
             if isinstance(statement, s.Pause) and statement.label:
-                blocks.append(Segment([statement], lead=statement.label))
+                blocks.append(Segment([*self._taken_arrival(blocks[-1].code), statement], lead=statement.label))
             elif isinstance(statement, s.Catch):
                 holders = [blocks[-1].code.pop()] if blocks[-1].code[-1:] == [s.Nothing()] else []
                 blocks.append(Segment(holders))
@@ -122,6 +132,18 @@ class Segmenter:
                 blocks[-1].code.append(statement)
             place += 1
         return blocks if blocks[0].code else blocks[1:]
+
+    def _taken_arrival(self, code: Code) -> Code:
+        """Takes off the end of the code what the next state would do as it comes to rest, if that is never reached."""
+        end = len(code)
+        while end and isinstance(code[end - 1], (s.Emit, s.Local)) and not self._plain(code[end - 1 : end]):
+            end -= 1
+        if end == len(code) or all(
+            is_instantaneous(one) and not isinstance(one, (s.Exit, s.GotoPause)) for one in code
+        ):
+            return []
+        arrival, code[end:] = code[end:], []
+        return arrival
 
     def _read_catches(self, block: Segment, code: Code, place: int) -> int:
         """Reads one catch, or the catches of all ways into a state. Returns the place after them."""

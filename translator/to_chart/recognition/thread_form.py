@@ -56,7 +56,7 @@ def thread_form(code: Code, reading: Reading, *, is_root: bool) -> ThreadForm | 
         ):
             _sort_threads(form, [listed(branch) for branch in branches], reading)
             form.unreached = unreached
-    has_threads = form.clock or form.tests
+    has_threads = form.clock or form.tests or form.strong
     if not has_threads and (is_root or not _leads_out(catches, whole)):
         return None
     if signals and not traps:
@@ -91,7 +91,7 @@ def _sort_threads(form: ThreadForm, threads: list[Code], reading: Reading) -> No
 
     if len(threads) > 1 and are_tests(threads[-1]):
         form.tests = threads.pop()
-    if len(threads) == 2 and form.tests and are_tests(threads[0]):
+    if len(threads) == 2 and (form.tests or form.catches) and are_tests(threads[0]):
         form.strong = threads.pop(0)
     if len(threads) == 1:
         form.inside = threads[0]

@@ -1,0 +1,52 @@
+"""Takes random charts to Esterel and back: as printed, without comments, and after one edit of the text."""
+
+import argparse
+import random
+import sys
+from collections import Counter
+from itertools import count
+
+from tests.campaigns.machines import finding
+from tests.support.text_edits import PLANNED
+from tests.support.way_back import (
+    assert_careless_edit_comes_back,
+    assert_comes_back,
+    assert_planned_edit_is_one_change,
+    causal_or_none,
+    chart_for,
+    loaded_or_none,
+)
+
+
+def main(arguments=None):
+    """Prints each finding. The exit status is 1 if there was one."""
+    parser = argparse.ArgumentParser(prog="python -m tests.campaigns.way_back", description=__doc__)
+    parser.add_argument("--seed", type=int, default=0, help="the first seed (default: 0)")
+    parser.add_argument("--charts", type=int, default=2000, help="how many valid charts (default: 2000)")
+    parser.add_argument("--edits", type=int, default=1000, help="how many valid edits (default: 1000)")
+    options = parser.parse_args(arguments)
+    totals = Counter({"charts": 0, "edits": 0, "findings": 0})
+    for seed in count(options.seed):
+        if totals["charts"] >= options.charts and totals["edits"] >= options.edits:
+            break
+        loaded, rng = loaded_or_none(chart_for(seed)), random.Random(seed)
+        if loaded and totals["charts"] < options.charts:
+            totals["charts"] += 1
+            with finding(totals, f"seed {seed}"):
+                assert_comes_back(loaded, rng)
+        if loaded and totals["edits"] < options.edits and causal_or_none(loaded):
+            for kind in (rng.choice(PLANNED), "careless"):
+                with finding(totals, f"seed {seed}, {kind} edit"):
+                    if kind == "careless":
+                        outcome = assert_careless_edit_comes_back(loaded, rng)
+                    else:
+                        outcome = assert_planned_edit_is_one_change(loaded, rng, kind) and kind
+                    totals.update(["edits", outcome] if outcome else [])
+        if seed % 100 == 99:
+            print(", ".join(f"{number} {what}" for what, number in totals.items()), flush=True)
+    print(", ".join(f"{number} {what}" for what, number in totals.items()))
+    return int(totals["findings"] > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
