@@ -7,7 +7,7 @@ from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.printer import print_modules
 from syncharts.translator.esterel.trees import sequence, statements_in, substatements
 
-PLANNED = ("trigger", "emission", "redirection", "state")
+PLANNED = ("trigger", "emission", "redirection", "state", "state and redirection")
 
 
 def _pure(loaded, direction):
@@ -49,11 +49,11 @@ def planned_edit(rng, loaded, kind):
         if not isinstance(steps[0][-1], s.GotoPause) or not is_alone or (kind == "redirection" and not labels):
             return None
         label = rng.choice(labels) if kind == "redirection" else "Added"
-        if kind == "state" and not _add_state(
+        if kind != "redirection" and not _add_state(
             parts, transition, steps[0][-1].label, rng.choice(_pure(loaded, "input"))
         ):
             return None
-        for code in steps:
+        for code in steps if kind != "state" else ():
             code[-1].label = label
     return print_modules(modules).text
 

@@ -134,7 +134,7 @@ def assert_planned_edit_is_one_change(loaded, rng, kind):
     back = recognised(text) or structured_chart(program).loaded
     assert_behaves_alike(back, program, rng)
     found = changes(loaded, back)
-    assert len(found) == 1, found[:4]
+    assert len(found) == len(kind.split(" and ")), found[:4]
     return True
 
 

@@ -64,8 +64,8 @@ class Instants:
     """The plain items of a state, and what else is known of it.
 
     `first` is None if one copy serves for both. `others` are the bodies of terminate transitions and escapes, which
-    start with the exit actions too. Effects cannot use the `own` names, and none stand before an exit to one of `escapes`.
-    Without `at_entry`, the first copy may run at any age. `unstarted` are transitions without exit actions.
+    start with the exit actions too. Effects cannot use the `own` names, and none stand before an exit to one of
+    `escapes`. Without `at_entry`, the first copy may run at any age. `unstarted` are transitions without exit actions.
     """
 
     first: list[Item] | None

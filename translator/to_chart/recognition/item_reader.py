@@ -145,7 +145,7 @@ class ItemReader:
     # Exit actions that reach outward
 
     def note_relays(self, thread: Code, declared: set[str]) -> None:
-        """Learns the relays, the deferred accesses and the passing on of `in` that a thread does for these signals."""
+        """Learns the relays and the passing on of `in` that a thread does for these signals."""
         for statement in all_statements(thread):
             match statement:
                 case s.Present([s.Branch(s.Name(name), s.Emit(outer, None))], None) if name in declared and (
@@ -156,7 +156,12 @@ class ItemReader:
                     name in declared and given == name
                 ):
                     self._relayed[name] = self._relayed.get(outer, outer)
-                case s.Present([s.Branch(s.Name(name), body)], None) if name in declared and body:
+
+    def note_accesses(self, requests: list[s.Statement], declared: set[str]) -> None:
+        """Learns the deferred accesses, from the test of each request."""
+        for test in requests:
+            match test:
+                case s.Present([s.Branch(s.Name(name), body)], None):
                     self._note_access(name, listed(body), declared)
 
     def _note_access(self, request: str, code: Code, declared: set[str]) -> None:

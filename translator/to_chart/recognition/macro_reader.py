@@ -37,7 +37,7 @@ from syncharts.translator.to_chart.recognition.sketches import (
     UnknownShapeError,
     When,
 )
-from syncharts.translator.to_chart.recognition.thread_form import ThreadForm, thread_form
+from syncharts.translator.to_chart.recognition.thread_form import ThreadForm, served_tests, thread_form
 from syncharts.translator.to_esterel.annotations import TRANSITION_HEADS
 
 
@@ -183,7 +183,8 @@ class MacroReader:
         state, reader = self._state, self._reader
         state.threaded = True
         self._read_clock(form.clock)
-        reader.note_relays([*form.tests, *form.server], set(form.signals))
+        reader.note_relays([*form.strong, *form.tests], set(form.signals))
+        reader.note_accesses(served_tests(form.server), set(form.signals))
         ends = form.catches
         inside, frozen, last_exit = self._unwrapped(form.inside, set(ends))
         tested = {part.trap for part in all_statements([*form.strong, *form.tests]) if isinstance(part, s.Exit)}

@@ -107,13 +107,18 @@ def _keeps_way(thread: Code, reading: Reading) -> bool:
             return False
 
 
-def served_signals(thread: Code) -> list[str]:
-    """The signals, if the thread is `loop [present A then ... || present B then ...]; pause end`."""
+def served_tests(thread: Code) -> Code:
+    """The branches, if the thread is `loop [... || ...]; pause end`."""
     match thread:
         case [s.Loop(s.Sequence([served, s.Pause(None)]), None)]:
-            tests = served.branches if isinstance(served, s.Parallel) else [served]
+            return served.branches if isinstance(served, s.Parallel) else [served]
         case _:
             return []
+
+
+def served_signals(thread: Code) -> list[str]:
+    """The signal that each of those branches tests, or none."""
+    tests = served_tests(thread)
     events = [test.branches[0].condition if isinstance(test, s.Present) else None for test in tests]
     names = [event.text for event in events if isinstance(event, s.Name)]
     return names if len(names) == len(tests) else []

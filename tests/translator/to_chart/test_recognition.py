@@ -1,0 +1,167 @@
+"""The way back from the Esterel of a chart: as printed, without comments, and edited by hand."""
+
+import random
+from pathlib import Path
+
+import pytest
+
+from syncharts.driver.loading import load_model, text_source
+from syncharts.driver.translation import translate
+from syncharts.translator.esterel.inline_text import Verbatim
+from syncharts.translator.to_chart.recognition.code_comparison import first_difference
+from syncharts.translator.to_chart.recognition.control_graph import ControlGraph
+from syncharts.verification.structured_chart import structured_chart
+from tests.support.text_edits import PLANNED
+from tests.support.way_back import (
+    assert_behaves_alike,
+    assert_careless_edit_comes_back,
+    assert_comes_back,
+    assert_planned_edit_is_one_change,
+    changes,
+    chart_for,
+    loaded_or_none,
+    recognised,
+    stripped,
+)
+
+SAMPLES = Path(__file__).parents[3] / "samples"
+CHARTS = sorted([*SAMPLES.glob("*.xml"), *SAMPLES.glob("*.json")])
+
+
+def chart(*states, **more):
+    return load_model({"name": "M", "inputs": ["A", "B"], "outputs": ["O", "P"], "states": list(states), **more})
+
+
+def program(text):
+    return load_model(text_source(text, "edited.strl"))
+
+
+def after_edit(loaded, old, new, count=1):
+    """The chart for the text with `old` replaced. It behaves like that text."""
+    text = translate(loaded)
+    assert old in text
+    edited = program(text.replace(old, new, count))
+    back = structured_chart(edited).loaded
+    assert_behaves_alike(back, edited, random.Random(1))
+    return back
+
+
+def names(loaded):
+    return [state.path for state in loaded.chart.states[1:]]
+
+
+@pytest.fixture(scope="module")
+def door():
+    return load_model(SAMPLES / "door.xml")
+
+
+@pytest.mark.parametrize("path", CHARTS, ids=lambda path: path.name)
+def test_a_sample_comes_back_whole(path):
+    loaded = load_model(path)
+    text = translate(loaded)
+    back = structured_chart(program(text)).loaded
+    assert translate(back) == text
+    assert names(back) == names(loaded)
+    assert len(recognised(stripped(text)).chart.states) == len(loaded.chart.states)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_random_chart_comes_back_whole(seed):
+    loaded = next(filter(None, (loaded_or_none(chart_for(seed + 600 * n)) for n in range(99))))
+    assert_comes_back(loaded, random.Random(seed))
+
+
+def test_random_edits_come_back():
+    made = 0
+    for seed in range(0, 60, 6):
+        loaded, rng = loaded_or_none(chart_for(seed)), random.Random(seed)
+        if loaded:
+            made += sum(assert_planned_edit_is_one_change(loaded, rng, kind) for kind in PLANNED)
+            made += bool(assert_careless_edit_comes_back(loaded, rng))
+    assert made >= 20
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "change"),
+    [
+        ("present DoorOpened then", "present [DoorOpened or Close] then", "changed transition OPENING -> OPENED"),
+        ("then exit CLOSED", "then emit MotorOpen; exit CLOSED", "changed transition CLOSING -> CLOSED"),
+        ("Open then gotopause OPENING", "Open then gotopause CLOSING", "changed transition CLOSED -> CLOSING"),
+        (
+            "    gotopause OPENED;",
+            "present DoorClosed then gotopause STUCK end; gotopause OPENED; STUCK: pause; gotopause STUCK;",
+            "added state STUCK",
+        ),
+    ],
+)
+def test_an_edit_in_the_printed_style_is_one_change(door, old, new, change):
+    [found] = changes(door, after_edit(door, old, new))
+    assert found.startswith(f"<{change} ")
+
+
+def test_an_unknown_statement_spoils_only_itself(door):
+    back = after_edit(door, "then exit CLOSED", "then await 2 Open; exit CLOSED")
+    assert set(names(door)) < set(names(back))
+    assert not any(state.body for state in back.chart.states)
+    assert all("CLOSING" in change for change in changes(door, back))
+
+
+def test_an_edit_of_one_copy_holds_for_that_instant_only():
+    leaving = {"to": "T", "trigger": "A", "timing": "instantaneous", "effect": "P"}
+    loaded = chart({"name": "S", "initial": True, "entry": ["O"], "transitions": [leaving]}, {"name": "T"})
+    back = after_edit(loaded, "present A", "present B")
+    assert [t.label.trigger for t in back.chart.transitions] == ["B and not after(1) or A and after(1)"]
+
+
+def test_the_code_wins_over_a_comment():
+    step = {"to": "S", "trigger": "A", "guard": "(x) < 3", "effect": "x++", "description": "trigger: B"}
+    variables = [{"name": "x", "type": "integer"}]
+    loaded = chart({"name": "S", "initial": True, "transitions": [step]}, variables=variables)
+    assert_comes_back(loaded, random.Random(1))
+    [edited] = after_edit(loaded, "x := x + 1", "x := x + 2").chart.transitions
+    assert (edited.label.guard, edited.label.effect) == ("(x) < 3", "x := x + 2")
+    [misled] = after_edit(loaded, "% effect: x++", "% effect: x--").chart.transitions
+    assert misled.label.effect == "x := x + 1"
+
+
+def test_a_renamed_label_wins_over_the_comment(door):
+    text = translate(door).replace("OPENING", "RISING").replace("% state RISING", "% state OPENING")
+    assert names(recognised(text)) == ["CLOSED", "RISING", "OPENED", "CLOSING"]
+
+
+def test_helpers_are_known_by_their_use():
+    loaded = load_model(SAMPLES / "stopwatch.xml")
+    text = translate(loaded).replace("_memory", "_m").replace("emit On_deep", "emit X").replace("t On_deep t", "t X t")
+    assert changes(loaded, recognised(text.replace("signal On_deep", "signal X"))) == []
+
+
+def test_names_that_esterel_cannot_spell_come_back():
+    first = {"name": "a: b/c", "initial": True, "transitions": [{"to": "loop", "trigger": "pause", "effect": "halt_"}]}
+    loaded = chart(first, {"name": "loop", "description": " two\n\n  lines"}, inputs=["pause"], outputs=["halt_"])
+    back = structured_chart(program(translate(loaded))).loaded
+    assert changes(loaded, back) == []
+    assert [signal.name for signal in back.interface.signals] == ["pause", "halt_"]
+
+
+def test_a_program_of_another_shape_is_not_recognised():
+    assert recognised("module M: input A; output O; loop await A; emit O end end module") is None
+
+
+@pytest.mark.parametrize(
+    ("one", "other", "is_same"),
+    [
+        ("L: pause; emit O; gotopause L", "loop pause; emit O end", True),
+        ("signal S in emit S; halt end", "signal T in emit T; halt end", True),
+        ("signal S, T in emit S; halt end", "signal S, T in emit T; halt end", False),
+        ("loop signal S in emit S; pause end end", "signal S in loop emit S; pause end end", False),
+        (
+            "trap T, U in [exit T || exit U]; catch T; emit O; halt; catch U end",
+            "trap U, T in [exit T || exit U]; catch T; emit O; halt; catch U end",
+            False,
+        ),
+    ],
+)
+def test_the_comparison_of_code(one, other, is_same):
+    modules = [program(f"module M: output O; {text} end module").modules[0] for text in (one, other)]
+    starts = tuple(ControlGraph(module, Verbatim(), {}).start for module in modules)
+    assert (first_difference([starts]) is None) == is_same
