@@ -285,7 +285,7 @@ class _Typer:
             return self._term(terms.Previous(self._active(state), data.FALSE), "pre")
         if self._is_term(call, "held"):
             instants, operand = self._timed(call)
-            return self._term(terms.Held(instants, operand), "held") if instants > 1 else operand if instants else TRUE
+            return self._term(terms.Held(instants, operand), "held") if instants else TRUE
         if self._is_term(call, "within"):
             self._fail(at, _WITHIN, "as in --always 'Request and Ready => within(10, Grant)'")
         if self._is_term(call, "after") or self._is_term(call, "every"):

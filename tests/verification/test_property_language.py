@@ -59,6 +59,7 @@ def test_each_kind_of_name_and_term_has_its_meaning(tank):
         "Go and in(Idle) => mode = Go": 0,
         "pre-fill => pre-fill/n >= 1": 0,
         "pre-fill/n >= 1": 1,
+        "held(1, not pre-fill/n = 0)": 0,
         'not "pre-fill"/n > MOST': 3,
         "valve => Twice = 2*n and pre-fill/Twice % 4 <> 1": 0,
         "Twice and valve => n = pre(n) + 1": 0,

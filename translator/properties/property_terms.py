@@ -67,7 +67,7 @@ class Previous:
 
 @dataclass(frozen=True, slots=True)
 class Held:
-    """`operand` holds in this instant and in the `instants - 1` before it, which are at least one."""
+    """`operand` holds in this instant and in the `instants - 1` before it."""
 
     instants: int
     operand: Expr
