@@ -2,27 +2,37 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 from syncharts.diagram.chart_layout import lay_out
 from syncharts.diagram.draw_extra import require
 from syncharts.diagram.figures import StateFigure
 from syncharts.driver.loading import Loaded
-from syncharts.translator.chart.elements import Chart
 from syncharts.translator.checking.symbolic.effort import Effort
+
+if TYPE_CHECKING:
+    from syncharts.verification.structured_chart import StructuredChart
 
 
 def figure_of(loaded: Loaded, budget: int | None = None) -> StateFigure:
     """Raises ModelError if there is no chart small enough to draw, or SyncChartsError without the extra `draw`."""
     require("pygraphviz")
-    return lay_out(loaded.chart or _structured_chart(loaded, budget))
+    chart = loaded.chart
+    if chart is None:
+        made = drawn_chart(loaded, budget)
+        loaded.report.add(made.messages(loaded))
+        chart = made.loaded.chart
+    assert chart
+    return lay_out(chart)
 
 
-def _structured_chart(loaded: Loaded, budget: int | None) -> Chart:
+def drawn_chart(program: Loaded, budget: int | None) -> StructuredChart:
+    """The structured chart, whose messages about being too large to draw point at the program."""
     from syncharts.verification.structured_chart import structured_chart  # it loads the compiler
 
-    made = structured_chart(loaded, Effort(budget))
-    loaded.report.add(made.messages(loaded))
-    chart = made.loaded.chart
-    assert chart
-    # Where to point if it is too large.
-    chart.root.location = chart.root.regions[0].location = loaded.interface.location
-    return chart
+    made = structured_chart(program, Effort(budget))
+    assert made.loaded.chart
+    for state in made.loaded.chart.states:
+        for part in (state, *state.regions):
+            part.location = part.location._replace(source=program.interface.location.source, line=0, column=0)
+    return made

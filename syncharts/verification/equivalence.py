@@ -52,7 +52,7 @@ def equivalence(
     former. Raises ModelError if the interfaces differ.
     """
     names = names or model_names(first, second)
-    _require_same_interface(first.interface, second.interface, names)
+    require_same_interface(first.interface, second.interface, names)
     subjects = [Subject(first, effort, host), Subject(second, effort, host)]
     claim, at_start = " = ".join(names), [failure_at_start(subject) for subject in subjects]
     if at_start.count(None) == 1:
@@ -118,7 +118,7 @@ def spell_tasks(events: Sequence[TaskEvent]) -> str:
     return " and ".join(f"{event}s the task of {name}" for event, name in events) or "leaves its tasks alone"
 
 
-def _require_same_interface(first: Interface, second: Interface, names: Sequence[str]) -> None:
+def require_same_interface(first: Interface, second: Interface, names: Sequence[str]) -> None:
     report, general = Report(), "models are compared only if they have the same inputs, outputs and sensors"
     without = f"{general}; --common compares them on the outputs that they share"
     ours, theirs = ({signal.name: signal for signal in interface.signals} for interface in (first, second))

@@ -37,6 +37,13 @@ def listing_of(loaded: Loaded) -> Listing:
     return _chart(loaded, loaded.chart) if loaded.chart else _esterel(loaded)
 
 
+def with_drawn_chart(own: Listing, drawn: Listing) -> Listing:
+    """The listing of a program, with the states and transitions of its chart first. Those have no lines of the text."""
+    states = [state | {"lines": [], "isDrawnOnly": True} for state in drawn.states]
+    transitions = [transition | {"lines": []} for transition in drawn.transitions]
+    return Listing(own.compilation, own.lines, states + own.states, transitions)
+
+
 def _chart(loaded: Loaded, chart: Chart) -> Listing:
     printed = print_modules(loaded.modules)
     states: list[dict[str, object]] = [

@@ -8,7 +8,8 @@ from html import escape
 from importlib.resources import files
 from itertools import groupby
 
-from syncharts.diagram.model_figure import figure_of
+from syncharts.diagram.draw_extra import is_installed
+from syncharts.diagram.model_figure import drawn_chart, figure_of
 from syncharts.diagram.svg import write_svg
 from syncharts.driver.loading import Loaded
 from syncharts.files.decoding import read_source
@@ -27,9 +28,9 @@ from syncharts.translator.sequential.code import Needs
 from syncharts.translator.support.diagnostics import ModelError
 from syncharts.translator.support.names import ascii_identifier, one_line
 from syncharts.translator.support.usage_errors import UsageError
-from syncharts.web.listing import listing_of
+from syncharts.web.listing import Listing, listing_of, with_drawn_chart
 
-_MODEL_SCRIPTS = ("values", "time", "session", "traces")
+_MODEL_SCRIPTS = ("values", "time", "session", "companion", "traces")
 _VIEW_SCRIPTS = ("elements", "inputs", "viewport", "listing", "highlights", "waveform", "keyboard", "main")
 
 
@@ -38,17 +39,23 @@ def write_page(loaded: Loaded, trace: str | None, host: str | None, budget: int 
     host_text = _host_text(loaded, host)
     steps = all_steps(trace, loaded) if trace else []
     loaded.compilation().check(budget)
-    return _fill_template(loaded, _diagram(loaded) if loaded.chart else "", steps, host_text)
+    return _fill_template(loaded, *_diagram(loaded, budget), steps, host_text)
 
 
-def _diagram(loaded: Loaded) -> str:
-    """The SVG, or nothing and a warning: a chart that is too large to draw can still be simulated."""
+def _diagram(loaded: Loaded, budget: int | None) -> tuple[str, Loaded]:
+    """The SVG and the chart that it shows. A model that is too large to draw gets a warning, and is still simulated.
+
+    The page of an Esterel program needs no drawing library, and then has no diagram.
+    """
+    if not loaded.chart and not is_installed("pygraphviz"):
+        return "", loaded
     try:
-        return write_svg(figure_of(loaded))
+        drawn = loaded if loaded.chart else drawn_chart(loaded, budget).loaded
+        return write_svg(figure_of(drawn)), drawn
     except ModelError as error:
         for fault in error.diagnostics:
             loaded.report.warning(fault.location, f"the page has no diagram: {fault.message}")
-        return ""
+        return "", loaded
 
 
 def _host_text(loaded: Loaded, path: str | None) -> str:
@@ -66,10 +73,14 @@ def _host_text(loaded: Loaded, path: str | None) -> str:
     return ""
 
 
-def _fill_template(loaded: Loaded, diagram: str, trace: Iterable[Step], host: str) -> str:
-    """`diagram` is SVG, and `host` the text of a CommonJS module; either may be empty. The model must pass `check`."""
+def _fill_template(loaded: Loaded, diagram: str, drawn: Loaded, trace: Iterable[Step], host: str) -> str:
+    """`diagram` is the SVG of `drawn`, and `host` the text of a CommonJS module; either may be empty.
+
+    The model must pass `check`.
+    """
     interface, listing = loaded.interface, listing_of(loaded)
-    compilation = listing.compilation
+    of_diagram = listing if drawn is loaded else listing_of(drawn)
+    listing = listing if drawn is loaded else with_drawn_chart(listing, of_diagram)
     variables = loaded.chart.root.output_variables if loaded.chart else []
     steady = {*interface.sensors, *(output.signal for output in variables)}
     integers = dict.fromkeys(signal.type for signal in interface.signals if signal.type and signal.type in INTEGERS)
@@ -80,7 +91,8 @@ def _fill_template(loaded: Loaded, diagram: str, trace: Iterable[Step], host: st
         "ranges": [(name, (TYPES[name].values[0], TYPES[name].values[-1])) for name in integers],
         "period": _period(interface.period),
         "units": list(UNITS.items()),
-        "probes": [(signal.name, index) for index, signal in compilation.program.probes.items()],
+        "probes": [(signal.name, index) for index, signal in of_diagram.compilation.program.probes.items()],
+        "routines": [routine.name for routine in (*interface.procedures, *interface.tasks)],
         "isChart": loaded.chart is not None,
         "states": listing.states,
         "transitions": listing.transitions,
@@ -91,8 +103,8 @@ def _fill_template(loaded: Loaded, diagram: str, trace: Iterable[Step], host: st
         "traceFile": f"{ascii_identifier(interface.name)}.jsonl",
         "tolerance": (RELATIVE_TOLERANCE, ABSOLUTE_TOLERANCE),
     }
-    model = class_expression(compilation.code(Needs(), "flow"), compilation.states, interface.name)
-    script = [f"const PAGE = {literal(data)};", f"const Model = {model};"]
+    script = [f"const PAGE = {literal(data)};", f"const Model = {_model_class(listing)};"]
+    script.append(f"const ChartModel = {'null' if drawn is loaded else _model_class(of_diagram)};")
     script += [_file(f"{name}.js") for name in (*_MODEL_SCRIPTS, *_VIEW_SCRIPTS)]
     parts = {
         "name": escape(one_line(interface.name)),
@@ -103,6 +115,11 @@ def _fill_template(loaded: Loaded, diagram: str, trace: Iterable[Step], host: st
         "script": "\n".join(script),
     }
     return re.sub(r"\{\{(\w+)\}\}", lambda slot: parts[slot[1]], _file("page.html"))
+
+
+def _model_class(listing: Listing) -> str:
+    compilation = listing.compilation
+    return class_expression(compilation.code(Needs(), "flow"), compilation.states, compilation.program.interface.name)
 
 
 def _file(name: str) -> str:

@@ -25,11 +25,8 @@ def outcome(program):
             chart = checked_chart(program, grain)
             assert_same_behaviour(program, chart)
         except ModelError as error:
-            reason = (
-                reason
-                if grain > Grain.TESTED_GATES
-                else next(one.message for one in error.diagnostics if one.severity == "error")
-            )
+            if grain <= Grain.TESTED_GATES:
+                reason = next(one.message for one in error.diagnostics if one.severity == "error")
         except Exception:
             return "findings", traceback.format_exc(limit=-2)[:1000]
         else:
@@ -52,7 +49,7 @@ def main(arguments=None):
         text = GENERATORS[kind](random.Random(seed))
         if not (program := accepted(text)):
             continue
-        result, reason = outcome(program)
+        result, _ = outcome(program)
         totals[result] += 1
         if result == "findings" or (options.refusals and not result.startswith(("simplified", "tested"))):
             small = shrunk(text, lambda one, result=result: (less := accepted(one)) and outcome(less)[0] == result)

@@ -154,9 +154,8 @@ def test_esterel_shows_where_it_rests_and_fails(show):
         if 1 / ?N > 0 then halt end
         end module"""
     page = show(syncharts.loads(text, name="m.strl"))
-    assert not page.find("#picture").is_displayed()
     page.step({})
-    assert page.lit_lines("active") == ["await A;"]
+    assert (page.lit_lines("active"), page.lit_states(), page.text("states")) == (["await A;"], ["WaitA"], "line 4")
     page.step({"A": True})
     assert (page.text("outputs"), page.lit_lines("active")) == ("O(0.1)", ["await N;"])
     page.step({"N": 0})
@@ -266,3 +265,16 @@ def test_transitions_across_levels_light_up(show):
     assert page.texts(".transition.fired > title") == ["Box/Beside → Out: weak, delayed"]
     assert any("left" in line for line in page.lit_lines("fired"))
     assert page.texts("#waveform .output .present") == ["0", "", "", "1"]
+
+
+def test_the_chart_beside_a_program_does_not_call_the_host_again(show):
+    text = """module M: input A; output V : integer; procedure draw(integer)();
+        var n : integer in loop await A; call draw(n)(); emit V(n); if n = 2 then halt end; pause end end
+        end module"""
+    Path("host.js").write_text("let calls = 0; exports.draw = () => ++calls;")
+    page = show(syncharts.loads(text, name="m.strl"), host="host.js")
+    seen = []
+    for _ in range(4):
+        page.step({"A": True})
+        seen.append((page.text("outputs"), *page.lit_states()))
+    assert seen == [("none", "WaitA"), ("V(1)", "Pause"), ("none", "WaitA"), ("V(2)", "Done")]

@@ -120,6 +120,7 @@ class Synthesis:
         add_declarations(self._chart, added := linker.take_added())
         self._locals.declare_constants(added)
         self._independence.scan(statement)
+        self._independence.observed = linker.observed if root is top else None
         facts = ControlFacts(statement, [*exits], [*labels], jumps_in_bodies=self._grain is Grain.JUMPS_IN_BODIES)
         if self._grain is Grain.ONE_BODY:
             facts.reasons[id(statement)] = "no states were found for it that pass every check"

@@ -18,7 +18,7 @@ function showSession() {
   if (PAGE.period) byId("time").textContent = current.instant ? timeOf(current.instant) : "none";
   panel.showSensors(current);
   byId("outputs").textContent = spellSignals(current.outputs);
-  const paths = current.states.map((state) => PAGE.states[state].path).join(", ");
+  const paths = current.states.map((state) => PAGE.states[state]).filter(({ isDrawnOnly }) => !isDrawnOnly).map(({ path }) => path).join(", ");
   byId("states").textContent = current.terminated ? "terminated" : paths || "none";
   byId("message").textContent = complaint(current);
   byId("step").disabled = byId("run").disabled = Boolean(current.error);
@@ -139,7 +139,7 @@ for (const part of document.querySelectorAll(".timed")) part.hidden = !PAGE.peri
 byId("length").title = `How many instants to run${PAGE.period ? ", or how long, as in 10 s" : ""}`;
 bindKeys(shortcuts(), viewport);
 try {
-  session = new Session(() => new Model(window.hostCode));
+  session = new Session(() => new (ChartModel ? ProgramWithChart : Model)(window.hostCode));
 } catch (error) {
   byId("message").textContent = `This page cannot simulate: ${error.message}. Draw it with --host FILE.js.`;
   for (const id of ["inputs", "transport", "load", "save"]) byId(id).disabled = true;

@@ -108,9 +108,13 @@ def _on_event(delay: s.Delay, steps: list[s.Statement]) -> list[GraphAction] | N
 
 
 class Independence:
-    """Tells which actions never wait within an instant, and show no order. Those may move past parallel code."""
+    """Tells which actions never wait within an instant, and show no order. Those may move past parallel code.
+
+    `observed` has all signals that the program tests or reads, or is None if those are not known.
+    """
 
     def __init__(self) -> None:
+        self.observed: set[str] | None = None
         self._given = {"tick"}  # signals that are known from the start of an instant
         self._ordered: set[str] = set()
 
@@ -137,6 +141,11 @@ class Independence:
 
     def holds(self, actions: Iterable[GraphAction]) -> bool:
         return all(map(self._is_independent, actions))
+
+    def can_come_last(self, effects: list[Effect]) -> bool:
+        """Whether they are independent, and nothing can wait for them."""
+        emitted = (effect.signal for effect in effects if isinstance(effect, s.Emit))
+        return self.observed is not None and self.observed.isdisjoint(emitted) and self.holds([GraphAction(effects)])
 
     def _is_independent(self, action: GraphAction) -> bool:
         data = [action.guard, *[operand for effect in action.effects for operand in operands_of(effect)]]

@@ -96,6 +96,7 @@ def _absorb_branches(vertex: Vertex) -> list[Vertex]:
             own.owner, own.name = vertex, region.name or (inner.name if inner.is_named else own.name)
             changed.append(own.initial)
         regions += inner.regions
+        vertex.is_contested |= inner.is_contested
         inner.regions = []
         for state in list(region.states):
             state.remove()
@@ -171,6 +172,7 @@ def _take_inside(vertex: Vertex, inner: Vertex, *, keeps_name: bool) -> None:
     vertex.suspend, vertex.body = vertex.suspend or inner.suspend, inner.body
     vertex.regions, inner.regions = inner.regions, []
     vertex.is_entered |= inner.is_entered
+    vertex.is_contested |= inner.is_contested
     for own in vertex.regions:
         own.owner = vertex
     inner.keep_edges([])

@@ -55,13 +55,14 @@ class Linker:
 
     `head` has the declarations of the first, `interface` its signals, and `added` gathers those that the others bring
     along. `names` gives fresh names for signals, variables and constants. `ticked` is the signal that stands for `tick`
-    under `pre`, once that is needed.
+    under `pre`, once that is needed. `observed` has the signals that the expressions so far test or read.
     """
 
     def __init__(self, modules: Sequence[s.Module]) -> None:
         self.modules = {module.name: module for module in modules}
         self.added: list[s.Declarations] = []
         self.ticked = ""
+        self.observed: set[str] = set()
         items = [(group.kind, item) for module in modules for group in module.declarations for item in group.items]
         named = [(kind, item) for kind, item in items if not isinstance(item, s.Relation)]
         self._declared = {(kind, item.name) for kind, item in named}
@@ -229,7 +230,8 @@ class Linker:
         """A signal expression in the chart's terms."""
         match event:
             case s.Name():
-                return s.Name(self.signal(event.text, instance).name)
+                self.observed.add(name := self.signal(event.text, instance).name)
+                return s.Name(name)
             case s.Probe():
                 name = self.signal(event.name, instance).name
                 if name == "tick":
@@ -254,8 +256,8 @@ class Linker:
                 return expression
             case s.Probe():
                 if expression.kind == "??":
-                    return _value_of(instance.trap_values.get(expression.name) or SignalName(expression.name), "?")
-                return _value_of(self.signal(expression.name, instance), expression.kind)
+                    return self._value_of(instance.trap_values.get(expression.name) or SignalName(expression.name), "?")
+                return self._value_of(self.signal(expression.name, instance), expression.kind)
             case s.Operation():
                 return s.Operation(expression.operator, [self.data(part, instance) for part in expression.operands])
             case s.Apply():
@@ -272,8 +274,17 @@ class Linker:
         if found := instance.variables.get(text) or instance.globals.get(("constant", text)):
             return s.Name(found)
         if text in instance.signals:
-            return _value_of(instance.signals[text], "?")
+            return self._value_of(instance.signals[text], "?")
         return s.Name(text, instance.members.get(text, ""))
+
+    def _value_of(self, signal: SignalName, kind: str) -> s.Expression:
+        def read(name: str) -> s.Expression:
+            self.observed.add(name)
+            return s.Probe("pre?" if kind == "pre?" else "?", name)
+
+        if not signal.first:
+            return read(signal.name)
+        return s.Operation(s.CONDITIONAL, [read(signal.is_set), read(signal.name), s.Name(signal.first)])
 
     def _applied(self, function: str, arguments: list[s.Expression], instance: Instance) -> s.Expression:
         name = instance.globals.get(("function", function))
@@ -298,15 +309,6 @@ def _constants_without_value(modules: dict[str, s.Module]) -> set[str]:
         if isinstance(item, s.Declaration) and item.value is None
         if not any((renaming.kind, renaming.formal) == ("constant", item.name) for renaming in run.renamings)
     }
-
-
-def _value_of(signal: SignalName, kind: str) -> s.Expression:
-    def read(name: str) -> s.Expression:
-        return s.Probe("pre?" if kind == "pre?" else "?", name)
-
-    if not signal.first:
-        return read(signal.name)
-    return s.Operation(s.CONDITIONAL, [read(signal.is_set), read(signal.name), s.Name(signal.first)])
 
 
 def declared_locals(statement: s.Statement) -> list[str]:

@@ -35,7 +35,7 @@ def simplify(root: Vertex, independence: Independence | None) -> None:
     prune(root)
     for vertex in vertices_in(root):
         if vertex.conditional and len(vertex.edges) == 1 and not vertex.edges[0].effects:
-            _bypass(vertex)
+            _bypass(vertex, None)
     if independence is None:
         return
     waiting = deque(reversed(vertices_in(root)))
@@ -65,7 +65,7 @@ def _rewrite(vertex: Vertex, root: Vertex, independence: Independence) -> list[V
     is_join = vertex.is_initial or len(vertex.incoming) > 1
     is_changed |= (
         (is_join and _become_entry_actions(vertex))
-        or _bypass(vertex)
+        or _bypass(vertex, independence)
         or _start_edges_earlier(vertex, independence)
         or _become_entry_of_parent(vertex, independence)
     )
@@ -100,7 +100,7 @@ def _drop_idle_loop(vertex: Vertex) -> list[Vertex]:
 # Conditional states with one edge
 
 
-def _bypass(vertex: Vertex) -> bool:
+def _bypass(vertex: Vertex, independence: Independence | None) -> bool:
     """Leads the edges that end in the state straight on to its target, where they can. Says whether any did."""
     if len(vertex.edges) > 1 or vertex.edges[0].target is vertex:
         return False
@@ -111,7 +111,8 @@ def _bypass(vertex: Vertex) -> bool:
         region.initial, is_changed = onward.target, True
     copies = len(vertex.incoming) + vertex.is_initial > 1 and onward.effects
     for edge in list(vertex.incoming):
-        if not (copies and len(edge.effects) + len(onward.effects) > _COPIED_EFFECTS) and _can_join(edge, onward):
+        is_long = copies and len(edge.effects) + len(onward.effects) > _COPIED_EFFECTS
+        if not is_long and _can_join(edge, onward, independence):
             edge.effects += onward.effects
             edge.pinned |= onward.pinned
             edge.timing = edge.timing if onward.timing == "instantaneous" else onward.timing
@@ -123,7 +124,7 @@ def _bypass(vertex: Vertex) -> bool:
     return is_changed
 
 
-def _can_join(first: Edge, second: Edge) -> bool:
+def _can_join(first: Edge, second: Edge, independence: Independence | None) -> bool:
     """Whether one edge leaves and enters the same states as the two, with the effects at the same point."""
     between, source, target = second.source.region, first.source, second.target
     if second.timing != "instantaneous" and first.timing != "instantaneous":
@@ -138,18 +139,21 @@ def _can_join(first: Edge, second: Edge) -> bool:
     if onward is own:
         return True
     left = takewhile(lambda region: region is not onward, regions_around(second.source))
-    return not first.pinned and first.timing != "non-instantaneous" and _can_follow(first.effects, left)
+    return not first.pinned and first.timing != "non-instantaneous" and _can_follow(first.effects, left, independence)
 
 
-def _can_follow(effects: list[Effect], left: Iterable[GraphRegion]) -> bool:
+def _can_follow(effects: list[Effect], left: Iterable[GraphRegion], independence: Independence | None) -> bool:
     """Whether effects in these regions may as well run once their states have been left."""
-    used = names_used(effects)
-    return not effects or all(
-        len(state.regions) == 1
-        and not (state.during or state.draft or any(edge.kind == "weak" for edge in state.edges))
-        and not any(item.name in used for item in (*state.signals, *state.variables))
-        for state in (region.owner for region in left)
-    )
+    if not effects:
+        return True
+    used, can_come_last = names_used(effects), independence is not None and independence.can_come_last(effects)
+    for state in (region.owner for region in left):
+        has_company = len(state.regions) > 1 or state.during or any(edge.kind == "weak" for edge in state.edges)
+        if state.draft or state.is_contested or (has_company and not can_come_last):
+            return False
+        if any(item.name in used for item in (*state.signals, *state.variables)):
+            return False
+    return True
 
 
 # Entry actions

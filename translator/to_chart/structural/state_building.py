@@ -145,7 +145,7 @@ class StateBuilder:
             case s.Trap():
                 return self._trap(statement, then, context)
             case s.Exit():
-                exiting = step(region, self._exits[statement.trap])
+                exiting = step(region, self._exits[statement.trap], name=f"Exit{title(statement.trap)}")
                 exiting.edges[0].pinned = self._exits[statement.trap] in self._contested
                 return exiting
             case s.Catch():
@@ -400,12 +400,12 @@ class StateBuilder:
                 context.region.owner.is_kept = True
             latest = max(latest, exiting[trap][-1])
             self._exits[trap] = self._statement(s.Exit(trap), then or usual[trap], context)
-            self._exits[trap].name = title(trap)
             self._contested.add(self._exits[trap])
         if facts.is_entered(parallel) or facts.gotos(parallel):
             first, context = self._level(first, context, "")
         state = self._regions(parallel, branches, then, context)
         state.during = during
+        state.is_contested = sum(bool(facts.exits(branch)) for branch in branches) > 1
         self._exits.update(usual)
         if first:
             context.region.initial = state

@@ -71,7 +71,8 @@ class Vertex:
     """A state, which is added to its `region`. Without a `name`, it is called after what it does.
 
     A state that `is_named` has the name of a module or a label. One that `is_entered` has a jump from outside to a
-    state inside. One that `is_kept` is never dissolved. One with a `draft` stands for that state, which the caller has.
+    state inside. One that `is_kept` is never dissolved. One that `is_contested` has escapes from two regions. One with
+    a `draft` stands for that state, which the caller has.
     """
 
     region: GraphRegion | None
@@ -81,6 +82,7 @@ class Vertex:
     is_named: bool = False
     is_entered: bool = False
     is_kept: bool = False
+    is_contested: bool = False
     draft: DraftState | None = None
     signals: list[s.Declaration] = field(default_factory=list)
     variables: list[s.Declaration] = field(default_factory=list)

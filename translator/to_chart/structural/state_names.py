@@ -9,7 +9,7 @@ from syncharts.translator.esterel import syntax as s
 from syncharts.translator.to_chart.structural.expression_trees import Effect, names_in, written_by
 from syncharts.translator.to_chart.structural.state_graph import Edge, Vertex
 
-_WORDS = 3
+_WORDS, _LETTERS = 3, 16
 
 
 def title(name: str) -> str:
@@ -31,8 +31,8 @@ def state_name(vertex: Vertex) -> str:
         [effect for one in vertex.during if not (one.trigger or one.guard) for effect in one.effects]
     ):
         return sustained.replace("Emit", "Sustain", 1)
-    if awaited := _words(triggers):
-        return f"Wait{awaited}"
+    if awaited := _words(triggers, "Or"):
+        return f"Test{awaited}" if vertex.edges[-1].is_unconditional else f"Wait{awaited}"
     if watched := _words([action.trigger or action.guard for action in vertex.during]):
         return f"Watch{watched}"
     before = [effect for action in vertex.entry for effect in action.effects] or _only_way_in(vertex).effects
@@ -43,7 +43,9 @@ def state_name(vertex: Vertex) -> str:
 def _macro_name(vertex: Vertex) -> str:
     leaving = [edge for edge in vertex.edges if edge.kind != "terminate"]
     if leaving:
-        return ("Each" if leaving[0].target is vertex else "Until") + (_words([e.trigger for e in leaving]) or "Tick")
+        return ("Each" if leaving[0].target is vertex else "Until") + (
+            _words([e.trigger for e in leaving], "Or") or "Tick"
+        )
     if vertex.suspend:
         return f"Unless{_words([vertex.suspend.event])}"
     starts = [region.initial for region in vertex.regions]
@@ -75,8 +77,17 @@ def _doing(effects: list[Effect]) -> str:
     return ("Emit" if isinstance(first, s.Emit) else "Set") + title(written_by(first)[0])
 
 
-def _words(tests: Iterable[s.Expression | None]) -> str:
-    """The names in the tests, or only the first if they are many or long."""
-    names = list(islice(dict.fromkeys(name for test in tests for name in names_in(test)), _WORDS + 1))
-    is_short = len(names) <= _WORDS and sum(map(len, names)) <= 16
-    return "".join(map(title, names if is_short else names[:1]))
+def _words(tests: Iterable[s.Expression | None], between: str = "") -> str:
+    """The names in the tests, with a word `between` two tests. Only the first name if more would be hard to read."""
+    groups = list(islice(dict.fromkeys(filter(None, map(_names, tests))), _WORDS + 1))
+    names = [name for group in groups for name in group]
+    is_clear = len(names) <= _WORDS and sum(map(len, names)) <= _LETTERS
+    if not is_clear or any(name[1:].isupper() for name in names):
+        return "".join(names[:1])
+    return between.join("".join(group) for group in groups)
+
+
+def _names(test: s.Expression | None) -> tuple[str, ...]:
+    names = [title(name) for name in islice(dict.fromkeys(names_in(test)), _WORDS + 1)]
+    is_negated = isinstance(test, s.Operation) and test.operator == "not" and len(names) == 1
+    return (f"Not{names[0]}",) if is_negated else tuple(names)
