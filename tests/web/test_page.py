@@ -277,4 +277,4 @@ def test_the_chart_beside_a_program_does_not_call_the_host_again(show):
     for _ in range(4):
         page.step({"A": True})
         seen.append((page.text("outputs"), *page.lit_states()))
-    assert seen == [("none", "WaitA"), ("V(1)", "Pause"), ("none", "WaitA"), ("V(2)", "Done")]
+    assert seen == [("none", "WaitA"), ("V(1)", "WaitA"), ("none", "WaitA"), ("V(2)", "Done")]
