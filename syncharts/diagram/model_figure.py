@@ -33,6 +33,7 @@ def drawn_chart(program: Loaded, budget: int | None) -> StructuredChart:
     made = structured_chart(program, Effort(budget))
     assert made.loaded.chart
     for state in made.loaded.chart.states:
-        for part in (state, *state.regions):
-            part.location = part.location._replace(source=program.interface.location.source, line=0, column=0)
+        state.location = program.interface.location
+        for region in state.regions:
+            region.location = program.interface.location
     return made

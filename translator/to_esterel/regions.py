@@ -255,6 +255,9 @@ class _JumpTargets:
             code += [
                 s.Emit(signal, location=at) for signal in ([ways.signals[way]] if way in inward else history[rank:])
             ]
+            if ways.explicit and way in inward:  # or the regions might seem to start as usual
+                never = s.Section(s.Halt(location=at), "never reached")
+                code += present(s.Operation("not", [s.Name(ways.signals[way], location=at)]), [never], at=at)
             code += [s.Exit(entered, location=at)] if way != ways.ways[-1] else []
         if ways.own_scope:
             return with_traps([entered], code, at)

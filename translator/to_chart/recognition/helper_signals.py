@@ -92,6 +92,7 @@ class Usage:
                 while end < len(code) and isinstance(emit := code[end], s.Emit) and emit.signal in self._pure:
                     emitted.append(emit.signal)
                     end += 1
+                end += end < len(code) and is_never_reached(code[end])
                 following = code[end] if end < len(code) and emitted else None
                 if isinstance(following, s.Catch):
                     sure.update(emitted)
