@@ -107,6 +107,7 @@ HARD = [
     "gotopause a; weak abort a: pause; sustain O when immediate A; emit P",
     "trap T in exit T; abort catch T; sustain O when immediate A end; emit P",
     "trap T in exit T; suspend catch T; sustain O when immediate A end",
+    "trap T in signal S in present A then exit T else catch T end end end; emit O",
     "trap T in signal S in emit S; pause; catch T; present S then emit O end; pause; emit S; exit T end end",
 ]
 
