@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from syncharts.comparison.changes import Change
 from syncharts.comparison.lockstep import lockstep_verdict
+from syncharts.comparison.outlining import is_copy_of_run
 from syncharts.driver.loading import Loaded, text_source
 from syncharts.translator.chart.elements import Property
 from syncharts.translator.checking.symbolic.effort import Effort
@@ -84,6 +85,8 @@ def _plain_reason(old: Loaded, new: Loaded, changes: Sequence[Change]) -> str:
     """
     if old.chart is None or new.chart is None:
         return "both are the same Esterel program" * (_as_program(old) == _as_program(new))
+    if any(is_copy_of_run(region) for state in (*old.chart.states, *new.chart.states) for region in state.regions):
+        return ""  # it counts as a `run`, in which `in(...)` is false at each start
     has_host = declares_host_code(old.interface) or bool(old.interface.types)
     if not all(_is_cosmetic(change, has_host) for change in changes):
         return ""

@@ -67,11 +67,15 @@ def changes_between(old: Loaded | None, new: Loaded | None) -> list[Change]:
 
 
 def compare_charts(
-    old: Loaded | None, new: Loaded | None, is_invented: Callable[[str], bool] = lambda _: False
+    old: Loaded | None,
+    new: Loaded | None,
+    is_invented: Callable[[str], bool] = lambda _: False,
+    *,
+    descriptions: bool = True,
 ) -> ChartComparison:
     """If a state's name `is_invented` in both charts, and so is nobody's choice, it may differ without a change."""
     with deep_recursion():
-        before, after = (_outline(model) if model else None for model in (old, new))
+        before, after = (_outline(model, descriptions) if model else None for model in (old, new))
         if before is None or after is None:
             return ChartComparison([Change("added" if after else "removed", before, after)] * bool(old or new), {})
         best = _Script(before, after, is_invented, trusts_state_names=True)
@@ -81,9 +85,12 @@ def compare_charts(
         return ChartComparison(best.changes, best.partner)
 
 
-def _outline(model: Loaded) -> Part:
+def _outline(model: Loaded, descriptions: bool) -> Part:
     assert model.chart and model.document, "a program is compared by its chart"
-    return outline_of(model.chart, model.document)
+    root = outline_of(model.chart, model.document)
+    for part in () if descriptions else root.walk():
+        part.attributes.pop("description", None)
+    return root
 
 
 class _Script:

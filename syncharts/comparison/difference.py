@@ -32,7 +32,9 @@ def difference_of(old: Loaded | None, new: Loaded | None, effort: Effort, host: 
     before, after = (
         model if not model or model.chart else structured_chart(model, effort).loaded for model in (old, new)
     )
-    changes, partner = compare_charts(before, after, _invented_names(old, new))
+    # In a program a description is a comment, and comments are no change.
+    descriptions = before is old and after is new
+    changes, partner = compare_charts(before, after, _invented_names(old, new), descriptions=descriptions)
     return Difference(before, after, changes, partner, *behaviour_of(old, new, changes, effort, host))
 
 

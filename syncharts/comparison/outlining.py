@@ -24,6 +24,16 @@ def outline_of(chart: Chart, document: ChartDocument) -> Part:
     return _Outliner(chart, document).root
 
 
+def is_copy_of_run(region: Region) -> bool:
+    """Whether a region spells out what the resolver makes of a `run`, as one that comes back from Esterel does."""
+    if region.is_run or region.name or len(region.states) != 2 or len(region.parent.regions) > 1:
+        return False
+    root, end = region.states
+    ways_out = [(one.target, one.kind, one.timing, one.effects) for one in root.transitions]
+    finishing: list[object] = [(end, "terminate", "instantaneous", [])] * root.can_finish
+    return root.initial and end.final and end.name == f"{root.name} finished" and ways_out == finishing
+
+
 @lru_cache(maxsize=64)
 def _word(text: str, *, is_default: bool = False) -> Attribute:
     return Attribute(text, (text,), is_default)
@@ -102,14 +112,16 @@ class _Outliner:
         for number, region in enumerate(state.regions):
             inner = self._declare_region(region, number, element)
             # The final state after a chart that is run follows from that chart.
-            for place, child in enumerate([region.initial] if region.is_run else region.states):
+            for place, child in enumerate(region.states):
+                if child.final and inner.element == "run":
+                    continue
                 self._parts[child] = self._add(inner, "state", "state", child, child.location, child.name)
                 self._parts[child].path = child.path
                 self._declare_inside(child, written[number].states[place] if written else None)
 
     def _declare_region(self, region: Region, number: int, element: Container | None) -> Part:
         parent, is_alone = self._parts[region.parent], len(region.parent.regions) == 1
-        if region.is_run:
+        if region.is_run or is_copy_of_run(region):
             part = self._add(parent, "region", "run", region, region.location)
             part.attributes |= _run_attributes(element)
         else:
@@ -182,7 +194,7 @@ class _Outliner:
             text = element.body.text.strip() if element and element.body else ""
             label.attributes |= _run_attributes(element)
             label.attributes["text"] = Attribute(text, self._flattener.terms(body.expanded))
-        for transition in () if state.region and state.region.is_run else state.transitions:
+        for transition in () if part.parent and part.parent.element == "run" else state.transitions:
             self._transition(part, transition)
 
     def _action(self, owner: Part, when: str, action: Action) -> None:

@@ -127,6 +127,20 @@ def test_running_the_charts_and_proving_give_the_same_verdicts():
     assert statuses == {"proved", "refuted"}
 
 
+@pytest.mark.parametrize("chart", ["door.xml", "lamps.xml"])
+def test_a_chart_and_its_esterel_are_the_same_whatever_the_comments(chart):
+    text = syncharts("translate", chart).out
+    assert syncharts("diff", chart, "-", stdin=f"% A remark.\n{text}").out.startswith(
+        "no changes\nsame behaviour: proved"
+    )
+
+
+def test_an_edit_of_a_chart_s_esterel_is_one_change():
+    text = syncharts("translate", "door.xml").out.replace("emit MotorClose;", "emit MotorClose; emit MotorOpen;")
+    status, out, _ = syncharts("diff", "door.xml", "-", stdin=text)
+    assert status == 1 and out.startswith("changed during action of CLOSING: effect") and "\n1 change\n" in out
+
+
 PROGRAM = "module M: input A, B; output O, P; loop await A; emit O; Rest: pause; await B end end module"
 
 
