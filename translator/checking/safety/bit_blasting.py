@@ -31,7 +31,6 @@ from syncharts.translator.support.graphs import postorder
 
 _LARGEST_CONSTANT = 1 << 10
 _NARROW_OPERANDS = 16  # bits, of both together
-_SHORT_COUNTER = 6  # bits
 _MOST_WORD_BITS = 400 * WORD_BITS
 
 
@@ -66,11 +65,11 @@ class BitBlasting:
         registers = [leaves[one.current >> 1] for one in self._registers()]
         return registers + self._counter_groups()
 
-    def short_counters(self) -> list[int]:
-        """The latches of the narrow numbers that count in constant steps."""
+    def counting(self, widths: range) -> list[int]:
+        """The latches of the numbers of these widths that count in constant steps."""
         leaves, kept = self._word_leaves(), {one.current >> 1 for one in self._registers()}
         registers = [leaves[index] for index in counters(self._source, by_constants=True) if index in kept]
-        return [latch for bits in registers + self._counter_groups() if len(bits) <= _SHORT_COUNTER for latch in bits]
+        return [latch for bits in registers + self._counter_groups() if len(bits) in widths for latch in bits]
 
     def orderings(self) -> list[Callable[[Cone], list[int]]]:
         """Orders of the variables that suit the words."""

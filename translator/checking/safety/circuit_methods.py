@@ -45,6 +45,9 @@ from syncharts.translator.data.objects import Signal
 from syncharts.translator.support.diagnostics import BudgetExceededError
 
 _SUBJECT, _ADVICE = "the proof", "or input relations that rule out more"
+_SHORT_COUNTERS, _LONG_COUNTERS = range(7), range(9, 64)  # bits
+_MOST_EVENTS_TO_GROUP = 300
+_MOST_OVERFLOWS = 2
 _DEEPEST_RUN = 64
 _DEEPEST_INDUCTION = 8
 _SAT_STEPS_PER_NODE = 2
@@ -96,7 +99,22 @@ def bit_reachability(problem: Problem) -> Iterator[Answer]:
 
 
 def accelerated_reachability(problem: Problem) -> Iterator[Answer]:
-    return _with_leaps(BitBlasting(problem.question), problem.effort)
+    """Events that depend on different registers are taken apart, since timers that run side by side multiply."""
+    circuit, events, _ = problem.question
+    groups: dict[frozenset[int], list[str]] = {}
+    if 1 < len(events) <= _MOST_EVENTS_TO_GROUP:
+        needs = {name: frozenset(registers_by_distance(circuit, [literal])) for name, literal in events.items()}
+        for name in sorted(events, key=lambda name: -len(needs[name])):
+            groups.setdefault(next((one for one in groups if one >= needs[name]), needs[name]), []).append(name)
+    overflows = []
+    for names in groups.values() or [list(events)]:
+        if len(overflows) < _MOST_OVERFLOWS and (part := {one: events[one] for one in names if one in problem.wanted}):
+            try:
+                yield from _with_leaps(BitBlasting(Question(circuit, part)), problem.effort)
+            except BudgetExceededError as error:
+                overflows.append(error)
+    if overflows:
+        raise overflows[0]
 
 
 def localised_reachability(problem: Problem) -> Iterator[Answer]:
@@ -152,7 +170,7 @@ def _with_leaps(blasted: BitBlasting, effort: Effort) -> Iterator[Answer]:
         return
     cone, events = _cone(blasted.question), blasted.question.events
     numbers = [bits for number in blasted.numbers() if (bits := [latch for latch in number if latch in cone.next])]
-    search = AcceleratedSearch(list(events.values()), numbers)
+    search = AcceleratedSearch(list(events.values()), numbers, set(blasted.counting(_LONG_COUNTERS)))
     overflow = None
     try:
         explore(cone, search.run, effort, _SUBJECT, _ADVICE, orderings=blasted.orderings())
@@ -213,7 +231,7 @@ def ic3(problem: Problem) -> Iterator[Answer]:
             circuit, target, queries = question.circuit, question.events[event], effort.nodes // _NODES_PER_IC3_QUERY
             known = TRUE
             with suppress(OutOfEffortError):
-                numbers, counting = blasted.numbers(), blasted.short_counters()
+                numbers, counting = blasted.numbers(), blasted.counting(_SHORT_COUNTERS)
                 known = corresponding_registers(circuit, numbers, counting, target, _sat_effort(effort))
             with suppress(OutOfEffortError):
                 witness = decide(circuit.net, _cone(question), target, known, _sat_effort(effort), queries)

@@ -11,7 +11,7 @@ checks without any leap.
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from syncharts.translator.checking.symbolic.leaps import Leap, Leaps, State, TrueInputs
@@ -35,15 +35,15 @@ class _Stage(NamedTuple):
 class AcceleratedSearch:
     """`witnesses` has the targets that are decided. It holds no BDDs, so it outlives a Space that overflows."""
 
-    def __init__(self, targets: Sequence[int], numbers: Sequence[Sequence[int]]) -> None:
+    def __init__(self, targets: Sequence[int], numbers: Sequence[Sequence[int]], timers: Collection[int]) -> None:
         self.witnesses: dict[int, LongWitness | None] = {}
-        self._targets, self._numbers = targets, numbers
+        self._targets, self._numbers, self._timers = targets, numbers, timers
 
     def run(self, space: Space) -> None:
         traversal = Traversal(space, space.cone.next)
         in_numbers = {latch for number in self._numbers for latch in number}
         numbers = [*[[latch] for latch in traversal.latches if latch not in in_numbers], *self._numbers]
-        reachability = _Reachability(traversal, Leaps(traversal, numbers))
+        reachability = _Reachability(traversal, Leaps(traversal, numbers, self._timers))
         targets = [target for target in self._targets if target not in self.witnesses]
         goals = dict(zip(targets, space.functions(targets), strict=True))
         wanted = {target: traversal.states_of(goal & space.allowed) for target, goal in goals.items()}
@@ -62,6 +62,8 @@ class _Reachability:
     def __init__(self, traversal: Traversal, leaps: Leaps) -> None:
         self._traversal, self._space, self._leaps = traversal, traversal.space, leaps
         self._stages = [_Stage(traversal.initial, None)]
+        # For each leap, the states from which it has been taken.
+        self._closed: dict[Leap, Bdd] = {}
         self._rounds = self._next_guess = self._vain_guesses = 0
         # Highest bits first, so that the least state has small numbers.
         self._latches = traversal.latches
@@ -84,8 +86,9 @@ class _Reachability:
             self._vain_guesses = 0 if len(self._leaps.known) > old_leaps else self._vain_guesses + 1
             self._next_guess = self._rounds + self._vain_guesses**2 // _EAGER_ROUNDS
         # The long leaps first, since the short ones fill the gaps that those leave.
-        for place, leap in sorted(enumerate(self._leaps.known), key=lambda pair: -pair[1].instants):
-            self._close(self.reached if place >= old_leaps else self.reached & ~before, leap)
+        for leap in sorted(self._leaps.known, key=lambda leap: -leap.instants):
+            self._close(self.reached & ~self._closed.get(leap, self._space.false), leap)
+            self._closed[leap] = self.reached
         return self.reached & ~before
 
     def _guess(self, frontier: Bdd, stepped: Bdd) -> None:
@@ -97,9 +100,12 @@ class _Reachability:
             state = space.cone.advance(space.cone.evaluate(state, inputs))
             for constant in dict.fromkeys([frozenset[int](), inputs]):
                 leaps.guess(state, constant)
-            for leap in leaps.known:
+            # The next guess is from states that the new leaps do not serve, or else that need other inputs.
+            for leap in leaps.known[known:]:
                 stepped &= ~leap.guard
-            if len(leaps.known) == known or not stepped.satisfiable():
+            if len(leaps.known) == known:
+                stepped &= ~self._traversal.image(frontier & space.cube({x: x in inputs for x in space.cone.inputs}))
+            if not stepped.satisfiable():
                 return
 
     def _close(self, states: Bdd, leap: Leap) -> None:

@@ -1,7 +1,7 @@
 """Leaps: many instants with the same inputs, taken as one step (loop acceleration; Boigelot and Wolper, 1994).
 
 The latches form *numbers*, and a latch of control is a number of one bit. A leap adds a constant to each number, modulo
-its width. Its *guard* is the set of all states from which its instants do just that. Guards are computed from the
+its width. Its *guard* is a set of states from which its instants do just that. Guards are computed from the
 transition relation, so a leap is exact however it was guessed, and two leaps in a row are again a leap.
 
     if age < 1000 then age := age + 1      one instant     adds 1      guard age < 1000
@@ -13,7 +13,7 @@ leaps that repeats, such as a second of milliseconds, and then a minute of those
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -30,6 +30,7 @@ _LONGEST = 1 << 48  # instants
 _ENDLESS = 1 << 30  # instants; what follows a leap of so many is no period
 _MOVES_PER_GUESS = 48
 _LEAST_REPEATS = 4
+_WORK_PER_BIT = 4  # what following one state costs, in nodes
 _MOST_LEAPS = 96
 
 
@@ -52,13 +53,15 @@ class _Move(NamedTuple):
 class Leaps:
     """The leaps of one traversal. `numbers` has each of its latches once, lowest bit first.
 
-    `known` has the leaps that have been seen to repeat.
+    `timers` has the latches of the long counters. `known` has the leaps that have been seen to repeat.
     """
 
-    def __init__(self, traversal: Traversal, numbers: Sequence[Sequence[int]]) -> None:
+    def __init__(self, traversal: Traversal, numbers: Sequence[Sequence[int]], timers: Collection[int]) -> None:
+        self._timers = [place for place, bits in enumerate(numbers) if bits[0] in timers]
         self.known: list[Leap] = []
         self._traversal, self._space, self._numbers = traversal, traversal.space, numbers
-        self._single: dict[tuple[TrueInputs, Shift], Leap] = {}
+        self._single: dict[tuple[TrueInputs, Shift, tuple[int, ...]], Leap] = {}
+        self._seen: set[tuple[TrueInputs, tuple[bool, ...]]] = set()
         self._sums: dict[tuple[int, int], Bdd] = {}
 
     # Sets of states
@@ -122,6 +125,7 @@ class Leaps:
     def _most_times(self, state: State, leap: Leap) -> int:
         """How often in a row the leap can be taken from the state."""
         possible = []
+        self._space.spend(_WORK_PER_BIT * len(state))
         for power in self.powers(leap):
             if not self._space.contains(power.guard, state):
                 break
@@ -137,12 +141,11 @@ class Leaps:
     def guess(self, state: State, inputs: TrueInputs) -> None:
         """Runs the circuit from the state with constant inputs, and adds what repeats to `known`."""
         moves: list[_Move] = []
-        seen = set[tuple[bool, ...]]()
         for _ in range(_MOVES_PER_GUESS):
-            key = tuple([state[latch] for latch in self._traversal.latches])
-            if key in seen or len(self.known) >= _MOST_LEAPS or not (move := self._next_move(state, inputs)):
+            key = inputs, tuple([state[latch] for latch in self._traversal.latches])
+            if key in self._seen or len(self.known) >= _MOST_LEAPS or not (move := self._next_move(state, inputs)):
                 return
-            seen.add(key)
+            self._seen.add(key)
             if move.times * move.leap.instants >= _ENDLESS:
                 return
             state = self.moved(state, move.leap.shift, move.times)
@@ -164,13 +167,16 @@ class Leaps:
         shift = self._reduced([_value(after, bits) - _value(state, bits) for bits in self._numbers])
         if cone.assumption not in holding or not any(shift):
             return None
-        if (inputs, shift) not in self._single:
-            relation = self._space.cube({leaf: leaf in inputs for leaf in cone.inputs})
+        # The timers of inactive states are zero. A guard that leaves out their other values is far smaller.
+        idle = tuple([one for one in self._timers if not shift[one] and not _value(state, self._numbers[one])])
+        if (key := (inputs, shift, idle)) not in self._single:
+            zeros = {latch: False for number in idle for latch in self._numbers[number]}
+            relation = self._space.cube({leaf: leaf in inputs for leaf in cone.inputs} | zeros)
             for number in reversed(range(len(shift))):
                 relation &= self._sum(number, shift[number])
-            guard = self._traversal.states_of(self._traversal.moves_in(relation))
-            self._single[inputs, shift] = Leap(inputs, 1, shift, guard)
-        leap = self._single[inputs, shift]
+            guard = self._traversal.states_of(self._traversal.moves_in(relation, charged=True))
+            self._single[key] = Leap(inputs, 1, shift, guard)
+        leap = self._single[key]
         return _Move(leap, self._most_times(state, leap) if self._adopt(leap, state) else 1)
 
     def _adopt(self, leap: Leap, state: State) -> bool:

@@ -90,11 +90,12 @@ class Traversal:
         """The allowed moves from one set of states into another."""
         return self.moves_in(sources & targets.substitute(self._to_later))
 
-    def moves_in(self, relation: Bdd) -> Bdd:
+    def moves_in(self, relation: Bdd, *, charged: bool = False) -> Bdd:
         """The allowed moves that satisfy a relation between the leaves and the latches' next values."""
         result = relation & self.space.allowed
         for cluster in self._clusters:
             result = result.apply_exists(BooleanOperator.AND, cluster.relation, cluster.defined)
+            self.space.spend(result.node_count() if charged else 0)
             self.space.checkpoint()
         return result
 

@@ -1,0 +1,104 @@
+"""Each method of the model checker alone, the checks of their invariants, and causality with data."""
+
+import itertools
+
+import pytest
+
+import syncharts
+from syncharts.translator.checking import ic3, register_correspondence, unrolling
+from syncharts.translator.checking.safety import circuit_methods as methods
+from syncharts.translator.checking.safety.composition import outputs_of
+from syncharts.translator.checking.smt.linear_invariants import LinearInvariant
+from syncharts.translator.checking.symbolic.effort import Effort
+from syncharts.translator.checking.symbolic.traversal import Traversal
+from syncharts.verification.subjects import Subject
+from tests.campaigns.portfolio import campaign
+
+
+def counting(body, variables="x := 0 : integer, y := 0 : integer, z := 0 : integer"):
+    return syncharts.loads(f"module M: input A; output O; var {variables} in loop {body}; pause end end end module")
+
+
+def answers(method, model, effort=None):
+    question = outputs_of(Subject(model._loaded, Effort(), None).circuit())
+    return list(method(methods.Problem(question, ["O"], effort or Effort())))
+
+
+def test_verdicts_agree_with_exhaustive_exploration():
+    counts, findings = campaign(5)
+    assert not findings and counts["portfolio", "never"] and not counts["portfolio", "unknown"]
+
+
+@pytest.mark.parametrize(
+    ("method", "body"),
+    [
+        (methods.word_induction, "present A then x := x + 1; y := y + 1500 end; if y <> 1500 * x then emit O end"),
+        (methods.bit_induction, "x := x ^ 5; y := y ^ 5; if x <> y then emit O end"),
+        (methods.ic3, "present A then x := x + 1; y := y + 1 end; if x = 70000 and y <> 70000 then emit O end"),
+        (methods.spacer, "if x < 99999 then x := x + 1; y := y + 1 end; if y > 99999 then emit O end"),
+        (
+            methods.linear_invariants,
+            "if z < 99999 then z := z + 1; present A then x := x + 1 else y := y + 7 end end; "
+            "if y > 699993 then emit O end",
+        ),
+    ],
+)
+def test_a_method_proves_what_it_is_for(method, body):
+    assert answers(method, counting(body)) == [methods.Answer("O", None)]
+
+
+def test_bounded_search_finds_factors():
+    text = "module M: input X : uint12, Y : uint12; output O; if ?X * ?Y = 4093 * 4091 then emit O end end module"
+    [answer] = answers(methods.bounded_search, syncharts.loads(text))
+    assert sorted(answer.trace[0].inputs.values()) == [4091, 4093]
+
+
+@pytest.mark.parametrize(
+    ("method", "owner", "name", "fault"),
+    [
+        (methods.bit_reachability, Traversal, "layers", lambda self: iter([self.initial])),
+        (methods.ic3, ic3._Search, "_push_clauses", lambda self: True),
+        (methods.ic3, register_correspondence.SatSolver, "add_new_gates", lambda self, made: None),
+        (methods.linear_invariants, LinearInvariant, "weaken", lambda *_: None),
+    ],
+)
+def test_a_wrong_invariant_is_caught_by_its_check(monkeypatch, method, owner, name, fault):
+    monkeypatch.setattr(owner, name, fault)
+    with pytest.raises(AssertionError, match="must pass its check"):
+        answers(method, counting("x := x + 1; if x = 200 then emit O end"))
+
+
+def test_a_wrong_induction_is_caught_by_its_check(monkeypatch):
+    real, calls = unrolling._Unrolling.satisfiable, itertools.count()
+    monkeypatch.setattr(unrolling._Unrolling, "satisfiable", lambda *given: next(calls) > 1 and real(*given))
+    with pytest.raises(AssertionError, match="must pass its check"):
+        answers(methods.bit_induction, counting("x := x + 1; if x = 200 then emit O end"))
+
+
+@pytest.mark.parametrize("method", [methods.bit_induction, methods.word_induction])
+def test_ctrl_c_reaches_a_solver_at_work(monkeypatch, method):
+    def interrupt(progress):
+        assert progress.unit == "solver steps"
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("syncharts.translator.checking.symbolic.effort._REPORT_SECONDS", 0.0001)
+    with pytest.raises(KeyboardInterrupt):
+        answers(method, counting("x := x + 1; if x * x = 3 then emit O end"), Effort(None, interrupt))
+
+
+CYCLE = """module M: input N : integer; output A, B, C; var n := 0 : integer in loop
+  if n < 3600000 then n := n + 1 end;
+  [ if {} then present A else emit B end end || if {} then present B then emit A end end || present A then emit C end ];
+  pause end end end module"""
+
+
+@pytest.mark.parametrize("guards", [("?N > 5", "?N < 3"), ("?N * 2 = n", "(n & 1) = 1"), ("n > 3600000", "?N = 1")])
+def test_a_cycle_that_guards_keep_open_is_accepted_and_runs_alike_everywhere(guards):
+    legs = syncharts.loads(CYCLE.format(*guards)).roundtrip(budget=400_000 if guards[0] == "?N > 5" else 100_000)
+    assert len(legs) > 5 and {leg.status for leg in legs} <= {"proved", "tested", "not run"}
+
+
+def test_a_cycle_that_closes_after_an_hour_is_refused():
+    with pytest.raises(syncharts.ModelError) as refusal:
+        syncharts.loads(CYCLE.format("n = 3600000", "?N = 1")).check()
+    assert "a run of 3,600,000 instants does" in refusal.value.diagnostics[0].caveat

@@ -1,0 +1,89 @@
+"""Questions about timers of hours, in several shapes. The instants that they expect are worked out from the models."""
+
+import subprocess
+import sys
+
+import pytest
+
+import syncharts
+from syncharts.translator.checking.symbolic.effort import Effort
+from syncharts.verification.generated_tests import generate_tests
+from syncharts.verification.verdict import instants_of
+
+OVEN = """<syncchart name="Oven" period="1 ms">
+  <input name="Start"/><input name="Door"/><output name="Ring"/><output name="Late"/>
+  <variable name="seconds" type="uint16"/>
+  <state name="Off" initial="true"><transition to="On" trigger="Start" effect="seconds = 0"/></state>
+  <state name="On">
+    <during trigger="every(1 s)" effect="seconds++"/>
+    <transition to="Off" trigger="Door" kind="strong"/>
+    <transition to="Off" guard="seconds == 7200" effect="Ring"/>
+    <transition to="Off" trigger="after(3 h)" effect="Late"/>
+  </state>
+</syncchart>"""
+
+PUMP = """<syncchart name="Pump" period="1 ms">
+  <input name="Go"/><input name="Hold"/><sensor name="temp" type="uint8"/>
+  <output name="Finished"/><output name="Overdue"/>
+  <state name="Idle" initial="true"><transition to="Job" trigger="Go"/></state>
+  <state name="Job">
+    <state name="Work" initial="true">
+      <suspend trigger="Hold"/>
+      <state name="Prime" initial="true"><transition to="Run" trigger="after(10 min)"/></state>
+      <state name="Run"><transition to="End" trigger="after(2 h)" guard="temp > 90"/></state>
+      <state name="End" final="true"/>
+      <transition to="Over" kind="terminate"/>
+    </state>
+    <state name="Over" final="true"/>
+    <transition to="Idle" trigger="after(4 h)" kind="strong" effect="Overdue"/>
+    <transition to="Idle" kind="terminate" effect="Finished"/>
+  </state>
+</syncchart>"""
+
+HOUR = 3_600_000
+
+
+def length(verdict):
+    assert len(instants_of(verdict)) < 20
+    return sum(instant.repeat for instant in instants_of(verdict))
+
+
+def test_seconds_that_are_counted_in_milliseconds():
+    found = syncharts.loads(OVEN).verify(never=["Late", "Ring"])
+    late, ring = found.properties
+    assert late and length(ring) == 2 + 2 * HOUR
+    assert len(found.dead_transitions) == 1 and not found.undecided
+
+
+def test_nested_timers_of_which_one_is_suspended():
+    model = syncharts.loads(PUMP)
+    [overdue] = model.verify(never="Overdue").properties
+    assert length(overdue) == 2 + 4 * HOUR
+    assert model.verify(never="Overdue", assume=["not Hold", "temp > 90"]).properties[0]
+
+
+def test_generated_tests_wait_for_hours_and_find_the_temperature():
+    suite = generate_tests(syncharts.loads(PUMP)._loaded, Effort(), None)
+    assert not suite.coverage.missed_transitions() and not suite.survivors
+    assert sum(map(len, suite.traces)) < 60
+
+
+@pytest.mark.parametrize(("last", "status"), [(HOUR, "proved"), (HOUR + 1, "refuted")])
+def test_equivalence_of_a_count_down_and_a_count_up(last, status):
+    head = "module M: input Ms; output O;"
+    down = syncharts.loads(f"{head} loop await {HOUR} Ms; emit O end end module")
+    step = f"n := n + 1; if n = {last} then emit O; n := 0 end"
+    up = syncharts.loads(f"{head} var n := 0 : integer in every Ms do {step} end end end module")
+    verdict = down.equiv(up)
+    assert verdict.status == status and (verdict or length(verdict) == HOUR + 1)
+
+
+def test_a_run_time_error_after_an_hour():
+    body = f"var n := {HOUR} : integer in loop emit O(1 / n > 0); n := n - 1; pause end end"
+    [verdict] = syncharts.loads(f"module M: output O : boolean; {body} end module").verify().run_time_errors
+    assert "division by zero" in verdict.detail and f"in instant {HOUR + 1}" in verdict.detail
+
+
+def test_a_proof_about_control_does_not_load_z3():
+    script = "import sys, syncharts; assert syncharts.load('door.xml').verify(); sys.exit('z3' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
