@@ -9,7 +9,7 @@ from syncharts.driver.loading import Loaded
 from syncharts.driver.property_comments import read_property_comments
 from syncharts.translator.chart.elements import Property
 from syncharts.translator.checking.safety.composition import alarms
-from syncharts.translator.checking.safety.model_checking import Finding
+from syncharts.translator.checking.safety.model_checking import ABSTRACTED, Finding
 from syncharts.translator.checking.safety.monitors import ALARM, Observed
 from syncharts.translator.checking.symbolic.effort import Effort
 from syncharts.translator.data.durations import elapsed_text
@@ -112,9 +112,10 @@ class Verifier:
             if checked.premise and is_satisfiable and checker.decide_all([PREMISE])[PREMISE].verdict == "never":
                 message = f"the left side of '{checked.text}' never holds"
                 self.found.vacuous.append(Diagnostic("warning", checked.location, message, "so the proof says nothing"))
+            scope = self._scope + ABSTRACTED * finding.is_abstract
             if is_wanted:
-                return Verdict(claim, "refuted", f"it holds in no instant of any trace{self._scope}")
-            return Verdict(claim, "proved", f"in every instant of every trace{self._scope}")
+                return Verdict(claim, "refuted", f"it holds in no instant of any trace{scope}")
+            return Verdict(claim, "proved", f"in every instant of every trace{scope}")
         if finding.run is None:
             return Verdict(claim, "unknown", finding.reason)
         replay_run(monitor(), finding.run)
@@ -138,6 +139,7 @@ class Verifier:
             scope = self._scope
             if checked.model.interface.relations:
                 scope += " and the observer's relations" if scope else " that keeps the observer's relations"
+            scope += ABSTRACTED * finding.is_abstract
             return Verdict(checked.claim, "proved", f"in every instant of every trace{scope}")
         if finding.run is None:
             return Verdict(checked.claim, "unknown", finding.reason)

@@ -10,6 +10,8 @@ from syncharts.translator.checking.safety.monitors import Monitor
 from syncharts.translator.checking.safety.state_exploration import InputRun
 from syncharts.translator.data.acceleration import WORTH_ACCELERATING, pass_while
 
+_MOST_WORK = 20_000  # for one call, so that the caller can keep its budget
+
 
 class Accelerated:
     """Makes any monitor Repeating."""
@@ -18,6 +20,7 @@ class Accelerated:
         self._monitor = monitor
         self._events: Collection[str] = ()
         self.failed = False
+        self.work = 0
 
     def step(self, inputs: Mapping[str, Any]) -> Collection[str]:
         self._events = self._monitor.step(inputs)
@@ -28,7 +31,13 @@ class Accelerated:
         monitor, events = self._monitor, set(self._events)
         if most < WORTH_ACCELERATING:
             return 0
-        return pass_while(monitor, lambda: set(monitor.step(inputs)) == events and not monitor.failed, most)
+        last = self.work + _MOST_WORK
+
+        def is_alike() -> bool:
+            self.work += 1
+            return self.work <= last and set(monitor.step(inputs)) == events and not monitor.failed
+
+        return pass_while(monitor, is_alike, most)
 
     def reset(self) -> None:
         self._monitor.reset()

@@ -13,7 +13,7 @@ from functools import cached_property
 from syncharts.driver.loading import Loaded
 from syncharts.traces.steps import TraceInstant
 from syncharts.translator.checking.safety.composition import failure_question
-from syncharts.translator.checking.safety.model_checking import NO_HOST, Finding
+from syncharts.translator.checking.safety.model_checking import ABSTRACTED, NO_HOST, Finding
 from syncharts.translator.checking.safety.monitors import FAILS, Failing, error_event
 from syncharts.translator.checking.safety.state_exploration import InputRun
 from syncharts.translator.checking.symbolic.effort import Effort
@@ -52,6 +52,7 @@ class RunTimeErrors:
         """
         first = self._checker.shortest(FAILS)
         uses_host = declares_host_code(self._subject.loaded.interface)
+        is_abstract = first.is_abstract
         if first.verdict == "never" and uses_host and self._host_is_given:
             # The proof does not look inside the host code, so run that.
             first = self._checker.test(FAILS)
@@ -72,7 +73,7 @@ class RunTimeErrors:
             reason = NO_HOST if uses_host and not self._host_is_given else first.reason
             if possible:
                 return [Verdict(CLAIM, "unknown", f"{'; '.join(possible)}: {reason}")]
-        scope += ", if the host code itself does not fail" if uses_host else ""
+        scope += ", if the host code itself does not fail" if uses_host else ABSTRACTED * is_abstract
         return [Verdict(CLAIM, "proved", f"in any instant of any trace{scope}")]
 
     def second_emissions(self) -> Iterator[Diagnostic]:

@@ -79,7 +79,7 @@ def test_equivalence_of_a_count_down_and_a_count_up(last, status):
 
 
 def test_a_run_time_error_after_an_hour():
-    body = f"var n := {HOUR} : integer in loop emit O(1 / n > 0); n := n - 1; pause end end"
+    body = f"var n := {HOUR} : integer in loop if n < 5 then emit O(1 / n > 0) end; n := n - 1; pause end end"
     [verdict] = syncharts.loads(f"module M: output O : boolean; {body} end module").verify().run_time_errors
     assert "division by zero" in verdict.detail and f"in instant {HOUR + 1}" in verdict.detail
 

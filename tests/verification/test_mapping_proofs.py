@@ -25,7 +25,10 @@ def test_samples_with_integers_enums_and_timers(name):
 
 @pytest.mark.parametrize(
     ("name", "right", "wrong"),
-    [("vending.json", "?Coin", "(?Coin = 77777 ? 0 : ?Coin)"), ("uart.xml", "^ line", "| line")],
+    [
+        ("vending.json", "?Coin", "(?Coin = 77777 ? 0 : ?Coin)"),
+        ("washer.xml", "?water >= FULL", "?water >= FULL and ?water <> 3333"),
+    ],
 )
 def test_a_text_that_is_wrong_for_rare_values_is_refuted(monkeypatch, name, right, wrong):
     def edited(text, file, real=in_process_legs.text_source):

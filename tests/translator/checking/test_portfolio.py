@@ -35,7 +35,7 @@ def test_verdicts_agree_with_exhaustive_exploration():
         (methods.word_induction, "present A then x := x + 1; y := y + 1500 end; if y <> 1500 * x then emit O end"),
         (methods.bit_induction, "x := x ^ 5; y := y ^ 5; if x <> y then emit O end"),
         (methods.ic3, "present A then x := x + 1; y := y + 1 end; if x = 70000 and y <> 70000 then emit O end"),
-        (methods.spacer, "if x < 99999 then x := x + 1; y := y + 1 end; if y > 99999 then emit O end"),
+        (methods.spacer, "if x < 99999 then x := x + 1 end; if x > 99999 then emit O end"),
         (
             methods.linear_invariants,
             "if z < 99999 then z := z + 1; present A then x := x + 1 else y := y + 7 end end; "

@@ -1,7 +1,8 @@
 """The model checker: a portfolio of methods that prove that an event cannot happen, or find a run in which it does.
 
 Input: one question in two forms, a circuit (composition.py) and a monitor on engines (monitors.py). Output: a Finding
-for each event. The methods are tried in turn, each on the events that are still open.
+for each event. The methods are tried in turn, each on the events that are still open: those of circuit_methods.py,
+and here those that run the engines. First come the quick ones, on a part of the budget.
 
 An event *happens* only once the monitor has shown it. A circuit's witness is a trace to try, and a lower bound on the
 length of a real run. An event *never* happens if the circuit has no witness, or if the monitor has been through all its
@@ -12,7 +13,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable
 from functools import cached_property, partial
-from itertools import islice
 from typing import Literal, NamedTuple
 
 from syncharts.translator.checking.safety import circuit_methods as methods
@@ -30,7 +30,8 @@ _NODES_PER_EVENT_INSTANT = 400_000
 _QUICK_SHARE = 16
 _SHRUNK_RUNS = 20
 _LONGEST_TO_SHORTEN = 500  # instants. A shortest run is looked for instant by instant.
-_LEAST_REPLAY = 100_000  # instants that are run one by one
+_NODES_PER_EXACT_REPLAY = 2
+_LEAST_REPLAY = 5_000  # instants that really run
 
 _DATA = "no proof was found with the data abstracted, and no values were found that show the opposite"
 _OPAQUE = "no proof was found with floats and host code abstracted, and no values were found that show the opposite"
@@ -254,9 +255,10 @@ class ModelChecker:
         if self._runner and event in self._open:
             inputs = self._runner.stimuli.with_samples(inputs for inputs, _ in answer.trace)
             stretches = [Stretch(given, repeat) for given, (_, repeat) in zip(inputs, answer.trace, strict=True)]
-            outcomes = self._runner.play_stretches(stretches)
-            self._keep_best_runs(islice(outcomes, max(self._effort.nodes, _LEAST_REPLAY)))
-            if answer.is_exact and event not in self._runs and next(outcomes, None):
+            share = _NODES_PER_EXACT_REPLAY if answer.is_exact else _NODES_PER_INSTANT
+            limit, before = len(stretches) + max(self._effort.nodes // share, _LEAST_REPLAY), self._runner.instants
+            self._keep_best_runs(self._runner.play_stretches(stretches, limit))
+            if answer.is_exact and event not in self._runs and self._runner.instants - before >= limit:
                 length = sum(repeat for _, repeat in stretches)
                 self._reached.add(event)
                 self._too_long[event] = (

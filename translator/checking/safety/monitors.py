@@ -69,7 +69,12 @@ class Monitor(Protocol):
 
 @runtime_checkable
 class Repeating(Protocol):
-    """A monitor that can pass many equal instants at once. Without it, a long run is replayed instant by instant."""
+    """A monitor that can pass many equal instants at once. Without it, a long run is replayed instant by instant.
+
+    `work` counts the instants that `repeat` has really run.
+    """
+
+    work: int
 
     def repeat(self, inputs: Mapping[str, Any], most: int) -> int:
         """Follows a `step` with the same inputs. Passes up to `most` further such instants, and returns how many.

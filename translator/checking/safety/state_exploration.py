@@ -9,7 +9,6 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Collection, Hashable, Iterable, Iterator
 from dataclasses import dataclass
-from itertools import islice
 from typing import NamedTuple
 
 from syncharts.translator.checking.safety.monitors import Monitor, Repeating
@@ -90,9 +89,12 @@ class Runner:
             if self._monitor.failed:
                 return
 
-    def play_stretches(self, stretches: Iterable[Stretch]) -> Iterator[Outcome]:
-        """Like `play`, but it leaves out the instants that a Repeating monitor passes at once, except their last."""
-        monitor, run = self._monitor, None
+    def play_stretches(self, stretches: Iterable[Stretch], limit: int) -> Iterator[Outcome]:
+        """Like `play`, but it leaves out the instants that a Repeating monitor passes at once, except their last.
+
+        It gives up once `limit` instants have really run.
+        """
+        monitor, run, last = self._monitor, None, self.instants + limit
         repeating = monitor if isinstance(monitor, Repeating) else None
         monitor.reset()
         for inputs, left in stretches:
@@ -101,11 +103,16 @@ class Runner:
                 run, events = self._step(run, inputs)
                 run.before, left = before, left - 1
                 yield run, events
-                if monitor.failed:
+                if monitor.failed or self.instants >= last:
                     return
-                if left and repeating and (passed := repeating.repeat(inputs, left)):
-                    run, left = InputRun(before, inputs, run.length + passed), left - passed
-                    yield run, events
+                if left and repeating:
+                    work, passed = repeating.work, repeating.repeat(inputs, left)
+                    self.instants += repeating.work - work
+                    if self._progress:
+                        self._progress(Progress(self.instants, 0, 0))
+                    if passed:
+                        run, left = InputRun(before, inputs, run.length + passed), left - passed
+                        yield run, events
 
     def run_to(self, event: str, trace: Iterable[Inputs]) -> InputRun | None:
         """The shortest prefix of the trace that ends with the event, if there is one."""
@@ -164,9 +171,12 @@ class Runner:
         stretches, last = run.stretches(), self.instants + _SHRINKING_INSTANTS
         given = [(place, name) for place, (inputs, _) in enumerate(stretches) for name in inputs]
         for place, name in given[-_SHRUNK_INPUTS:]:
-            if (fewer := self.stimuli.least({**stretches[place].inputs, name: None})) is not None:
+            if (
+                self.instants < last
+                and (fewer := self.stimuli.least({**stretches[place].inputs, name: None})) is not None
+            ):
                 tried = [*stretches[:place], Stretch(fewer, stretches[place].repeat), *stretches[place + 1 :]]
-                outcomes = islice(self.play_stretches(tried), max(last - self.instants, 0))
+                outcomes = self.play_stretches(tried, last - self.instants)
                 if found := next((found for found, events in outcomes if event in events), None):
                     run, stretches = found, tried
         return run

@@ -21,6 +21,7 @@ Invariant = Callable[[Sequence[Term]], Term]
 
 _DEEPEST = 3
 _STEPS_PER_NODE = 2
+_SPACER_STEPS_PER_NODE = 1
 
 
 def by_induction(circuit: Circuit, targets: Sequence[int], effort: Effort, *, strengthened: bool) -> list[int]:
@@ -63,7 +64,7 @@ def by_spacer(circuit: Circuit, target: int, effort: Effort) -> bool:
 
     def work(status: WorkStatus) -> bool:
         encoding = Encoding(circuit, [target], functions=False)
-        steps = SmtEffort(encoding.context, effort.nodes * _STEPS_PER_NODE, status)
+        steps = SmtEffort(encoding.context, effort.nodes * _SPACER_STEPS_PER_NODE, status)
         instant = encoding.instant(0)
         if not instant.state:
             return False
@@ -72,6 +73,7 @@ def by_spacer(circuit: Circuit, target: int, effort: Effort) -> bool:
         moves = [a == b for a, b in zip(after, instant.following, strict=True)]
         now = z3.And(reached(*instant.state), instant.possible)
         solver = steps.solver("HORN")
+        solver.set("spacer.global", True)  # noqa: FBT003 (without it, Spacer counts a timer down one lemma at a time)
         for rule in (
             z3.Implies(encoding.initial(instant.state), reached(*instant.state)),
             z3.Implies(z3.And(now, *moves), reached(*after)),
@@ -88,7 +90,7 @@ def by_spacer(circuit: Circuit, target: int, effort: Effort) -> bool:
         return _is_proof(encoding, steps, invariant, [instant], 0, 0)
 
     with suppress(OutOfEffortError):
-        return supervise(work, effort, _STEPS_PER_NODE)
+        return supervise(work, effort, _SPACER_STEPS_PER_NODE)
     return False
 
 

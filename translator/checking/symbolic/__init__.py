@@ -11,4 +11,6 @@ for the literal that says that they differ. Work on whole sets of states, such a
     space.py      a BDD manager for a cone, tried with more nodes and other orders until the work fits
     traversal.py  images, breadth-first layers, and the way back through them
     search.py     proofs and shortest witnesses, by abstraction and refinement
+    leaps.py      many equal instants as one step
+    accelerated_search.py   proofs and long witnesses, with leaps
 """
