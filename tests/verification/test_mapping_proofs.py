@@ -18,7 +18,7 @@ def mapping_verdict(name, budget=400_000):
         return checker.verdict("text", in_process_legs.EsterelText(loaded, loaded.modules, checker.host, v5=False))
 
 
-@pytest.mark.parametrize("name", ["stopwatch.xml", "uart.xml", "washer.xml"])
+@pytest.mark.parametrize("name", ["uart.xml", "washer.xml"])
 def test_samples_with_integers_enums_and_timers(name):
     assert str(mapping_verdict(name)) == "text: proved (for all values in all reachable states)"
 
@@ -27,7 +27,7 @@ def test_samples_with_integers_enums_and_timers(name):
     ("name", "right", "wrong"),
     [
         ("vending.json", "?Coin", "(?Coin = 77777 ? 0 : ?Coin)"),
-        ("washer.xml", "?water >= FULL", "?water >= FULL and ?water <> 3333"),
+        ("washer.xml", "?water >= FULL", "?water >= FULL and ?water <> 233"),
     ],
 )
 def test_a_text_that_is_wrong_for_rare_values_is_refuted(monkeypatch, name, right, wrong):

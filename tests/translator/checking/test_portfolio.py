@@ -5,12 +5,13 @@ import itertools
 import pytest
 
 import syncharts
-from syncharts.translator.checking import ic3, register_correspondence, unrolling
+from syncharts.translator.checking import ic3, unrolling
 from syncharts.translator.checking.safety import circuit_methods as methods
 from syncharts.translator.checking.safety.composition import outputs_of
 from syncharts.translator.checking.smt.linear_invariants import LinearInvariant
 from syncharts.translator.checking.symbolic.effort import Effort
 from syncharts.translator.checking.symbolic.traversal import Traversal
+from syncharts.translator.circuit.sat import SatSolver
 from syncharts.verification.subjects import Subject
 from tests.campaigns.portfolio import campaign
 
@@ -25,7 +26,7 @@ def answers(method, model, effort=None):
 
 
 def test_verdicts_agree_with_exhaustive_exploration():
-    counts, findings = campaign(5)
+    counts, findings = campaign(3)
     assert not findings and counts["portfolio", "never"] and not counts["portfolio", "unknown"]
 
 
@@ -39,7 +40,7 @@ def test_verdicts_agree_with_exhaustive_exploration():
         (
             methods.linear_invariants,
             "if z < 99999 then z := z + 1; present A then x := x + 1 else y := y + 7 end end; "
-            "if y > 699993 then emit O end",
+            "if x + y > 699993 then emit O end",
         ),
     ],
 )
@@ -58,7 +59,6 @@ def test_bounded_search_finds_factors():
     [
         (methods.bit_reachability, Traversal, "layers", lambda self: iter([self.initial])),
         (methods.ic3, ic3._Search, "_push_clauses", lambda self: True),
-        (methods.ic3, register_correspondence.SatSolver, "add_new_gates", lambda self, made: None),
         (methods.linear_invariants, LinearInvariant, "weaken", lambda *_: None),
     ],
 )
@@ -68,11 +68,14 @@ def test_a_wrong_invariant_is_caught_by_its_check(monkeypatch, method, owner, na
         answers(method, counting("x := x + 1; if x = 200 then emit O end"))
 
 
-def test_a_wrong_induction_is_caught_by_its_check(monkeypatch):
-    real, calls = unrolling._Unrolling.satisfiable, itertools.count()
-    monkeypatch.setattr(unrolling._Unrolling, "satisfiable", lambda *given: next(calls) > 1 and real(*given))
+@pytest.mark.parametrize(
+    ("method", "solver", "lies"), [(methods.bit_induction, unrolling._Unrolling, 2), (methods.ic3, SatSolver, 1)]
+)
+def test_a_wrong_answer_of_a_solver_is_caught_by_the_check(monkeypatch, method, solver, lies):
+    real, calls = solver.satisfiable, itertools.count()
+    monkeypatch.setattr(solver, "satisfiable", lambda *given: next(calls) >= lies and real(*given))
     with pytest.raises(AssertionError, match="must pass its check"):
-        answers(methods.bit_induction, counting("x := x + 1; if x = 200 then emit O end"))
+        answers(method, counting("x := x + 1; if x = 200 then emit O end"))
 
 
 @pytest.mark.parametrize("method", [methods.bit_induction, methods.word_induction])

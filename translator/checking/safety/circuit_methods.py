@@ -106,7 +106,7 @@ def accelerated_reachability(problem: Problem) -> Iterator[Answer]:
         needs = {name: frozenset(registers_by_distance(circuit, [literal])) for name, literal in events.items()}
         for name in sorted(events, key=lambda name: -len(needs[name])):
             groups.setdefault(next((one for one in groups if one >= needs[name]), needs[name]), []).append(name)
-    overflows = []
+    overflows: list[BudgetExceededError] = []
     for names in groups.values() or [list(events)]:
         if len(overflows) < _MOST_OVERFLOWS and (part := {one: events[one] for one in names if one in problem.wanted}):
             try:
