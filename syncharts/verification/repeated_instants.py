@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Hashable, Iterable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping, Set
 from functools import partial
 from typing import Any
 
@@ -18,26 +18,25 @@ class Accelerated:
 
     def __init__(self, monitor: Monitor) -> None:
         self._monitor = monitor
-        self._events: Collection[str] = ()
         self.failed = False
         self.work = 0
 
     def step(self, inputs: Mapping[str, Any]) -> Collection[str]:
-        self._events = self._monitor.step(inputs)
+        events = self._monitor.step(inputs)
         self.failed = self._monitor.failed
-        return self._events
+        return events
 
-    def repeat(self, inputs: Mapping[str, Any], most: int) -> int:
-        monitor, events = self._monitor, set(self._events)
+    def repeat(self, inputs: Mapping[str, Any], most: int, wanted: Set[str]) -> int:
+        monitor = self._monitor
         if most < WORTH_ACCELERATING:
             return 0
         last = self.work + _MOST_WORK
 
-        def is_alike() -> bool:
+        def is_quiet() -> bool:
             self.work += 1
-            return self.work <= last and set(monitor.step(inputs)) == events and not monitor.failed
+            return self.work <= last and wanted.isdisjoint(monitor.step(inputs)) and not monitor.failed
 
-        return pass_while(monitor, is_alike, most)
+        return pass_while(monitor, is_quiet, most)
 
     def reset(self) -> None:
         self._monitor.reset()

@@ -21,7 +21,7 @@ from syncharts.translator.checking.safety.composition import Question
 from syncharts.translator.checking.safety.state_exploration import InputRun, Outcome, Runner, Stretch
 from syncharts.translator.checking.safety.word_dependencies import counters, opaque_gates
 from syncharts.translator.checking.symbolic.effort import Effort
-from syncharts.translator.circuit.netlist import FALSE, FREE
+from syncharts.translator.circuit.netlist import FALSE, FREE, Kind
 from syncharts.translator.support.diagnostics import BudgetExceededError
 
 # The budget is in BDD nodes. Engines may run one instant for so many of them, and one more for each open event.
@@ -31,6 +31,7 @@ _QUICK_SHARE = 16
 _SHRUNK_RUNS = 20
 _LONGEST_TO_SHORTEN = 500  # instants. A shortest run is looked for instant by instant.
 _NODES_PER_EXACT_REPLAY = 2
+_WAITS = range(100, 1 << 30)  # instants
 _LEAST_REPLAY = 5_000  # instants that really run
 
 _DATA = "no proof was found with the data abstracted, and no values were found that show the opposite"
@@ -193,11 +194,12 @@ class ModelChecker:
         if not self._has_data:
             return [again, *[partial(self._if_undecided, method, self._effort) for method in on_bits]]
         return [
+            self._random_waits,
             partial(self._if_undecided, methods.localised_reachability, self._quick_effort),
             partial(self._if_undecided, methods.linear_invariants, self._effort),
+            partial(self._again, methods.accelerated_reachability),
             *[partial(self._if_undecided, one, self._effort) for one in (methods.bounded_search, *on_bits)],
             partial(self._if_undecided, methods.spacer, self._effort),
-            partial(self._again, methods.accelerated_reachability),
             again,
         ]
 
@@ -257,7 +259,7 @@ class ModelChecker:
             stretches = [Stretch(given, repeat) for given, (_, repeat) in zip(inputs, answer.trace, strict=True)]
             share = _NODES_PER_EXACT_REPLAY if answer.is_exact else _NODES_PER_INSTANT
             limit, before = len(stretches) + max(self._effort.nodes // share, _LEAST_REPLAY), self._runner.instants
-            self._keep_best_runs(self._runner.play_stretches(stretches, limit))
+            self._keep_best_runs(self._runner.play_stretches(stretches, limit, self._open))
             if answer.is_exact and event not in self._runs and self._runner.instants - before >= limit:
                 length = sum(repeat for _, repeat in stretches)
                 self._reached.add(event)
@@ -304,3 +306,11 @@ class ModelChecker:
                 break
         for event in list(found)[:_SHRUNK_RUNS]:
             self._runs[event] = self._runner.shrunk(event, self._runs[event])
+
+    def _random_waits(self) -> None:
+        """Runs random traces that wait as long as the circuit's constants, where BDDs had too many timers."""
+        self._open -= self._runs.keys()
+        gates = self._question.circuit.net.gates
+        lengths = sorted({one.detail for one in gates if one.kind is Kind.NUMBER and one.detail in _WAITS})
+        if methods.accelerated_reachability in self._ran_out and lengths and self._open and self._runner:
+            self._keep_best_runs(self._runner.wait_at_random(lengths, self._instants(), self._open))

@@ -5,7 +5,7 @@ state_exploration.py drives them. composition.py has the same events as literals
 
 from __future__ import annotations
 
-from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence, Set
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 from syncharts.translator.checking.safety.recorded_host import HostCall, RecordedHost, same_calls
@@ -76,10 +76,10 @@ class Repeating(Protocol):
 
     work: int
 
-    def repeat(self, inputs: Mapping[str, Any], most: int) -> int:
-        """Follows a `step` with the same inputs. Passes up to `most` further such instants, and returns how many.
+    def repeat(self, inputs: Mapping[str, Any], most: int, wanted: Set[str]) -> int:
+        """Passes up to `most` instants with these inputs, and returns how many.
 
-        Each must have the events of that step, and none may fail. Passing none is always right.
+        None of them may have a `wanted` event, or fail. Passing none is always right.
         """
 
 

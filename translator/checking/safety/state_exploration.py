@@ -7,8 +7,9 @@ The others are divided into cubes by the first consulted input on which they dis
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Collection, Hashable, Iterable, Iterator
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass
+from random import Random
 from typing import NamedTuple
 
 from syncharts.translator.checking.safety.monitors import Monitor, Repeating
@@ -18,6 +19,7 @@ from syncharts.translator.support.breadth_first import BreadthFirstSearch
 
 _REPORT_EVERY = 64
 _SHRINKING_INSTANTS = 20_000
+_WAITS, _BURST = 6, 4
 _SHRUNK_INPUTS = 8
 
 
@@ -89,8 +91,8 @@ class Runner:
             if self._monitor.failed:
                 return
 
-    def play_stretches(self, stretches: Iterable[Stretch], limit: int) -> Iterator[Outcome]:
-        """Like `play`, but it leaves out the instants that a Repeating monitor passes at once, except their last.
+    def play_stretches(self, stretches: Iterable[Stretch], limit: int, wanted: Set[str]) -> Iterator[Outcome]:
+        """Like `play`, but it leaves out instants without a `wanted` event, if a Repeating monitor passes them at once.
 
         It gives up once `limit` instants have really run.
         """
@@ -106,13 +108,24 @@ class Runner:
                 if monitor.failed or self.instants >= last:
                     return
                 if left and repeating:
-                    work, passed = repeating.work, repeating.repeat(inputs, left)
+                    work, passed = repeating.work, repeating.repeat(inputs, left, wanted)
                     self.instants += repeating.work - work
                     if self._progress:
                         self._progress(Progress(self.instants, 0, 0))
-                    if passed:
-                        run, left = InputRun(before, inputs, run.length + passed), left - passed
-                        yield run, events
+                    run, left = InputRun(before, inputs, run.length + passed), left - passed
+
+    def wait_at_random(self, lengths: Sequence[int], limit: int, wanted: Set[str]) -> Iterator[Outcome]:
+        """Plays seeded random traces in which short bursts of inputs alternate with waits of the given lengths."""
+        rng, last = Random(0), self.instants + limit
+        for trace in self.stimuli.random_traces(limit):
+            stretches = []
+            for _ in range(_WAITS):
+                burst = rng.sample(trace, min(rng.randint(1, _BURST), len(trace)))
+                held = burst[-1] if rng.random() < 1 / 4 else {}
+                stretches += [*map(Stretch, burst), Stretch(held, rng.choice(lengths) + 1)]
+            yield from self.play_stretches(stretches, last - self.instants, wanted)
+            if self.instants >= last:
+                return
 
     def run_to(self, event: str, trace: Iterable[Inputs]) -> InputRun | None:
         """The shortest prefix of the trace that ends with the event, if there is one."""
@@ -176,7 +189,7 @@ class Runner:
                 and (fewer := self.stimuli.least({**stretches[place].inputs, name: None})) is not None
             ):
                 tried = [*stretches[:place], Stretch(fewer, stretches[place].repeat), *stretches[place + 1 :]]
-                outcomes = self.play_stretches(tried, last - self.instants)
+                outcomes = self.play_stretches(tried, last - self.instants, {event})
                 if found := next((found for found, events in outcomes if event in events), None):
                     run, stretches = found, tried
         return run
