@@ -21,6 +21,8 @@ from syncharts.translator.kernel.statements import Label, TrapName
 from syncharts.translator.properties import property_terms
 from syncharts.translator.support.diagnostics import Location
 
+CONVERSION = "a conversion"
+
 _EXPRESSIONS = get_args(e.Expr)
 _DURATION = re.compile(r"\w+\((?P<amount>.*) (?P<unit>\w+)\)", re.DOTALL)
 _TOKEN = re.compile(r"\w+|\S")
@@ -109,7 +111,7 @@ class Flattener:
             case e.Unary() | e.Binary():
                 add(f"{expr.operator} {len(operands)}")
             case e.Convert():
-                self._terms += [] if expr.implicit else ["Convert", self.type(expr.type)]
+                self._terms += [] if expr.implicit else [CONVERSION, self.type(expr.type)]
             case e.Apply():
                 add(f"Apply {len(operands)}")
                 self._any(expr.function)

@@ -8,9 +8,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from syncharts.comparison.alignment import out_of_order
+from syncharts.comparison.attribute_terms import CONVERSION
 from syncharts.comparison.matching import match_parts
 from syncharts.comparison.outlining import outline_of
 from syncharts.comparison.parts import ABSENT, Attribute, Number, Part, Term
@@ -186,7 +188,7 @@ class _Script:
             is_implied = key == "immediate" and ABSENT in (ours, theirs) and "true" in (ours.text, theirs.text)
             # The terms of a property also say when its state runs, which follows from other parts.
             is_implied |= isinstance(new.subject, Property) and ours.text == theirs.text
-            if key not in _RUN_KEYS and not is_implied and not self._same(ours, theirs):
+            if key not in _RUN_KEYS and not is_implied and not self._same(key, ours, theirs):
                 edits.append(Edit(key, ours.text, theirs.text))
         return edits
 
@@ -195,16 +197,16 @@ class _Script:
         values = [(key, old.attributes.get(key, ABSENT), new.attributes.get(key, ABSENT)) for key in _RUN_KEYS]
         return [Edit(key, ours.text, theirs.text) for key, ours, theirs in values if ours.terms != theirs.terms]
 
-    def _same(self, old: Attribute, new: Attribute) -> bool:
+    def _same(self, key: str, old: Attribute, new: Attribute) -> bool:
         if old is new or (old.is_default and new.is_default):
             return True
         if old.key(self.partner.get) == new.key(lambda part: part):
             return True
-        return (
-            len(old.terms) == len(new.terms)
-            and old.text.split() == new.text.split()
-            and all(map(self._follows_from_declarations, old.terms, new.terms))
-        )
+        if old.text.split() != new.text.split():
+            return False
+        # The type checker drops a conversion that has nothing to do. The text of a body does not show its modules.
+        ours, theirs = (one.terms if key == "text" else _without_conversions(one.terms) for one in (old, new))
+        return len(ours) == len(theirs) and all(map(self._follows_from_declarations, ours, theirs))
 
     def _follows_from_declarations(self, old: Term, new: Term) -> bool:
         """Whether two terms of an unchanged text differ at most by a declaration, which is a change of its own.
@@ -217,6 +219,11 @@ class _Script:
             is_renamed = any(self.partner.get(part, part).name != part.name for part in (old, new))
             return old.family == "declaration" and old.name == new.name and not is_renamed
         return isinstance(old, Part) == isinstance(new, Part) and (isinstance(old, Part) or old == new)
+
+
+def _without_conversions(terms: tuple[Term, ...]) -> tuple[Term, ...]:
+    """A conversion is two terms: a mark, and the type."""
+    return tuple([term for before, term in pairwise(("", *terms)) if CONVERSION not in (before, term)])
 
 
 def _sequences(parent: Part) -> dict[str, list[Part]]:

@@ -192,6 +192,12 @@ def test_a_default_that_follows_from_an_edit_is_no_further_change():
     assert texts(text_source(old), text_source(new)) == ["changed state Spare: conditional 'false' is now 'true'"]
 
 
+def test_a_new_type_that_makes_a_conversion_needless_is_one_change():
+    old = replaced(CHART, "f(?V)", "integer(x | 1)")
+    new = replaced(old, 'name="x" type="uint8"', 'name="x" type="uint32"')
+    assert texts(text_source(old), text_source(new)) == ["changed variable x: type 'uint8' is now 'uint32'"]
+
+
 def test_a_state_that_is_replaced_by_an_unlike_one_is_not_renamed():
     spare = '<state name="Spare"><entry effect="O"/><transition to="Off" trigger="A"/></state>'
     other = '<state name="Other"><exit effect="P"/><during effect="L"/></state>'
