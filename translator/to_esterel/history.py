@@ -40,8 +40,8 @@ class Ways:
     With `own_scope` the signals are declared around the state, and so made anew with each entry. That is needed if one
     instant may hold two entries, or if the start may be postponed.
 
-    With `explicit` each entry also tests that the signals of the other ways are absent, and an inward one that its own is
-    present. They always are, but the tests let the check for instantaneous loops see where each entry leads.
+    With `explicit` each entry also tests that the signals of the other ways are absent, and an inward one that its own
+    is present. They always are, but the tests let the check for instantaneous loops see where each entry leads.
     """
 
     ways: list[Way]

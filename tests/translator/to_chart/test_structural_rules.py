@@ -62,6 +62,10 @@ def draft_of(text, grain=Grain.SIMPLIFIED):
         ("loop emit O; await A; emit P; await 3 B end", "WaitA{entry /O}(A/P->WaitB) WaitB(3B->WaitA)"),
         ("loop abort sustain O when A; await B end", "SustainO{during /O}(oA->WaitB) WaitB(B->SustainO)"),
         ("abort await A; emit O when B do emit P end", "WaitBOrA(B/P->Done | A/O->Done) Done"),
+        (
+            "loop emit O; abort await A; emit P when B; await I end",
+            "WaitBOrA{entry /O}(oB->WaitI | A/P->WaitI) WaitI(I->WaitBOrA)",
+        ),
         ("every A do emit O end", "WatchA{later A/O}"),
         ("loop present A then emit O else emit P end; pause end", "WatchANotA{during A/O; during not A/P}"),
         ("pause; if ?I > 0 then emit O else halt end", "Pause([?I > 0]/O->Done_2 | ->Done) Done Done_2"),

@@ -126,11 +126,13 @@ def _merge_insides(vertex: Vertex, inner: Vertex, independence: Independence, *,
 
 
 def _merge_edges(vertex: Vertex, inner: Vertex) -> list[Vertex]:
-    """Makes one state of two, if the outer has only transitions, and one list can hold those of both in order."""
+    """Makes one state of two, if the outer has little but transitions, and one list can hold those of both in order."""
     region, onward = vertex.regions[0], vertex.terminate
     strong, weak = ([edge for edge in vertex.edges if edge.kind == kind] for kind in ("strong", "weak"))
     finishing = [edge for edge in inner.edges if edge.target.final and edge.target.region is region]
-    if vertex.has_own_inside or (finishing and not onward) or any(edge.guard for edge in vertex.edges):
+    if vertex.signals or vertex.variables or vertex.during or vertex.suspend:
+        return []
+    if (finishing and not onward) or any(edge.guard for edge in vertex.edges):
         return []
     if weak and (len(finishing) < len(inner.edges) or any(edge.effects for edge in finishing)):
         return []
@@ -138,6 +140,8 @@ def _merge_edges(vertex: Vertex, inner: Vertex) -> list[Vertex]:
         return []
     returns = any(edge.target is inner or (inner.regions and _leads_into(edge, inner)) for edge in inner.edges)
     if returns and any(edge.count or edge.timing != "delayed" for edge in strong):
+        return []
+    if vertex.entry and (returns or inner.has_inside or any(edge.kind == "strong" for edge in inner.edges)):
         return []
     assert vertex.region
     changed = [vertex]
