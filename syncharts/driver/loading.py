@@ -104,11 +104,13 @@ def load_model(
     with_files: Iterable[FilePath] = (),
     *,
     check_loops: bool = True,
+    trace_loops: bool = True,
 ) -> Loaded:
     """Reads and checks a model, or raises ModelError with all that is wrong.
 
     `model` is a path, `-` for standard input, text made by `text_source`, or a chart as JSON-like data.
     Without `check_loops`, a loop that only might be instantaneous passes, as the reference engine wants.
+    Without `trace_loops`, the error for a loop has no inputs that lead to it, which can take long to find.
     """
     report = Report()
     try:
@@ -116,7 +118,8 @@ def load_model(
             files = SourceFiles(with_files, report)
             content = model if isinstance(model, (Source, Mapping)) else files.read(model)
             loaded = _load(content, main, files, report, check_loops)
-            _add_traces_to_loop_errors(loaded)
+            if trace_loops:
+                _add_traces_to_loop_errors(loaded)
             report.raise_errors()
             return loaded
     except ModelError as error:

@@ -40,7 +40,7 @@ def structured_chart(program: Loaded, effort: Effort | None = None) -> Structure
         program.compilation().check(*effort)
         for draft in draft_charts(program.modules, resolve_data):
             try:
-                chart = load_model(chart_data(draft))
+                chart = load_model(chart_data(draft), trace_loops=False)
                 verdict = checked_against(program, chart, effort)
             except ModelError as error:
                 reasons.append(next(found.message for found in error.diagnostics if found.severity == "error"))

@@ -42,7 +42,7 @@ def accepted(text):
 def checked_chart(program, grain=Grain.SIMPLIFIED):
     """The chart by the rules alone, with no fall-back. Raises ModelError if `check` refuses it."""
     with deep_recursion():
-        chart = load_model(chart_data(synthesized_chart(program.modules, grain)))
+        chart = load_model(chart_data(synthesized_chart(program.modules, grain)), trace_loops=False)
         chart.compilation().check()
     return chart
 
