@@ -11,6 +11,7 @@ from syncharts.document.attribute_values import shown
 from syncharts.document.models import (
     ChartDocument,
     ConstantElement,
+    Container,
     EnumElement,
     OutputElement,
     SensorElement,
@@ -89,6 +90,14 @@ def _check_output_variable(element: OutputElement, signal: Signal, document: Cha
         if variable.name == name:
             hint = "an output variable needs no other declaration; remove this one"
             report.error(variable.place.start(), f"'{name}' is declared twice", hint, [(at, "the output is here")])
+
+
+def typed_values(element: Container) -> dict[str, str]:
+    """The text of each `init` and `value` in a state, or in a chart and its interface."""
+    signals = [*element.inputs, *element.outputs] if isinstance(element, ChartDocument) else []
+    found = {one.name: one.value for one in element.constants} if isinstance(element, ChartDocument) else {}
+    found |= {one.name: one.init for one in (*signals, *element.signals) if one.init}
+    return found | {one.name: one.init for one in element.variables if one.init}
 
 
 def _enum_declaration(element: EnumElement, report: Report) -> syntax.Declaration:

@@ -31,6 +31,7 @@ from syncharts.resolve.declared_objects import (
     declare_output_variables,
     declare_signals,
     declare_variables,
+    typed_values,
 )
 from syncharts.resolve.embedded_esterel import parse_field
 from syncharts.resolve.hidden_names import check_hidden_names
@@ -108,6 +109,7 @@ class _Resolver:
         state.index = len(self.chart.states)
         self.chart.states.append(state)
         state.description = element.description
+        state.typed_values = typed_values(element)
         context = state.location.context
         with_variables = inside = outside
         if element.variables:

@@ -61,7 +61,7 @@ def changes(old, new):
 def typed_labels(loaded):
     """Each label as it was typed, with the state that has it."""
     return [
-        (state.path, item.label, item.description)
+        (state.path, state.typed_values, item.label, item.description)
         for state in loaded.chart.states
         for item in (*state.entry, *state.during, *state.exit, *state.transitions, *filter(None, [state.suspension]))
     ]

@@ -240,6 +240,7 @@ class State:
     transitions: list[Transition] = field(default_factory=list)
     location: Location = NOWHERE
     description: str = ""
+    typed_values: dict[str, str] = field(default_factory=dict)  # each `init` and `value` as typed, by its name
     timers: list[Timer] = field(default_factory=list)
     active: Activity | None = None
     output_variables: list[OutputVariable] = field(default_factory=list)

@@ -23,7 +23,7 @@ ACTION_HEADS = ("entry", "during", "exit")
 
 _QUOTED = r'"(?:[^"\\]|\\.)*"'
 _NAMED = re.compile(rf"({'|'.join(STATE_HEADS)}|region)(?: ({_QUOTED}|.+?))?(?:: (.*))?")
-_VALUED = re.compile(rf"({'|'.join(ACTION_HEADS)}|suspend|style|chart|name): (.*)")
+_VALUED = re.compile(rf"({'|'.join(ACTION_HEADS)}|suspend|style|chart|name|value): (.*)")
 _LABEL_KEYS = ("trigger", "guard", "effect", "count", "timing", "history")
 _FIELD = re.compile(rf"({'|'.join(_LABEL_KEYS)}|immediate|position|description): (.*)")
 _BARE = (*TRANSITION_HEADS, "body")

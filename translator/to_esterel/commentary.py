@@ -109,6 +109,8 @@ class Commentary:
             lines = named_lines(head, state.name, state.path, state.description)
         if state in self._late_finals:
             lines.append(f"position: {self._late_finals[state]}")
+        if state.typed_values and state not in self._in_run:
+            lines += self._values(state)
         if state.entry or state.during:
             is_unclear = _roles_are_unclear(state)
             lines += self._actions("entry", state, state.entry, always=is_unclear)
@@ -133,6 +135,19 @@ class Commentary:
         ]
         kept = [item.name for item in [*declared, *declared_inside] if restored_keyword(item.name) != item.name]
         return lines + [f"name: {name} is {name}" for name in dict.fromkeys(kept)]
+
+    def _values(self, state: State) -> list[str]:
+        """The first values and constants that are not printed as they were typed."""
+        interface, plain = self._chart.interface, LabelPrinter(frozenset())
+        values = {} if state.region else {constant.name: constant.value for constant in interface.constants}
+        values |= {} if state.region else {signal.name: signal.initial for signal in interface.signals}
+        values |= {output.variable.name: output.variable.initial for output in state.output_variables}
+        values |= {local.name: local.initial for local in locals_of(state)}
+        return [
+            f"value: {quoted(f'{name} is {typed}')}"
+            for name, typed in state.typed_values.items()
+            if (value := values.get(name)) is not None and plain.text(spell(value, self._name)) != typed
+        ]
 
     def _actions(self, role: str, state: State, actions: Sequence[Action], *, always: bool) -> list[str]:
         """All actions of one role, or none."""

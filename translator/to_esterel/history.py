@@ -73,6 +73,13 @@ class Histories:
     def ways(self, state: State) -> Ways:
         return self._ways.get(state, _PLAIN)
 
+    def widen(self, own_scope: set[State], decisive: set[State]) -> None:
+        """Treats further states as if they lay on an instantaneous cycle, which changes only their code."""
+        self._decisive |= decisive
+        for state, ways in self._ways.items():
+            ways.own_scope |= state in own_scope
+            ways.explicit |= state in decisive
+
     def is_decisive(self, state: State) -> bool:
         """Whether an instantaneous cycle may be closed or not, as the state's inside finishes or escapes at once."""
         return state in self._decisive

@@ -26,6 +26,8 @@ class Choices:
 
     threaded: set[State] = field(default_factory=set)
     numbers: dict[Region, dict[State, int]] = field(default_factory=dict)
+    own_scope: set[State] = field(default_factory=set)  # as in history.Ways
+    decisive: set[State] = field(default_factory=set)  # as in Histories.is_decisive
 
 
 class TranslationPlan:
@@ -42,6 +44,7 @@ class TranslationPlan:
         self.labels = LabelCode(chart, names)
         self.activity = ActivitySignals(chart, levels, names)
         self.histories = Histories(chart, levels, names, choices.numbers)
+        self.histories.widen(choices.own_scope, choices.decisive)
         self.comments = Commentary(chart, names, self.histories)
         self.conflicts = AccessConflicts(chart)
         self.protocols = ExitProtocols(chart, levels, self.conflicts, names)

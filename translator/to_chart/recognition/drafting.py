@@ -64,6 +64,7 @@ class Drafter:
         self._module, self._root, self._reading, self._refused = module, root, reading, refused
         self.claims: dict[Claim, None] = {}
         self.names = _Names()
+        self.has_typed_interface = False
         self.drafts: dict[Sketch, DraftState] = {}
         styles = [said.value for said in root.said if said.head == "style" and self._holds(said, "style")]
         self._printer = LabelPrinter(read_style(", ".join(styles)), self.names)
@@ -81,7 +82,10 @@ class Drafter:
         self.drafts[self._root] = chart.root
         self._name_activities(states)
         for state in states:
-            self._fill(self.drafts[state], state)
+            draft = self.drafts[state]
+            self._fill(draft, state)
+            ports = [*chart.constants, *chart.inputs, *chart.outputs] if state is self._root else []
+            self._type_values([*ports, *draft.signals, *draft.variables], state)
         return chart
 
     # Names and declarations
@@ -137,6 +141,14 @@ class Drafter:
     def _locals(self, declarations: list[s.Declaration]) -> list[DraftDeclaration]:
         found = [draft_declaration(one) for one in self._described([*declarations]) if isinstance(one, s.Declaration)]
         return [replace(one, name=self.names[one.name], value=self._renamed(one.value)) for one in found]
+
+    def _type_values(self, declarations: list[DraftDeclaration], state: Sketch) -> None:
+        by_name = {one.name: one for one in declarations if one.value}
+        for said in state.said:
+            name, _, typed = said.value.partition(" is ")
+            if said.head == "value" and name in by_name and self._holds(said, "value"):
+                by_name[name].value = typed
+                self.has_typed_interface |= state is self._root
 
     def _renamed(self, text: str) -> str:
         """A text with the chart's names. Strings are left alone."""
@@ -201,7 +213,7 @@ class Drafter:
 
     def _suspension(self, state: Sketch) -> DraftSuspension | None:
         delay = state.suspension
-        suspension = delay and DraftSuspension(self._printer.text(delay.event), delay.immediate)
+        suspension = DraftSuspension(self._printer.text(delay.event), delay.immediate) if delay else None
         for said in state.said:
             if said.head == "suspend" and self._holds(said, "suspend"):
                 is_immediate = bool(delay and delay.immediate) or said.fields.get("immediate") == "true"

@@ -134,7 +134,7 @@ class InsideReader:
             raise UnknownShapeError
         branches = [sequence(part) for part in parts]
         body = branches[0] if len(parts) == 1 else s.Parallel(branches, location=branches[0].location)
-        runs = any(isinstance(part, s.Run) for part in all_statements([body]))
+        runs = any(isinstance(part, (s.Run, s.Exec)) for part in all_statements([body]))
         if hold(state, body, self._reading):
             raise UnknownShapeError
         if runs and isinstance(body, s.Sequence):  # the comparison meets its statements one by one

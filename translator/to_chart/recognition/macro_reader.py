@@ -182,6 +182,7 @@ class MacroReader:
     def _read_threads(self, form: ThreadForm) -> None:
         state, reader = self._state, self._reader
         state.threaded = True
+        state.decisive |= any(map(_has_exits_beside_escape, form.tests))
         self._read_clock(form.clock)
         reader.note_relays([*form.strong, *form.tests], set(form.signals))
         reader.note_accesses(served_tests(form.server), set(form.signals))
@@ -295,6 +296,12 @@ def _instants_of(thread: Code) -> tuple[Code, Code]:
             return first, listed(body)[1:]
         case _:
             return [], []
+
+
+def _has_exits_beside_escape(test: s.Statement) -> bool:
+    if not isinstance(test, s.Present) or test.otherwise is None:
+        return False
+    return any(isinstance(part, s.Exit) for part in all_statements(listed(test.branches[0].body)))
 
 
 def _with_bodies(tests: list[Item], bodies: dict[str, list[Item]]) -> list[Item]:

@@ -15,7 +15,7 @@ from syncharts.translator.chart.elements import Chart
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.inline_text import Verbatim
 from syncharts.translator.esterel.parser import parse_modules
-from syncharts.translator.esterel.printer import print_modules
+from syncharts.translator.esterel.printer import print_expression, print_modules
 from syncharts.translator.support.diagnostics import Diagnostic, Source
 from syncharts.translator.to_chart.draft import DraftChart, DraftState, states_in
 from syncharts.translator.to_chart.draft_data import Data, chart_data
@@ -39,7 +39,7 @@ from syncharts.translator.to_chart.recognition.sketches import (
 from syncharts.translator.to_chart.recognition.source_comments import SourceComments
 from syncharts.translator.to_chart.structural.control_facts import NoStatesError
 from syncharts.translator.to_esterel.mapping import map_chart
-from syncharts.translator.to_esterel.naming import Names
+from syncharts.translator.to_esterel.naming import Names, restored_keyword
 
 # Resolves and checks a chart that is given as data. The chart is None if there is none, even for finding errors.
 Resolve = Callable[[Data], tuple[Chart | None, list[Diagnostic]]]
@@ -66,8 +66,6 @@ class _Attempt:
 
 def recognised_chart(modules: Sequence[s.Module], resolve: Resolve) -> DraftChart | None:
     """The chart of the first module, or None if that does not have the shape of one."""
-    if any(group.kind in ("inputoutput", "return", "task") for group in modules[0].declarations):
-        return None
     recogniser = _Recogniser(modules[0], resolve)
     found = recogniser.search()
     if found is None or found.chart is None:
@@ -184,7 +182,10 @@ class _Recogniser:
             attempt.failure = min(places.get(_path_in(error), _START) for error in errors)
             return attempt
         written = ControlGraph(self._module, drafter.names, reading.stand_ins)
-        mapped = ControlGraph(mapped_like(chart, states), Verbatim(), {})
+        module = mapped_like(chart, states)
+        if drafter.has_typed_interface and _values_in(module) != _values_in(self._module):
+            return attempt
+        mapped = ControlGraph(module, Verbatim(), {})
         names, pairs = Names(chart), list[tuple[Node, Node]]()
         for sketch, state in states.items():
             for own, other in ((written.catches, mapped.catches), (written.resumes, mapped.resumes)):
@@ -192,6 +193,12 @@ class _Recogniser:
                     pairs.append((own[sketch.label], other[names.label(state)]))
         attempt.failure = first_difference([(written.start, mapped.start), *pairs])
         return attempt
+
+
+def _values_in(module: s.Module) -> list[str]:
+    """The constants and first values of the interface, as they are printed."""
+    items = [item for group in module.declarations for item in group.items if isinstance(item, s.Declaration)]
+    return sorted(f"{restored_keyword(one.name)} {print_expression(one.value)}" for one in items if one.value)
 
 
 def _path_in(error: Diagnostic) -> str:

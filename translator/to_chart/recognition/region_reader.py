@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from functools import partial
 
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.trees import sequence
 from syncharts.translator.support.diagnostics import NOWHERE
-from syncharts.translator.to_chart.recognition.helper_signals import resumed_values
+from syncharts.translator.to_chart.recognition.helper_signals import is_never_reached, resumed_values
 from syncharts.translator.to_chart.recognition.macro_reader import MacroReader
 from syncharts.translator.to_chart.recognition.patterns import (
     all_statements,
@@ -38,8 +39,8 @@ from syncharts.translator.to_chart.recognition.sketches import (
 )
 from syncharts.translator.to_esterel.annotations import STATE_HEADS, Annotation
 
-_OF_STATES = (*STATE_HEADS, "entry", "during", "exit", "suspend")
-_OF_CHART = ("chart", "name", "style", "entry", "during", "exit", "suspend")
+_OF_STATES = (*STATE_HEADS, "entry", "during", "exit", "suspend", "value")
+_OF_CHART = ("chart", "name", "style", "entry", "during", "exit", "suspend", "value")
 
 
 def read_root(module: s.Module, reading: Reading) -> tuple[Sketch, list[s.Declaration]]:
@@ -209,6 +210,8 @@ class _RegionReader:
             name = re.sub(r"(?<=.)_(shallow|deep|into_.+?)(_\d+)?$", "", name)
         state = Sketch(name or _guessed_name(segment), segment.start.location, catches=segment.catches)
         state.label = name
+        state.own_scope = s.Nothing() in segment.heads
+        state.decisive = any(map(is_never_reached, segment.heads))
         state.said = self._said(segment)
         return state
 
@@ -235,7 +238,7 @@ class _RegionReader:
         is_light = all(map(is_instantaneous, segment.code)) and not any(
             self._reading.is_body([p]) for p in segment.code
         )
-        tries = []
+        tries: list[Callable[[Segment, Sketch, Router, Onward], None]] = []
         if segment.is_simple:
             tries = [self._simple]
         elif not segment.looseness:

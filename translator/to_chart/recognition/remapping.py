@@ -27,6 +27,10 @@ def mapped_like(chart: Chart, states: dict[Sketch, State]) -> s.Module:
     for sketch, state in states.items():
         if sketch.threaded:
             choices.threaded.add(state)
+        if sketch.own_scope:
+            choices.own_scope.add(state)
+        if sketch.decisive:
+            choices.decisive.add(state)
         if sketch.activity and not state.active and state.region:
             state.active = Activity(sketch.activity, state=state, root=chart.root)
         if sketch.clock != ClockUse():

@@ -171,7 +171,7 @@ def hold(state: Sketch, statement: s.Statement, reading: Reading) -> dict[str, s
 
     state.foreign = closed(statement, frozenset(), is_forked=False)
     state.body = statement
-    if jumps or any(isinstance(part, s.Run) for part in inside):
+    if jumps or any(isinstance(part, (s.Run, s.Exec)) for part in inside):
         state.body = reading.stand_ins[id(statement)] = s.Pause(location=statement.location)
     ranks = reading.usage.traps
     return dict(sorted(jumps.items(), key=lambda item: ranks.get(item[0], len(ranks))))

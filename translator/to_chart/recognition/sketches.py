@@ -191,6 +191,8 @@ class Sketch:
     arrows: list[Arrow] = field(default_factory=list)
     clock: ClockUse = field(default_factory=ClockUse)
     threaded: bool = False
+    own_scope: bool = False
+    decisive: bool = False
 
 
 def is_bare(state: Sketch) -> bool:
