@@ -48,6 +48,8 @@ def planned_edit(rng, loaded, kind):
         is_alone = not any(_serves_helper(part) for code in steps + jumps for part in code)
         if not isinstance(steps[0][-1], s.GotoPause) or not is_alone or (kind == "redirection" and not labels):
             return None
+        if transition.target is transition.source and kind != "redirection":
+            return None  # it does not show whether the new state would have to set a history variable
         label = rng.choice(labels) if kind == "redirection" else "Added"
         if kind != "redirection" and not _add_state(
             parts, transition, steps[0][-1].label, rng.choice(_pure(loaded, "input"))

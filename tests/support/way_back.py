@@ -12,7 +12,7 @@ from syncharts.translator.checking.symbolic.effort import Effort
 from syncharts.translator.support.limits import deep_recursion
 from syncharts.translator.to_chart.draft_data import chart_data
 from syncharts.translator.to_chart.recognition.recogniser import recognised_chart
-from syncharts.verification.structured_chart import structured_chart
+from syncharts.translator.to_chart.synthesis import synthesized_charts
 from tests.support.dense_charts import dense_chart
 from tests.support.exploration import random_trace
 from tests.support.random_charts import random_chart
@@ -80,7 +80,10 @@ def assert_comes_back_whole(loaded):
     assert back, "not recognised"
     assert translate(back) == text, "other text"
     if not any(region.is_run for state in loaded.chart.states for region in state.regions):
-        assert changes(loaded, back) == [], "other chart"
+        # A body that uses a renamed local is printed in primitive statements.
+        assert [one for one in changes(loaded, back) if "% name: " not in text or " body " not in one] == [], (
+            "other chart"
+        )
         assert typed_labels(back) == typed_labels(loaded), "other labels"
     bare = recognised(stripped(text))
     if not any(state.body for state in loaded.chart.states):  # only a comment tells a body from other statements
@@ -121,6 +124,13 @@ def assert_comes_back(loaded, rng):
         assert_behaves_alike(bare, loaded, rng)
 
 
+def _by_general_rules(program):
+    """The first valid chart that they give. The command would also compare it with the program, at greater cost."""
+    with deep_recursion():
+        charts = (loaded_or_none(chart_data(draft)) for draft in synthesized_charts(program.modules))
+        return next(chart for chart in charts if chart and causal_or_none(chart))
+
+
 def _program_or_none(text):
     program = text and loaded_or_none(text_source(text, "edited.strl"))
     return program and causal_or_none(program)
@@ -131,7 +141,7 @@ def assert_planned_edit_is_one_change(loaded, rng, kind):
     text = planned_edit(rng, loaded, kind)
     if not (program := _program_or_none(text)):
         return False
-    back = recognised(text) or structured_chart(program).loaded
+    back = recognised(text) or _by_general_rules(program)
     assert_behaves_alike(back, program, rng)
     found = changes(loaded, back)
     assert len(found) == len(kind.split(" and ")), found[:4]
@@ -147,5 +157,5 @@ def assert_careless_edit_comes_back(loaded, rng):
         back = recognised(text)
     except syncharts.ModelError:  # the command goes on to the general rules too
         back = None
-    assert_behaves_alike(back or structured_chart(program).loaded, program, rng)
+    assert_behaves_alike(back or _by_general_rules(program), program, rng)
     return "careless, recognised" if back else "careless, by the general rules"

@@ -31,7 +31,7 @@ from syncharts.translator.to_esterel.phrases import (
     with_variables,
 )
 from syncharts.translator.to_esterel.simple_states import simple_state
-from syncharts.translator.to_esterel.transitions import Jumps, always_leaves, can_finish, is_macro
+from syncharts.translator.to_esterel.transitions import Jumps, always_leaves, can_finish, is_immediate, is_macro
 from syncharts.translator.to_esterel.translation_plan import TranslationPlan
 
 
@@ -121,6 +121,9 @@ def _unmarked_states(
         if state not in marked and not (state in states and jumps.has_empty_surface(state))
         if state not in reached
     ]
+    # A delayed transition is told from a non-instantaneous one by its absence from the first instant.
+    late = [t for state in states for t in state.transitions if t.timing == "non-instantaneous" and not is_immediate(t)]
+    found += [t.target for t in late if t.target in states and jumps.surface_equals_depth(t.target)]
     if found or jumps.catches:
         is_clear = not (falls_through and always_leaves(states[initial][1][:1]))
     else:  # no trap shows where the region starts and ends

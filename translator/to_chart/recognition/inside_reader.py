@@ -49,7 +49,9 @@ class InsideReader:
         regions = [
             None if reading.is_body(part) else self._read_region(self._thawed(part), always=False) for part in parts
         ]
-        if any(regions):
+        # The signals of ways that are read as the chart's own need a state around their region.
+        is_doubted = reading.concessions.doubted and any(isinstance(one, s.Catch) for one in all_statements(code))
+        if any(regions) or (is_doubted and parts and not reading.is_body(parts[0])):
             found = [
                 one or self._read_region(self._thawed(part), always=True)
                 for one, part in zip(regions, parts, strict=True)

@@ -316,7 +316,8 @@ class _Divider:
             for place in range(self._next, len(self._leavings)):
                 leaving = self._leavings[place]
                 own = self._reader.at_age_zero(leaving.condition) if self._instants.at_entry else leaving.condition
-                if not (same_condition(own, condition) if is_exact else own and own.guards == condition.guards):
+                is_akin = not leaving.condition.count and (own or leaving.condition).guards == condition.guards
+                if not (same_condition(own, condition) if is_exact else is_akin):
                     continue
                 before = self._before(leaving, items, whole=whole, is_weak=is_weak)
                 if before is None:

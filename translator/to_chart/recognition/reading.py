@@ -50,6 +50,7 @@ class Reading:
     stand_ins: dict[int, s.Statement] = field(default_factory=dict)
     guesses: list[tuple[frozenset[str], Span]] = field(default_factory=list)
     spans: list[Span] = field(default_factory=list)
+    outer_helpers: set[str] = field(default_factory=set)  # those of history and `in`, which many states use
     open_regions: set[tuple[int, int]] = field(default_factory=set)
 
     def is_way(self, signal: str) -> bool:

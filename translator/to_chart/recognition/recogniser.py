@@ -145,6 +145,8 @@ class _Recogniser:
             for level in (1, 2):
                 if (span.start, level) not in loose:
                     yield Concessions(doubted, loose | {(span.start, level)}), span.excludes
+        if may_loosen and not reading.outer_helpers <= doubted:  # a state that uses them cannot be read loosely
+            yield Concessions(doubted | reading.outer_helpers, loose), lambda _: True
 
     def _with_claims(self, attempt: _Attempt) -> _Attempt:
         """Adds the claims of the comments: all at once if they hold, and else half by half."""

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from copy import copy
+from dataclasses import replace
 from functools import partial
 
 from syncharts.translator.esterel import syntax as s
@@ -58,13 +60,23 @@ def read_root(module: s.Module, reading: Reading) -> tuple[Sketch, list[s.Declar
             reading.reader.memories.update(declared.name for declared in scope.declarations)
             reading.guesses.append((frozenset(reading.reader.memories), everywhere))
             history, code = history | reading.reader.memories, listed(scope.body)
-    reading.guesses.append((history, everywhere))
-    outputs, code = _without_output_variables(code)
-    match code:
-        case [s.Local() as scope] if reading.usage.are_activities(scope) and _is_trusted(scope, reading):
+    reading.guesses.insert(0, (history, everywhere))
+    reading.outer_helpers |= history
+    outputs, code = _inside_output_variables(code, reading)
+    scopes: list[s.Local] = []
+    while len(code) == 1 and isinstance(scope := code[0], s.Local) and not reading.is_body(code):
+        scopes, code = [*scopes, scope], listed(scope.body)
+    for scope in scopes[: 1 + bool(reading.concessions.doubted)]:
+        if reading.usage.are_activities(scope) and _is_trusted(scope, reading):
             reading.reader.activities.update(declared.name for declared in scope.declarations)
+            reading.outer_helpers |= reading.reader.activities
+            reading.guesses.insert(0, (frozenset(reading.outer_helpers), everywhere))
             reading.guesses.append((frozenset(reading.reader.activities), everywhere))
-            code = listed(scope.body)
+            scopes = [other for other in scopes if other is not scope]
+            break
+    # Helpers that are read as the chart's own join its declarations, in which the variables come first.
+    for scope in sorted(scopes[::-1], key=lambda one: one.kind == "var"):
+        code = [replace(scope, body=sequence(code))]
     MacroReader(root, reading, None, partial(_read_region, reading)).read(code)
     return root, outputs
 
@@ -72,6 +84,18 @@ def read_root(module: s.Module, reading: Reading) -> tuple[Sketch, list[s.Declar
 def _is_trusted(scope: s.Local, reading: Reading) -> bool:
     is_doubted = any(declared.name in reading.concessions.doubted for declared in scope.declarations)
     return not is_doubted and not reading.is_body([scope])
+
+
+def _inside_output_variables(code: Code, reading: Reading) -> tuple[list[s.Declaration], Code]:
+    """The output variables, and the code in their scope. Other variables around them are moved in."""
+    match code:
+        case [s.Local("var", _, body) as outer] if (found := _without_output_variables([body]))[0]:
+            outputs, inside = found
+            moved = replace(outer, body=sequence(map(copy, inside)))
+            reading.stand_ins |= {id(part): s.Nothing() for part in inside} | {id(outer): body, id(inside[0]): moved}
+            return outputs, [moved]
+        case _:
+            return _without_output_variables(code)
 
 
 def _without_output_variables(code: Code) -> tuple[list[s.Declaration], Code]:
@@ -101,6 +125,8 @@ def _read_region(reading: Reading, code: Code, *, always: bool) -> SketchRegion 
     match code:
         case [s.Trap(_, body, [])]:
             code = listed(body)
+        case [*edited, s.Trap(_, body, [])] if any(map(is_target, listed(body))) and not any(map(is_target, edited)):
+            code = [*edited, *listed(body)]  # an entry action has become a statement of another kind
     if not any(is_target(part) or reading.is_way_scope(part) or has_own_label([part]) for part in code):
         if not always:
             return None

@@ -12,7 +12,7 @@ from collections.abc import Callable
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.trees import sequence, statements_in, substatements, with_parts
 from syncharts.translator.support.diagnostics import Location
-from syncharts.translator.to_chart.recognition.patterns import TICK, leaves
+from syncharts.translator.to_chart.recognition.patterns import ONE, ZERO, leaves
 from syncharts.translator.to_chart.recognition.reading import Reading
 from syncharts.translator.to_chart.recognition.sketches import (
     Arrow,
@@ -31,6 +31,9 @@ from syncharts.translator.to_esterel.label_styles import Effect
 
 # Gives the route for control that falls off the end of the items.
 Onward = Callable[[], Route]
+
+# A guard that every chart can test. The mapping does not decide guards.
+_ANY = s.Operation("=", [ZERO, ONE])
 
 
 def nowhere() -> Route:
@@ -109,18 +112,16 @@ class Router:
             fork = self._add("choice", state.at)
             goals = [*state.exits.values(), turn]
             fork.conditional = True
-            fork.arrows = [Arrow(Condition([ANY] * (one is not turn)), Route([], one), immediate=True) for one in goals]
-            tests = [s.Present([s.Branch(ANY, jump)], location=state.at) for jump in jumps.values()]
+            fork.arrows = [
+                Arrow(Condition([], [_ANY] * (one is not turn)), Route([], one), immediate=True) for one in goals
+            ]
+            tests = [s.If([s.Branch(_ANY, jump)], location=state.at) for jump in jumps.values()]
             rest = sequence([s.Pause(location=state.at), *tests])
             self._reading.stand_ins[id(statement)] = rest if after else s.Loop(rest, location=state.at)
             after = Route([], fork)
         if after:
             state.arrows = [Arrow(Condition(), after, "terminate", immediate=True)]
         return state
-
-
-# A trigger that every chart can test, and that the comparison does not decide.
-ANY = s.Operation("or", [TICK, TICK])
 
 
 def _is_last(item: Item) -> bool:

@@ -130,7 +130,8 @@ class SimpleReader:
         state.label = label.label or "" if isinstance(label, s.Pause) else ""
         offer_counters(variables, code, reading)
         later = self._later(self._items(inner[places[-1] + 1 :], variables, is_later=True))
-        entered = first = plain(self._items(inner[: places[0]], variables))
+        on_entry = self._items(inner[: places[0]], variables)
+        entered = first = plain(on_entry)
         if len(places) == 2:
             waiting = inner[places[0]]
             assert isinstance(waiting, s.Pause)
@@ -147,7 +148,7 @@ class SimpleReader:
             self._time_by(entered, division.leavings)
         state.entry, state.during, state.exit = division.entry, division.during, steps_of(division.exit)
         state.arrows = arrows_of(division, self._router)
-        if state.surface == "own" and inner is code and not first and not (state.exit and self._exit):
+        if state.surface == "own" and inner is code and not plain(unhelped(on_entry)):
             state.surface = "none"
 
     def _items(self, code: Code, variables: list[s.Declaration], *, is_later: bool = False) -> list[Item]:
