@@ -3,6 +3,7 @@
 import copy
 import re
 
+from syncharts.translator.chart.index import recalled_regions
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.printer import print_modules
 from syncharts.translator.esterel.trees import sequence, statements_in, substatements
@@ -48,8 +49,8 @@ def planned_edit(rng, loaded, kind):
         is_alone = not any(_serves_helper(part) for code in steps + jumps for part in code)
         if not isinstance(steps[0][-1], s.GotoPause) or not is_alone or (kind == "redirection" and not labels):
             return None
-        if transition.target is transition.source and kind != "redirection":
-            return None  # it does not show whether the new state would have to set a history variable
+        if transition.source.region in recalled_regions(chart):
+            return None  # the edit would have to set the history variable too
         label = rng.choice(labels) if kind == "redirection" else "Added"
         if kind != "redirection" and not _add_state(
             parts, transition, steps[0][-1].label, rng.choice(_pure(loaded, "input"))

@@ -75,7 +75,8 @@ def read_root(module: s.Module, reading: Reading) -> tuple[Sketch, list[s.Declar
             scopes = [other for other in scopes if other is not scope]
             break
     # Helpers that are read as the chart's own join its declarations, in which the variables come first.
-    for scope in sorted(scopes[::-1], key=lambda one: one.kind == "var"):
+    scopes.sort(key=lambda one: one.kind != "var")
+    for scope in reversed(scopes):
         code = [replace(scope, body=sequence(code))]
     MacroReader(root, reading, None, partial(_read_region, reading)).read(code)
     return root, outputs
