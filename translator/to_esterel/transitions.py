@@ -21,7 +21,7 @@ from syncharts.translator.support.diagnostics import Location
 from syncharts.translator.to_esterel.annotations import description_lines
 from syncharts.translator.to_esterel.clocks import counted_timers
 from syncharts.translator.to_esterel.history import way_into, way_name
-from syncharts.translator.to_esterel.phrases import Code, number, present
+from syncharts.translator.to_esterel.phrases import Code, absent, number, present
 from syncharts.translator.to_esterel.translation_plan import TranslationPlan
 
 
@@ -158,7 +158,10 @@ class Jumps:
         for transition in transitions:
             source = transition.source
             leaving = self.labels.actions(source.exit) if started else []
-            test = self.test(transition, [self.fire(transition, source, leaving)], on_entry=on_entry)
+            firing = [self.fire(transition, source, leaving)]
+            test = self.test(transition, firing, on_entry=on_entry)
+            if source.conditional and not test:  # it waits for an age that the state never has
+                test = present(absent("tick"), firing, at=transition.location)
             is_main_copy = source.conditional or (started and not on_entry)
             code += self.annotated(transition, test) if is_main_copy or transition.description else test
         return code

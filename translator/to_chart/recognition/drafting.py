@@ -183,7 +183,7 @@ class Drafter:
             draft.description = state.said[0].description
         draft.signals, draft.variables = self._locals(state.signals), self._locals(state.variables)
         draft.entry = self._actions(state, "entry", state.entry)
-        draft.during = [*self._actions(state, "during", state.during)]
+        draft.during = self._actions(state, "during", state.during)
         draft.exit = self._actions(state, "exit", state.exit)
         timed = [said for said in state.said if said.head == "during" and _has_time(said)]
         if timed and self._holds(timed[0], "actions"):  # `after(1)` leaves no trace in the code but its two copies
@@ -241,10 +241,7 @@ class Drafter:
                 said.description,
             )
             for said, default in zip(told, defaults, strict=True)
-        ] or ([] if role == "entry" and self._is_folded(state) else drafted)
-
-    def _is_folded(self, state: Sketch) -> bool:
-        return not any(said.head == "entry" for said in state.said)
+        ]
 
     def _actions(self, state: Sketch, role: str, steps: list[Step]) -> list[DraftAction]:
         told = [said for said in state.said if said.head == role]
