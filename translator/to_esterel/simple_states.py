@@ -74,8 +74,9 @@ def _later_instant(state: State, jumps: Jumps) -> Code:
         during = present(trigger, _carry_pre(state, jumps), during, state.suspension.location)
     code += during + jumps.tests(of_kind(state, "weak"), started=True, on_entry=False)
     rest = s.GotoPause(jumps.names.label(state), location=state.location)
-    # Without its own jump, a self-loop would look like coming to rest, and `in` would name no state.
-    if always_leaves(code) and last_of(code) != rest and not state.active:
+    # Without the rest, a self-loop would look like it, `in` would name no state, and no protocol would have a use.
+    shows_helper = state.active or (state.exit and jumps.protocol and not jumps.protocol.run)
+    if always_leaves(code) and last_of(code) != rest and not shows_helper:
         return code
     return [*code, *_coming_to_rest(state, jumps), rest, *jumps.unreached_exit_actions(state)]
 

@@ -151,6 +151,8 @@ def test_a_program_of_another_shape_is_not_recognised():
     ("one", "other", "is_same"),
     [
         ("L: pause; emit O; gotopause L", "loop pause; emit O end", True),
+        ("[halt || pause]; emit O", "[halt || pause]; halt", True),
+        ("[emit O || pause]; emit O", "[emit O || pause]; halt", False),
         ("signal S in emit S; halt end", "signal T in emit T; halt end", True),
         ("signal S, T in emit S; halt end", "signal S, T in emit T; halt end", False),
         ("loop signal S in emit S; pause end end", "signal S in loop emit S; pause end end", False),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from itertools import pairwise
 
@@ -19,6 +19,7 @@ def first_difference(pairs: Iterable[tuple[Node, Node]]) -> Position | None:
     reached: set[Node] = set()
     paired: set[tuple[Binding, Binding]] = set()
     known: set[Binding] = set()
+    arrivals: Counter[tuple[Node, Node]] = Counter()
     priorities: dict[Node | None, set[tuple[int, int]]] = defaultdict(set)
     differences: list[Position] = []
     for number, start in enumerate(pairs):
@@ -28,6 +29,11 @@ def first_difference(pairs: Iterable[tuple[Node, Node]]) -> Position | None:
         while stack:
             written, mapped, place, fork = stack.pop()
             written, mapped = _skipped(written), _skipped(mapped)
+            if written.waits_for > 1:
+                arrivals[written, mapped] += 1
+                if arrivals[written, mapped] < written.waits_for:
+                    continue
+                fork = fork if fork and fork.at != written.at else None
             if (written, mapped) in seen:
                 continue
             seen.add((written, mapped))
@@ -45,10 +51,9 @@ def first_difference(pairs: Iterable[tuple[Node, Node]]) -> Position | None:
             if is_exit:
                 priorities[fork].update((one.rank, other.rank) for one, other in bindings)
             place = position(written.at) if written.at.line else place
-            for index, (one, other) in enumerate(zip(written.successors, mapped.successors, strict=True)):
-                is_branch = written.text == "parallel" and index < len(written.successors) - 1
-                inner = (fork or written) if is_branch else fork
-                stack.append((one, other, position(one.at) if one.at.line else place, inner))
+            fork = fork or (written if written.text == "parallel" else None)  # the outermost
+            for one, other in zip(written.successors, mapped.successors, strict=True):
+                stack.append((one, other, position(one.at) if one.at.line else place, fork))
     for fork, ranks in priorities.items():
         if fork and not _keeps_order(ranks):
             differences.append(position(fork.at))

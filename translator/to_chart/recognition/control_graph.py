@@ -35,6 +35,7 @@ class Node:
     successors: list[Node] = field(default_factory=list)
     bindings: list[Binding] = field(default_factory=list)
     declares: bool = False
+    waits_for: int = 1  # how many threads must come before control goes on
 
 
 @dataclass(eq=False, slots=True)
@@ -184,8 +185,8 @@ class ControlGraph:
                 head.successors.append(self._build(statement.body, head))
                 return head
             case s.Parallel():
-                branches = [self._within("parallel", branch, Node("end")) for branch in statement.branches]
-                return Node("parallel", at, [*branches, after])
+                join = Node("join", at, [after], waits_for=len(statement.branches))
+                return Node("parallel", at, [self._within("parallel", branch, join) for branch in statement.branches])
             case s.Await():
                 return self._build(s.Abort(s.Halt(location=at), statement.cases, location=at), after)
             case s.Abort():

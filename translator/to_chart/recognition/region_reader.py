@@ -64,8 +64,8 @@ def read_root(module: s.Module, reading: Reading) -> tuple[Sketch, list[s.Declar
     reading.outer_helpers |= history
     outputs, code = _inside_output_variables(code, reading)
     scopes: list[s.Local] = []
-    while len(code) == 1 and isinstance(scope := code[0], s.Local) and not reading.is_body(code):
-        scopes, code = [*scopes, scope], listed(scope.body)
+    while len(code) == 1 and isinstance(outer := code[0], s.Local) and not reading.is_body(code):
+        scopes, code = [*scopes, outer], listed(outer.body)
     for scope in scopes[: 1 + bool(reading.concessions.doubted)]:
         if reading.usage.are_activities(scope) and _is_trusted(scope, reading):
             reading.reader.activities.update(declared.name for declared in scope.declarations)
