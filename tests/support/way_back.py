@@ -85,8 +85,11 @@ def assert_comes_back_whole(loaded):
             "other chart"
         )
         assert typed_labels(back) == typed_labels(loaded), "other labels"
-    bare = recognised(stripped(text))
-    if not any(state.body for state in loaded.chart.states):  # only a comment tells a body from other statements
+    if any(state.body for state in loaded.chart.states):  # only a comment tells a body from other statements
+        program = load_model(text_source(stripped(text), "bare.strl"))
+        bare = causal_or_none(program) and _chart_of(program, stripped(text))
+    else:
+        bare = recognised(stripped(text))
         assert bare, "not recognised without comments"
         assert shape(bare.chart.root) == shape(loaded.chart.root), "other shape without comments"
     return bare
@@ -129,6 +132,13 @@ def _by_general_rules(program):
     with deep_recursion():
         charts = (loaded_or_none(chart_data(draft)) for draft in synthesized_charts(program.modules))
         return next(chart for chart in charts if chart and causal_or_none(chart))
+
+
+def _chart_of(program, text):
+    try:
+        return recognised(text) or _by_general_rules(program)
+    except syncharts.ModelError:  # the command goes on to the general rules too
+        return _by_general_rules(program)
 
 
 def _program_or_none(text):

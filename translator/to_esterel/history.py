@@ -61,12 +61,19 @@ _PLAIN = Ways([None])
 class Histories:
     """The memory of each region that needs one, and the ways into each state."""
 
-    def __init__(self, chart: Chart, levels: LevelIndex, names: Names, numbers: dict[Region, dict[State, int]]) -> None:
-        self._levels, self._given_numbers = levels, numbers
+    def __init__(
+        self,
+        chart: Chart,
+        levels: LevelIndex,
+        names: Names,
+        numbers: dict[Region, dict[State, int]],
+        ways: dict[State, list[Way]],
+    ) -> None:
+        self._levels, self._given_numbers, self._given_ways = levels, numbers, ways
         self.memories: dict[Region, HistoryVariable] = {}
         self._ways: dict[State, Ways] = {}
         self._decisive: set[State | None] = set()
-        if levels.starts or levels.escapes or any(transition.history for transition in chart.transitions):
+        if ways or levels.starts or levels.escapes or any(transition.history for transition in chart.transitions):
             self._find_ways(chart, names)
             self._find_loops(chart)
 
@@ -90,6 +97,7 @@ class Histories:
             state, way = transition.entry
             wanted[state][way_into(state, way)] = None
         for state in chart.states:
+            wanted[state] |= {way_into(state, way): None for way in self._given_ways.get(state, ())}
             inward = [way for way in wanted[state] if isinstance(way, Entry)]
             usual = [way for way in _WAYS if way in wanted[state] or (way is None and inward)]
             ways = [*inward, *usual]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from syncharts.translator.chart.elements import Chart, Region, State, Transition
+from syncharts.translator.chart.elements import Chart, Region, State, Transition, Way
 from syncharts.translator.chart.index import LevelIndex
 from syncharts.translator.to_esterel.access_conflicts import AccessConflicts
 from syncharts.translator.to_esterel.activity import ActivitySignals
@@ -26,6 +26,7 @@ class Choices:
 
     threaded: set[State] = field(default_factory=set)
     numbers: dict[Region, dict[State, int]] = field(default_factory=dict)
+    ways: dict[State, list[Way]] = field(default_factory=dict)  # to have a catch for, even if it is not used
     own_scope: set[State] = field(default_factory=set)  # as in history.Ways
     decisive: set[State] = field(default_factory=set)  # as in Histories.is_decisive
 
@@ -43,7 +44,7 @@ class TranslationPlan:
         levels = LevelIndex(chart)
         self.labels = LabelCode(chart, names)
         self.activity = ActivitySignals(chart, levels, names)
-        self.histories = Histories(chart, levels, names, choices.numbers)
+        self.histories = Histories(chart, levels, names, choices.numbers, choices.ways)
         self.histories.widen(choices.own_scope, choices.decisive)
         self.comments = Commentary(chart, names, self.histories)
         self.conflicts = AccessConflicts(chart)

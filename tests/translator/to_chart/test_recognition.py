@@ -143,6 +143,11 @@ def test_names_that_esterel_cannot_spell_come_back():
     assert [signal.name for signal in back.interface.signals] == ["pause", "halt_"]
 
 
+def test_a_self_loop_is_not_taken_for_the_wait_of_a_transition():
+    loaded = chart({"name": "S", "initial": True, "entry": ["O"], "transitions": [{"to": "S"}]})
+    assert_comes_back(loaded, random.Random(1))
+
+
 def test_a_program_of_another_shape_is_not_recognised():
     assert recognised("module M: input A; output O; loop await A; emit O end end module") is None
 

@@ -53,6 +53,8 @@ class _Linker:
                 self._take_surface(state)
             for arrow in state.arrows:
                 self._link(arrow, state)
+            entries = [self._way(state, catch, state) for catch in state.catches] if state.regions else []
+            state.ways = [history for target, history in entries if target is state]
 
     def _follow_escapes(self, arrow: Arrow, source: Sketch) -> None:
         for _ in range(len(self._reading.routes) + 1):

@@ -179,14 +179,17 @@ class Segmenter:
         kept = []
         for block in blocks:
             match self._plain(block.code) if block.lead and len(block.code) <= 2 else None:
-                case [Go(s.Exit(trap))] if trap in owners and self._is_pending(block.lead, trap, owners[trap]):
+                case [Go(s.Exit(trap))] if trap in owners and self._is_pending(block, trap, owners[trap]):
                     owners[trap].pending[block.lead] = trap
                     owners[trap].heads.insert(len(owners[trap].pending) - 1, block.heads[0])
                 case _:
                     kept.append(block)
         return kept
 
-    def _is_pending(self, label: str, trap: str, owner: Segment) -> bool:
+    def _is_pending(self, block: Segment, trap: str, owner: Segment) -> bool:
+        label = block.lead
+        if position(owner.heads[-1].location) < position(block.start.location):
+            return False  # it is a self-loop
         if trap in (label, _spelled(label)):
             return True
         stems = sorted([stem(label) + "_", stem(trap) + "_"], key=len)

@@ -191,6 +191,7 @@ class Sketch:
     arrows: list[Arrow] = field(default_factory=list)
     clock: ClockUse = field(default_factory=ClockUse)
     threaded: bool = False
+    ways: list[Literal["", "shallow", "deep"]] = field(default_factory=list)  # for which it has a catch
     own_scope: bool = False
     decisive: bool = False
 
