@@ -20,7 +20,7 @@ def first_difference(pairs: Iterable[tuple[Node, Node]]) -> Position | None:
     paired: set[tuple[Binding, Binding]] = set()
     known: set[Binding] = set()
     arrivals: Counter[tuple[Node, Node]] = Counter()
-    priorities: dict[Node | None, set[tuple[int, int]]] = defaultdict(set)
+    priorities: dict[tuple[Node | None, int], set[tuple[int, int]]] = defaultdict(set)
     differences: list[Position] = []
     for number, start in enumerate(pairs):
         stack: list[tuple[Node, Node, Position, Node | None]] = [(*start, position(start[0].at), None)]
@@ -49,12 +49,13 @@ def first_difference(pairs: Iterable[tuple[Node, Node]]) -> Position | None:
             paired.update(bindings)
             known.update(written.bindings, mapped.bindings)
             if is_exit:
-                priorities[fork].update((one.rank, other.rank) for one, other in bindings)
+                for trap, counterpart in bindings:
+                    priorities[fork, trap.frame].add((trap.rank, counterpart.rank))
             place = position(written.at) if written.at.line else place
             fork = fork or (written if written.text == "parallel" else None)  # the outermost
             for one, other in zip(written.successors, mapped.successors, strict=True):
                 stack.append((one, other, position(one.at) if one.at.line else place, fork))
-    for fork, ranks in priorities.items():
+    for (fork, _), ranks in priorities.items():
         if fork and not _keeps_order(ranks):
             differences.append(position(fork.at))
     return min(differences, default=None)

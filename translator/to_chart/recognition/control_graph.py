@@ -21,9 +21,10 @@ from syncharts.translator.to_chart.recognition.patterns import TICK, listed
 
 @dataclass(eq=False, slots=True)
 class Binding:
-    """A local signal, variable or trap. Of two traps, the outer has the lower `rank`."""
+    """A local signal, variable or trap. Of two traps in one `frame`, the outer has the lower `rank`."""
 
     rank: int = 0
+    frame: int = 0
 
 
 @dataclass(eq=False, slots=True, repr=False)
@@ -272,7 +273,12 @@ class ControlGraph:
             target = Node(f"handle {text}", at, [*handlers, after])
         for declared in statement.traps:
             self._trap_depth += 1
-            trap = _Trap(Binding(self._trap_depth), self._frame, target if is_handled else after, is_handled=is_handled)
+            trap = _Trap(
+                Binding(self._trap_depth, id(self._frame)),
+                self._frame,
+                target if is_handled else after,
+                is_handled=is_handled,
+            )
             self._traps[declared.name].append(trap)
         node = self._build(statement.body, after)
         for declared in statement.traps:
