@@ -148,6 +148,14 @@ def test_a_self_loop_is_not_taken_for_the_wait_of_a_transition():
     assert_comes_back(loaded, random.Random(1))
 
 
+def test_a_state_that_waits_to_be_entered_can_be_frozen():
+    first = {"name": "X", "initial": True, "transitions": [{"to": "Y", "trigger": "B"}]}
+    second = {"name": "Y", "exit": ["O"], "transitions": [{"to": "X", "trigger": "B", "timing": "non-instantaneous"}]}
+    leaving = {"to": "S", "kind": "strong", "trigger": "A"}
+    loaded = chart({"name": "S", "initial": True, "states": [first, second], "transitions": [leaving]})
+    assert_comes_back(loaded, random.Random(1))
+
+
 def test_a_program_of_another_shape_is_not_recognised():
     assert recognised("module M: input A; output O; loop await A; emit O end end module") is None
 

@@ -93,6 +93,7 @@ class Usage:
                     emitted.append(emit.signal)
                     end += 1
                 end += end < len(code) and is_never_reached(code[end])
+                end += end < len(code) and is_never_reached(code[end])
                 following = code[end] if end < len(code) and emitted else None
                 if isinstance(following, s.Catch):
                     sure.update(emitted)
@@ -118,8 +119,13 @@ class Usage:
 
 
 def is_never_reached(statement: s.Statement | None) -> bool:
-    """Whether it is the test that no other way is taken."""
-    return isinstance(statement, s.Present) and [b.body for b in statement.branches] == [s.Halt()]
+    """Whether it is the test that no other way is taken, or that this one is."""
+    if not isinstance(statement, s.Present):
+        return False
+    return [*[branch.body for branch in statement.branches], statement.otherwise] in (
+        [s.Halt(), None],
+        [None, s.Halt()],
+    )
 
 
 def resumed_values(test: s.If) -> dict[int, Code]:

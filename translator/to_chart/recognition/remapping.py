@@ -27,8 +27,8 @@ def mapped_like(chart: Chart, states: dict[Sketch, State]) -> s.Module:
     for sketch, state in states.items():
         if sketch.threaded:
             choices.threaded.add(state)
-        if any(sketch.ways):
-            choices.ways[state] = [way or None for way in sketch.ways]
+        if any(sketch.ways) and "" in sketch.ways:  # the code does not always tell deep history from shallow
+            choices.ways[state] = [None]
         if sketch.own_scope:
             choices.own_scope.add(state)
         if sketch.decisive:

@@ -148,7 +148,7 @@ class SimpleReader:
             self._time_by(entered, division.leavings)
         state.entry, state.during, state.exit = division.entry, division.during, steps_of(division.exit)
         state.arrows = arrows_of(division, self._router)
-        if state.surface == "own" and inner is code and not plain(unhelped(on_entry)):
+        if state.surface == "own" and inner is code and not (first or any(map(is_action, unhelped(on_entry)))):
             state.surface = "none"
 
     def _items(self, code: Code, variables: list[s.Declaration], *, is_later: bool = False) -> list[Item]:
