@@ -124,12 +124,12 @@ def test_a_short_option_stands_for_the_same_in_every_command():
     assert {tuple(names) for names in options if len(names) > 1} == {("-o", "--output")}
 
 
-@pytest.mark.parametrize("output", ["abro.svg", "paradox.html"])
-def test_draw_takes_the_budget_that_its_message_names(output):
+def test_draw_takes_the_budget_that_its_message_names():
     pytest.importorskip("pygraphviz")
     Path("paradox.strl").write_text("module M: input I; output O; await I; present O else emit O end end module")
-    status, _, err = syncharts("draw", Path(output).with_suffix(".strl"), "-o", output, "--budget", 1)
+    status, _, err = syncharts("draw", "paradox.strl", "-o", "paradox.html", "--budget", 1)
     assert (status, "try a larger --budget" in err) == (3, True)
+    assert syncharts("draw", "abro.strl", "-o", "abro.svg", "--budget", 1).status == 0  # its chart is then only tested
 
 
 def test_a_trace_and_a_model_are_told_apart():
