@@ -26,7 +26,7 @@ FAULTS = [
         "strong, weak=True, location",
     ),
     ("Esterel^sp", "stopwatch.xml", "to_esterel.regions:_resume", "if not jumps.memory or", "if True or"),
-    ("Esterel^sp", "door.xml", "to_esterel.regions:Mapper._region", "state), state.index,", "state), 1,"),
+    ("Esterel^sp", "door.xml", "to_esterel.regions:Mapper._region", "comment, state.index,", "comment, 1,"),
     (
         "Python",
         "vending.json",
@@ -69,7 +69,7 @@ FAULTS = [
     (
         "AIGER",
         "door.xml",
-        "backends.hardware.aiger:print_aiger",
+        "backends.hardware.aiger:_aiger",
         "written(latch.next) ^ latch.reset",
         "written(latch.next)",
     ),

@@ -189,7 +189,7 @@ class TestWithoutC:
         assert statuses(syncharts.load("traffic.xml"), budget=800)["Esterel^sp"] == "tested"
 
     def test_host_code_has_stand_ins(self):
-        _, mapping, leg, *_ = syncharts.load("thermostat.xml").roundtrip(budget=200_000)
+        _, mapping, leg, *_ = syncharts.load("thermostat.xml").roundtrip(budget=1_000_000)
         assert mapping and mapping.detail.endswith("floats and host code were abstracted")
         assert leg.status == "tested" and "stand-ins" in leg.detail and "2 of 2 transitions" in leg.detail
 

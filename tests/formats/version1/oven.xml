@@ -9,6 +9,9 @@
   <output name="Rang" type="uint2" combine="+"/>
   <signal name="Vote" type="bool" combine="or"/>
   <variable name="rounds" type="uint2" shared="true"/>
+  <assume always="probe &lt; 2048"/>
+  <assert always="power &lt;= 255"/>
+  <assert never="Rang and power > 0"/>
   <state name="Off" initial="true">
     <transition to="On/Heating" trigger="Set" effect="power = Set == GRILL ? 0xFF : 128"/>
   </state>
