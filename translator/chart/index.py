@@ -43,6 +43,11 @@ class LevelIndex:
         return [*self.escapes.get(state, ()), *state.transitions]
 
 
+def has_shared_variables(chart: Chart) -> bool:
+    """Whether a state declares a shared variable, or a chart an output variable."""
+    return any(state.output_variables or any(item.shared for item in state.variables) for state in chart.states)
+
+
 def emitted_signals(chart: Chart) -> set[Signal]:
     return {statement.signal for statement in statements_of(chart) if isinstance(statement, Emit)}
 

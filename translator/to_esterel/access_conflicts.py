@@ -9,6 +9,7 @@ accesses conflict if they are to one variable and one of them writes.
 from __future__ import annotations
 
 from syncharts.translator.chart.elements import Chart, State
+from syncharts.translator.chart.index import has_shared_variables
 from syncharts.translator.chart.uses import tested_by, uses_in, uses_of
 from syncharts.translator.data.objects import Variable
 
@@ -26,7 +27,7 @@ class AccessConflicts:
     def __init__(self, chart: Chart) -> None:
         self.early_guards: set[State] = set()
         self.late_exits: dict[State, set[Variable]] = {}
-        if any(state.output_variables or any(item.shared for item in state.variables) for state in chart.states):
+        if has_shared_variables(chart):
             self._visit(chart.root)
 
     def _visit(self, state: State) -> tuple[_Accesses, _Accesses]:

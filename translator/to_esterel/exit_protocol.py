@@ -115,10 +115,14 @@ class ExitProtocols:
         """Whether an escape from one region of the state leaves others behind."""
         return state in self._levels.escapes and len(state.regions) > 1
 
+    def has_own(self, state: State) -> bool:
+        """Whether a state with a protocol drives it, and does not just forward that of its region."""
+        return self.of_state[state] is not self.of_region.get(state.region)
+
     def controlling(self, state: State) -> list[State]:
         """The states whose own protocols can make the state leave, innermost first."""
         around = takewhile(self.of_state.__contains__, list(state.outwards())[1:])
-        return [outer for outer in around if self.of_state[outer] is not self.of_region.get(outer.region)]
+        return [outer for outer in around if self.has_own(outer)]
 
     def _new_protocol(self, state: State, outer: ExitProtocol | None) -> ExitProtocol:
         weak = [t for t in state.transitions if t.kind == "weak"]

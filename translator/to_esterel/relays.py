@@ -69,7 +69,7 @@ class Relays:
             if emission.signal in around.signals:
                 tables.append(self._in_scope[around])
                 break
-            if protocols.of_state[around] is not protocols.of_region.get(around.region):
+            if protocols.has_own(around):
                 tables.append(self._on_leaving[around])
             around = around.parent
         helpers = [self._names.data.fresh(f"{self._names(emission.signal)}_exit") for _ in tables]

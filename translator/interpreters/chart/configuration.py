@@ -67,9 +67,7 @@ class ChartMemory:
         self.with_exit_actions = index.states_with_exit_actions(chart)
         self.levels = index.LevelIndex(chart)
         self.observing = {state.active.root for state in chart.states if state.active}
-        self.has_shared = any(
-            state.output_variables or any(variable.shared for variable in state.variables) for state in chart.states
-        )
+        self.has_shared = index.has_shared_variables(chart)
         self.output_actions = {
             state: Action([output.emission for output in state.run_outputs])
             for state in chart.states
