@@ -1,5 +1,6 @@
 """Large and deep kernels, built directly. Cost is counted in function calls."""
 
+import gc
 import sys
 
 from syncharts.translator.data.actions import Emit
@@ -22,11 +23,13 @@ def present(signal, then, otherwise=None):
 
 def calls_in(action):
     calls = []
+    gc.disable()  # A collection would add the calls of other tests' finalizers and callbacks.
     sys.setprofile(lambda frame, event, argument: calls.append(event))
     try:
         action()
     finally:
         sys.setprofile(None)
+        gc.enable()
     return len(calls)
 
 
