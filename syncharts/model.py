@@ -20,7 +20,7 @@ from syncharts.files.decoding import FilePath
 from syncharts.host.host_code import HostCode, load_host
 from syncharts.simulator import Simulator
 from syncharts.traces.replay import Mismatch, replay
-from syncharts.translator.backends.targets import Api, Encoding, Strategy, Target
+from syncharts.translator.backends.targets import Api, Encoding, Goal, Strategy, Target
 from syncharts.translator.checking.symbolic.effort import Effort
 from syncharts.translator.data.data_types import members_of
 from syncharts.translator.data.durations import seconds
@@ -180,11 +180,12 @@ class Model:
         name: str | None = None,
         api: Api = "struct",
         strategy: Strategy = "auto",
+        optimize: Goal = "speed",
         encoding: Encoding = "one-hot",
         testbench: FilePath | None = None,
     ) -> dict[str, bytes]:
         """Code or a circuit, by file name. The files are named after `name`, or else the model."""
-        request = Request(target, name, api, strategy, encoding, testbench)
+        request = Request(target, name, api, strategy, encoding, testbench, optimize)
         return code_generation.generate(self._loaded, request, f"{ascii_identifier(name or self.name)}.{target}")
 
     @with_large_stack
@@ -195,6 +196,7 @@ class Model:
         name: str | None = None,
         api: Api = "struct",
         strategy: Strategy = "auto",
+        optimize: Goal = "speed",
         encoding: Encoding = "one-hot",
         testbench: FilePath | None = None,
     ) -> list[Path]:
@@ -203,7 +205,8 @@ class Model:
         target = code_generation.target_of(path)
         if target is None:
             raise code_generation.unknown_target(path)
-        files = code_generation.generate(self._loaded, Request(target, name, api, strategy, encoding, testbench), path)
+        request = Request(target, name, api, strategy, encoding, testbench, optimize)
+        files = code_generation.generate(self._loaded, request, path)
         write_files(files, self._files if testbench is None else [*self._files, os.fspath(testbench)])
         return [Path(file) for file in files]
 

@@ -25,11 +25,13 @@ from syncharts.translator.backends.targets import (
     APIS,
     DUMPED_FORMS,
     ENCODINGS,
+    GOALS,
     STRATEGIES,
     TARGETS,
     Api,
     DumpedForm,
     Encoding,
+    Goal,
     Options,
     Strategy,
     Target,
@@ -51,6 +53,9 @@ if TYPE_CHECKING:
     "--strategy", type=click.Choice(STRATEGIES), default="auto", show_default=True, help="How code is organised."
 )
 @click.option(
+    "--optimize", type=click.Choice(GOALS), default="speed", show_default=True, help="Whether C is fast or small."
+)
+@click.option(
     "--encoding", type=click.Choice(ENCODINGS), default="one-hot", show_default=True, help="How circuits hold states."
 )
 @click.option(
@@ -66,6 +71,7 @@ def command(
     name: str | None,
     api: Api,
     strategy: Strategy,
+    optimize: Goal,
     encoding: Encoding,
     testbench: str | None,
     dump: DumpedForm | None,
@@ -88,13 +94,12 @@ def command(
             if value is not None:
                 raise UsageError(f"--dump prints an intermediate form and no target, so {option} does not apply")
         read_once(model, *with_files)
-        _dump(
-            load(model, main, with_files), dump, Options(api=api, strategy=strategy, encoding=encoding), output, budget
-        )
+        options = Options(api=api, strategy=strategy, encoding=encoding, optimize=optimize)
+        _dump(load(model, main, with_files), dump, options, output, budget)
         return
     if output is None:
         raise click.MissingParameter(param_hint="'-o' / '--output'", param_type="option")
-    request = Request(_target(to, output), name, api, strategy, encoding, testbench)
+    request = Request(_target(to, output), name, api, strategy, encoding, testbench, optimize)
     if testbench is not None and is_standard(output):
         raise UsageError("a test bench is a second file, so OUT must name a file")
     if request.target == "c" and api == "struct" and not code_generation.target_of(output):

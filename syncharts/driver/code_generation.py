@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING
 from syncharts.translator.backends.targets import (
     APIS,
     ENCODINGS,
+    GOALS,
     STRATEGIES,
     TARGETS,
     Api,
     Encoding,
+    Goal,
     Options,
     Strategy,
     Target,
@@ -34,12 +36,16 @@ class Request:
     strategy: Strategy = "auto"
     encoding: Encoding = "one-hot"
     testbench: FilePath | None = None
+    optimize: Goal = "speed"
 
     def __post_init__(self) -> None:
         require_choice("target", self.target, list(TARGETS))
         require_choice("API", self.api, APIS)
         require_choice("strategy", self.strategy, STRATEGIES)
         require_choice("encoding", self.encoding, ENCODINGS)
+        require_choice("goal", self.optimize, GOALS)
+        if self.optimize == "size" and self.target != "c":
+            raise UsageError("only C (.c) can be optimised for size")
         if self.name is not None and not self.name.strip():
             raise UsageError("the name of the generated code cannot be empty")
         if self.testbench is not None and not TARGETS[self.target].has_test_bench:
@@ -75,6 +81,7 @@ def generate(loaded: Loaded, request: Request, path: str) -> dict[str, bytes]:
         stem=os.path.basename(base),
         host_header=host_header_name(loaded),
         testbench=instants,
+        optimize=request.optimize,
     )
     generated = compilation.generate(request.target, options)
     loaded.report.add(generated.warnings)

@@ -78,3 +78,10 @@ def test_a_dump_does_not_overwrite_the_model():
     before = Path("door.xml").read_bytes()
     assert syncharts("compile", "door.xml", "--dump", "flow", "-o", "door.xml").status != 0
     assert Path("door.xml").read_bytes() == before
+
+
+@pytest.mark.parametrize("extension", [target for target in TARGETS if target != "c"])
+def test_only_c_is_optimised_for_size(extension):
+    status, _, err = syncharts("compile", "door.xml", "-o", f"out.{extension}", "--optimize", "size")
+    assert (status, Path(f"out.{extension}").exists()) == (2, False)
+    assert "only C (.c) can be optimised for size" in err

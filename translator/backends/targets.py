@@ -26,11 +26,13 @@ if TYPE_CHECKING:
 Target = Literal["c", "py", "js", "v", "vhd", "blif", "aig"]
 Api = Literal["struct", "v5"]
 Strategy = Literal["auto", "flow", "automaton", "circuit"]
+Goal = Literal["speed", "size"]
 Encoding = Literal["one-hot", "binary"]
 # The intermediate forms that `compile --dump` prints.
 DumpedForm = Literal["kernel", "flow", "sequential", "circuit"]
 
 APIS, STRATEGIES, ENCODINGS, DUMPED_FORMS = get_args(Api), get_args(Strategy), get_args(Encoding), get_args(DumpedForm)
+GOALS = get_args(Goal)
 
 
 class Backend(NamedTuple):
@@ -82,6 +84,7 @@ class Options:
     stem: str = ""
     host_header: str = ""
     testbench: Sequence[BenchInstant] | None = None
+    optimize: str = "speed"
 
 
 @dataclass(slots=True)

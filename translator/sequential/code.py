@@ -63,12 +63,14 @@ class Needs:
     With `faults`, every run-time error is reported; without, a division by zero gives 0 and a value emitted twice
     is one of the two. With `single_outputs`, no Output runs twice for a signal in one reaction. With `states`,
     `Code.resting` works. If `tolerant`, a Fault does not end the reaction, which goes on as without `faults`.
+    If `small`, the size of the code and of its state counts for more than the time of a reaction.
     """
 
     faults: bool = True
     single_outputs: bool = False
     states: bool = True
     tolerant: bool = False
+    small: bool = False
 
 
 @dataclass(eq=False, slots=True, repr=False)

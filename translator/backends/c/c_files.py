@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from syncharts.translator.backends.c.c_text import belongs_to_c, can_include, source
 from syncharts.translator.backends.c.struct_api import StructApi
 from syncharts.translator.backends.c.v5_api import V5Api
@@ -15,7 +17,8 @@ V5_NEEDS = Needs(faults=False, single_outputs=True, states=False)
 
 
 def code_for_c(model: CheckedModel, options: Options) -> Code:
-    return model.code(V5_NEEDS if options.api == "v5" else Needs(), options.strategy)
+    needs = V5_NEEDS if options.api == "v5" else Needs()
+    return model.code(replace(needs, small=options.optimize == "size"), options.strategy)
 
 
 def generate_c(model: CheckedModel, options: Options) -> Generated:
