@@ -31,7 +31,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from enum import Enum, auto
 from typing import Any, NamedTuple, assert_never
 
-from syncharts.translator.circuit.word_ranges import INT32, INTERVAL_RULES, Interval, Shape
+from syncharts.translator.circuit.word_ranges import INT32, Interval, Shape, result_interval
 from syncharts.translator.data.operators import DIVISIONS, OPERATORS
 
 FALSE, TRUE = 0, 1
@@ -239,7 +239,7 @@ class Netlist:
             row = OPERATORS[operator]
             if row.with_zero is not None or row.divides:
                 return left if row.with_zero == "x" else right
-        values = INTERVAL_RULES[operator](self.interval(left), self.interval(right))
+        values = result_interval(operator, self.interval(left), self.interval(right))
         if values.low == values.high:
             return self.number(shape.wrap(values.low))
         word = self._shared(Kind.OPERATOR, (left, right), operator, shape)

@@ -110,7 +110,6 @@ def _shift(operator: str) -> Callable[[Interval, Interval], Interval]:
     return rule
 
 
-# For each operator that is a word gate, an interval with all its results before they wrap.
 INTERVAL_RULES: dict[str, Callable[[Interval, Interval], Interval]] = {
     "+": _at_corners("+"),
     "-": _at_corners("-"),
@@ -123,3 +122,10 @@ INTERVAL_RULES: dict[str, Callable[[Interval, Interval], Interval]] = {
     "<<": _shift("<<"),
     ">>": _shift(">>"),
 }
+_ANY_RESULT = Interval(-1 << 2 * WORD_BITS, 1 << 2 * WORD_BITS)
+
+
+def result_interval(operator: str, left: Interval, right: Interval) -> Interval:
+    """An interval with all results of a word gate before they wrap. Without a rule, it says nothing of them."""
+    rule = INTERVAL_RULES.get(operator)
+    return rule(left, right) if rule else _ANY_RESULT

@@ -18,8 +18,9 @@ C_MARK = "C: "  # starts each line of C in the comment at the head of the text
 
 _PREFIX = "syncharts_"
 _UNSIGNED_COUNT = "(unsigned)b < 32"
-# The name and the C of each operator on a and b, by the type in which it works.
-_OPERATIONS = {
+# The name and the C of each operator on a and b, by the type in which it works. A row for uint32 is needed only
+# where its bits differ from those for integer.
+V5_OPERATIONS = {
     ("&", INTEGER): ("and", "a & b"),
     ("|", INTEGER): ("or", "a | b"),
     ("^", INTEGER): ("xor", "a ^ b"),
@@ -58,8 +59,8 @@ class SuppliedFunction(s.Signature):
 
 def operation(operator: str, type_name: str) -> SuppliedFunction:
     """An operator on integer or uint32, or `+` or `*` as the combine function of a narrow integer."""
-    if (operator, type_name) in _OPERATIONS:
-        name, code = _OPERATIONS[operator, type_name]
+    if (operator, type_name) in V5_OPERATIONS:
+        name, code = V5_OPERATIONS[operator, type_name]
     else:
         name = f"{_COMBINERS[operator]}_{type_name}"
         held = TYPES[type_name].values

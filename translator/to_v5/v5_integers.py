@@ -99,10 +99,11 @@ def _modulo_in_two_steps(term: Term, offset: int, modulus: int) -> Term:
 
 
 def on_bits(operator: str, type_name: str, left: Term, right: Term, known: int | None, call: CallHost) -> Term:
-    """`&`, `|`, `^` or a shift, on integer or uint32. `known` is the value of the right operand, if constant."""
+    """An operator that v5 lacks, on integer or uint32. `known` is the value of the right operand, if constant."""
     if known is not None and (plain := _by_constant(operator, left, known, call)):
         return plain
-    is_unsigned = operator == ">>" and type_name == UINT32 and left.low < 0
+    may_be_large = left.low < 0 or (right.low < 0 and operator != ">>")
+    is_unsigned = type_name == UINT32 and may_be_large and (operator, UINT32) in v5_functions.V5_OPERATIONS
     text = call(v5_functions.operation(operator, UINT32 if is_unsigned else INTEGER), [left, right])
     if operator == ">>":
         low, high = ends(TYPES[UINT32].values) if is_unsigned else (left.low, left.high)
@@ -111,7 +112,9 @@ def on_bits(operator: str, type_name: str, left: Term, right: Term, known: int |
     highs = [term.high for term in (left, right) if term.low >= 0]
     if operator == "&" and highs:
         return bounded(text, 0, min(highs))
-    return bounded(text, 0, (1 << max(highs).bit_length()) - 1) if operator != "<<" and highs[1:] else Term(text)
+    if operator in ("|", "^") and highs[1:]:
+        return bounded(text, 0, (1 << max(highs).bit_length()) - 1)
+    return Term(text)
 
 
 def _by_constant(operator: str, left: Term, known: int, call: CallHost) -> Term | None:

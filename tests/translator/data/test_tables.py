@@ -7,7 +7,8 @@ import pytest
 
 from syncharts.translator.backends.c.c_expressions import C_OPERATORS
 from syncharts.translator.backends.c.c_types import C_TYPES
-from syncharts.translator.backends.hardware import verilog, vhdl
+from syncharts.translator.backends.hardware.hdl_operators import HDL_OPERATORS
+from syncharts.translator.backends.hardware.hdl_widths import SHIFTS
 from syncharts.translator.backends.javascript.js_expressions import JS_OPERATORS, JS_TYPES, JS_UNARY_OPERATORS
 from syncharts.translator.backends.python.py_expressions import PYTHON_OPERATORS, PYTHON_TYPES, PYTHON_UNARY_OPERATORS
 from syncharts.translator.circuit.bit_vectors import (
@@ -21,7 +22,7 @@ from syncharts.translator.circuit.bit_vectors import (
 )
 from syncharts.translator.circuit.datapath import REPRESENTATIONS, Datapath
 from syncharts.translator.circuit.netlist import Netlist, signed_value
-from syncharts.translator.circuit.word_ranges import INTERVAL_RULES, WORD_BITS
+from syncharts.translator.circuit.word_ranges import WORD_BITS
 from syncharts.translator.data.data_types import (
     BASE_TYPES,
     BOOLEAN,
@@ -44,6 +45,8 @@ from syncharts.translator.esterel.fragments import parse_expression, parse_value
 from syncharts.translator.esterel.inline_text import Phrases, Verbatim
 from syncharts.translator.esterel.syntax import Name, Operation, Value
 from syncharts.translator.support.diagnostics import NOWHERE
+from syncharts.translator.to_v5.v5_expressions import V5_OPERATORS
+from syncharts.translator.to_v5.v5_functions import V5_OPERATIONS
 from tests.support.c_programs import run
 from tests.support.tools import needs
 
@@ -91,11 +94,20 @@ def test_circuits_have_every_type_and_operator():
     assert set(BOOLEAN_CIRCUITS) == set(operators_on(BOOLEAN))
 
 
-@pytest.mark.parametrize("syntax", [verilog.SYNTAX, vhdl.SYNTAX], ids=["Verilog", "VHDL"])
-def test_a_hardware_language_has_every_word_gate(syntax):
+def test_the_hardware_languages_have_every_word_gate():
     word_gates = {name for name, row in INTEGER_CIRCUITS.items() if isinstance(row, LinearCircuit | NonlinearCircuit)}
-    assert set(INTERVAL_RULES) == word_gates
-    assert set(syntax.operators) == word_gates | set(TESTS)
+    assert set(HDL_OPERATORS) == word_gates | set(TESTS)
+
+
+@pytest.mark.parametrize("name", [name for name, row in HDL_OPERATORS.items() if row.modular])
+def test_a_modular_operator_needs_only_the_low_bits_of_its_operands(name):
+    for left, right in operand_pairs(name):
+        assert value(name, left, right) % 16 == value(name, left % 16, right if name in SHIFTS else right % 16) % 16
+
+
+def test_the_v5_dialect_has_every_operator():
+    supplied = {name for name, type_name in V5_OPERATIONS if type_name == INTEGER}
+    assert supplied == set(INFIX_PRECEDENCE) - V5_OPERATORS
 
 
 @pytest.mark.parametrize("name", operators_on(INTEGER))

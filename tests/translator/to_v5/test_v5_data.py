@@ -274,7 +274,7 @@ def test_the_c_in_the_comment_makes_the_text_run(tmp_path):
     body += "".join(f"emit V{rank}({value});" for rank, value in enumerate(values))
     model = syncharts.loads(module(f"loop {body} pause end", declarations))
     text = model.translate(dialect="v5")
-    assert all(f"syncharts_{name}(" in text for name, _ in v5_functions._OPERATIONS.values())
+    assert all(f"syncharts_{name}(" in text for name, _ in v5_functions.V5_OPERATIONS.values())
 
     (tmp_path / "plain.strl").write_text(text.replace("syncharts_max", "host_max"))
     (tmp_path / "plain.h").write_text(

@@ -9,26 +9,20 @@ operation explicitly, so that nothing depends on a language's own rules for that
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from textwrap import wrap
 from typing import NamedTuple, assert_never
 
 from syncharts.translator.backends.hardware.design import Design
-from syncharts.translator.backends.hardware.hdl_widths import SHIFTS, WHOLE_OPERANDS, Use, Widths
+from syncharts.translator.backends.hardware.hdl_operators import HDL_OPERATORS, HdlLanguage
+from syncharts.translator.backends.hardware.hdl_widths import SHIFTS, Use, Widths, needs_whole_operands
 from syncharts.translator.circuit.netlist import TRUE, Gate, Kind
 from syncharts.translator.circuit.word_ranges import WORD_BITS, Shape
 from syncharts.translator.data.operators import DIVISIONS
 
 _GATES_PER_EQUATION = 12
 _LINE = 116
-
-
-class HdlOperator(NamedTuple):
-    """How a language writes a gate of kind OPERATOR or TEST."""
-
-    text: str  # a format for the two operands, and the `width`
-    if_signed: str = ""  # in place of `text`, for signed operands
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,6 +32,7 @@ class Syntax:
     A gate of a kind in `whole` cannot be an operand, and so is always an equation by itself.
     """
 
+    language: HdlLanguage
     bits: tuple[str, str]
     negation: str
     conjunction: str
@@ -45,7 +40,6 @@ class Syntax:
     mux: str
     guarded: str  # `result` if `divisor` has the `value`, or else `otherwise`
     count: str  # a word as the count of a shift
-    operators: Mapping[str, HdlOperator]
     whole: tuple[Kind, ...]
     number: Callable[[int, Shape], str]
     pack: Callable[[list[str], Shape], str]  # the highest bit comes first
@@ -111,7 +105,7 @@ class Equations:
         gate, own = self._net.gates[index], self._widths.shapes.get(index)
         (_, wanted), *others = self._widths.readers[index]
         # In Verilog, an unsigned operand elsewhere in the expression would take the sign from a division or a shift.
-        if others or gate.kind in self._syntax.whole or (gate.kind is Kind.OPERATOR and gate.detail in WHOLE_OPERANDS):
+        if others or gate.kind in self._syntax.whole or needs_whole_operands(gate):
             return True
         return bool(own and wanted and (wanted.width < own.width or (wanted.width > own.width and own.signed)))
 
@@ -160,7 +154,7 @@ class Equations:
                 return syntax.mux.format(*map(self._operand, operands)), False
             case Kind.TEST if _is_bit(gate):
                 name, index = self._names[operands[0].literal], self._net.value_of(gate.operands[1])
-                return syntax.operators["bit"].text.format(name, index), True
+                return HDL_OPERATORS["bit"].text(syntax.language).format(name, index), True
             case Kind.OPERATOR | Kind.TEST:
                 return self._operation(gate.detail, *operands)
             case Kind.CONSTANT | Kind.INPUT | Kind.LATCH | Kind.WORD_INPUT | Kind.REGISTER | Kind.NUMBER:
@@ -173,14 +167,14 @@ class Equations:
     def _operation(self, operator: str, left: Use, right: Use) -> tuple[str, bool]:
         syntax, shape, value = self._syntax, left.shape, self._net.value_of(right.literal)
         assert shape
-        first, second, row = self._operand(left), self._operand(right), syntax.operators[operator]
+        first, second = self._operand(left), self._operand(right)
         if operator == "^" and value is not None and shape.wrap(value) == shape.wrap(-1):
             return syntax.negation.format(first), False
         if operator in SHIFTS and value is not None:
             second = str(value if 0 <= value < WORD_BITS else WORD_BITS)
         elif operator in SHIFTS:
             second = syntax.count.format(second)
-        form = row.if_signed if shape.signed and row.if_signed else row.text
+        form = HDL_OPERATORS[operator].text(syntax.language, signed=shape.signed)
         text = form.format(first, second, width=shape.width)
         if operator in DIVISIONS:
             text = self._guarded(operator, text, first, right, shape)

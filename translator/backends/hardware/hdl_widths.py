@@ -11,12 +11,16 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple, assert_never
 
+from syncharts.translator.backends.hardware.hdl_operators import HDL_OPERATORS
 from syncharts.translator.circuit.netlist import BITS, Gate, Kind, Netlist
 from syncharts.translator.circuit.word_ranges import WORD_BITS, Shape
 
-# The operators whose low bits depend on the high bits of their operands.
-WHOLE_OPERANDS = ("/", "mod", ">>")
 SHIFTS = ("<<", ">>")
+
+
+def needs_whole_operands(gate: Gate) -> bool:
+    """Whether it is an operator whose low bits depend on the high bits of its operands."""
+    return gate.kind is Kind.OPERATOR and not HDL_OPERATORS[gate.detail].modular
 
 
 class Use(NamedTuple):
@@ -52,7 +56,7 @@ class Widths:
     def _shape(self, index: int) -> Shape:
         net, gate = self._net, self._net.gates[index]
         values = net.interval(2 * index)
-        if gate.kind is Kind.OPERATOR and gate.detail in WHOLE_OPERANDS:
+        if needs_whole_operands(gate):
             for operand in gate.operands[: 1 if gate.detail in SHIFTS else 2]:
                 values = values.hull(net.interval(operand))
             return values.shape

@@ -1,12 +1,12 @@
 """The target `v`: a circuit as one Verilog-2001 module.
 
-`SYNTAX` is the table of how gates and operators are written.
+`SYNTAX` is the table of how gates are written; hdl_operators.py has the operators.
 """
 
 from __future__ import annotations
 
 from syncharts.translator.backends.hardware.design import Design, comment_text
-from syncharts.translator.backends.hardware.hdl_equations import Equations, HdlOperator, Syntax, folded
+from syncharts.translator.backends.hardware.hdl_equations import Equations, Syntax, folded
 from syncharts.translator.circuit.word_ranges import WORD_BITS, Shape
 
 
@@ -35,6 +35,7 @@ def _reshape(text: str, own: Shape, wanted: Shape) -> str:
 
 
 SYNTAX = Syntax(
+    language="verilog",
     bits=("1'b0", "1'b1"),
     negation="~{}",
     conjunction=" & ",
@@ -42,21 +43,6 @@ SYNTAX = Syntax(
     mux="{} ? {} : {}",
     guarded="{divisor} == {value} ? {result} : {otherwise}",
     count="{}",
-    operators={
-        "+": HdlOperator("{} + {}"),
-        "-": HdlOperator("{} - {}"),
-        "*": HdlOperator("{} * {}"),
-        "/": HdlOperator("{} / {}"),
-        "mod": HdlOperator("{} % {}"),
-        "&": HdlOperator("{} & {}"),
-        "|": HdlOperator("{} | {}"),
-        "^": HdlOperator("{} ^ {}"),
-        "<<": HdlOperator("{} << {}"),
-        ">>": HdlOperator("{} >> {}", if_signed="{} >>> {}"),
-        "=": HdlOperator("{} == {}"),
-        "<": HdlOperator("{} < {}"),
-        "bit": HdlOperator("{}[{}]"),
-    },
     whole=(),
     number=_number,
     pack=_pack,

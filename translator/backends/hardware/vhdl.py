@@ -1,6 +1,6 @@
 """The target `vhd`: a circuit as one VHDL entity, valid from VHDL-93 on.
 
-`SYNTAX` is the table of how gates and operators are written.
+`SYNTAX` is the table of how gates are written; hdl_operators.py has the operators.
 """
 
 from __future__ import annotations
@@ -8,7 +8,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from syncharts.translator.backends.hardware.design import Design, comment_text
-from syncharts.translator.backends.hardware.hdl_equations import Equations, HdlOperator, Syntax, folded
+from syncharts.translator.backends.hardware.hdl_equations import Equations, Syntax, folded
 from syncharts.translator.circuit.netlist import Kind
 from syncharts.translator.circuit.word_ranges import WORD_BITS, Shape
 
@@ -54,6 +54,7 @@ def _reshape(text: str, own: Shape, wanted: Shape) -> str:
 
 
 SYNTAX = Syntax(
+    language="vhdl",
     bits=("'0'", "'1'"),
     negation="not {}",
     conjunction=" and ",
@@ -61,21 +62,6 @@ SYNTAX = Syntax(
     mux="{1} when {0} = '1' else {2}",
     guarded="{result} when {divisor} = {value} else {otherwise}",
     count="syncharts_count({})",
-    operators={
-        "+": HdlOperator("{} + {}"),
-        "-": HdlOperator("{} - {}"),
-        "*": HdlOperator("resize({} * {}, {width})", if_signed="signed(resize(unsigned({} * {}), {width}))"),
-        "/": HdlOperator("{} / {}"),
-        "mod": HdlOperator("{} rem {}"),
-        "&": HdlOperator("{} and {}"),
-        "|": HdlOperator("{} or {}"),
-        "^": HdlOperator("{} xor {}"),
-        "<<": HdlOperator("ieee.numeric_std.shift_left({}, {})"),
-        ">>": HdlOperator("ieee.numeric_std.shift_right({}, {})"),
-        "=": HdlOperator("'1' when {} = {} else '0'"),
-        "<": HdlOperator("'1' when {} < {} else '0'"),
-        "bit": HdlOperator("{}({})"),
-    },
     whole=(Kind.MUX, Kind.TEST),
     number=_number,
     pack=_pack,

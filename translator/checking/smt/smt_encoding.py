@@ -19,7 +19,7 @@ from syncharts.translator.checking.symbolic.effort import AbandonedError, WorkSt
 from syncharts.translator.circuit.circuit import Circuit
 from syncharts.translator.circuit.netlist import BITS, Gate, Kind
 from syncharts.translator.circuit.sat import OutOfEffortError
-from syncharts.translator.circuit.word_ranges import INTERVAL_RULES, WORD_BITS, Interval, Shape
+from syncharts.translator.circuit.word_ranges import WORD_BITS, Interval, Shape, result_interval
 from syncharts.translator.support.graphs import postorder
 
 Term = Any  # Z3 has no type annotations
@@ -136,7 +136,7 @@ class Encoding:
                 return _wrapped(names[0], self._net.interval(gate.operands[0]), gate.shape)
             case Kind.OPERATOR:
                 term = self._linear(gate.detail, *gate.operands)
-                values = INTERVAL_RULES[gate.detail](*map(self._net.interval, gate.operands))
+                values = result_interval(gate.detail, *map(self._net.interval, gate.operands))
                 return term and _wrapped(term, values, gate.shape)
             case Kind.INPUT | Kind.LATCH | Kind.WORD_INPUT | Kind.REGISTER | Kind.OPAQUE_BIT | Kind.OPAQUE_WORD:
                 return None
