@@ -142,14 +142,13 @@ class Model:
 
         With `common`, only the outputs that both have are compared, and an input that only one has is free.
         """
-        from syncharts.verification.common_interface import common_equivalence
-        from syncharts.verification.equivalence import equivalence
+        from syncharts.verification import common_interface, equivalence
 
         code = load_host(host, self._loaded, _loaded_of(other))
         question = self._loaded, _loaded_of(other), _effort(budget), code
         if common:
-            return common_equivalence(*question, termination=not outputs_only).verdict
-        return equivalence(*question, termination=not outputs_only)
+            return common_interface.common_equivalence(*question, termination=not outputs_only).verdict
+        return equivalence.equivalence(*question, termination=not outputs_only)
 
     @with_large_stack
     def verify(
@@ -164,13 +163,13 @@ class Model:
         budget: int | None = None,
     ) -> Verification:
         """Proves or refutes each property, the chart's own too, and finds run-time errors and dead parts."""
-        from syncharts.verification.properties import given_properties
-        from syncharts.verification.property_checking import Verifier
+        from syncharts.verification import properties, property_checking
 
         texts = ([one] if isinstance(one, str) else one for one in (never, always, reachable, assume))
         observers = [_loaded_of(one) for one in ([observer] if isinstance(observer, Model) else observer)]
         code = load_host(host, self._loaded, *observers)
-        return Verifier(self._loaded, given_properties(self._loaded, *texts), observers, _effort(budget), code).run()
+        given = properties.given_properties(self._loaded, *texts)
+        return property_checking.Verifier(self._loaded, given, observers, _effort(budget), code).run()
 
     @with_large_stack
     def generate(

@@ -187,9 +187,7 @@ class Compilation:
         return graph
 
     def _order_calls(self, graph: FlowGraph) -> FlowGraph:
-        from syncharts.translator.checking.call_order import apply_plan
-
-        apply_plan(graph, self.call_plan, self._solver_passes)
+        self.call_plan.apply(graph, self._solver_passes)
         return graph
 
 

@@ -16,12 +16,12 @@ from syncharts.translator.esterel.trees import statements_in
 from syncharts.translator.flow.components import cyclic_components
 from syncharts.translator.kernel.expansion import expand
 from syncharts.translator.kernel.statements import walk
+from syncharts.translator.pipeline import Compilation
 from syncharts.translator.support.diagnostics import ModelError, Report
 from syncharts.translator.to_v5.v5_modules import to_v5
 
 if TYPE_CHECKING:
     from syncharts.translator.chart.elements import Chart
-    from syncharts.translator.pipeline import Compilation
 
 
 def plain_esterel(modules: list[Module], chart: Chart | None, report: Report) -> list[Module]:

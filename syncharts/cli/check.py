@@ -23,6 +23,7 @@ from syncharts.cli.output import diagnostic_data, json_text, tell, text_output
 from syncharts.cli.progress import shown_effort
 from syncharts.driver.loading import Loaded, load_model
 from syncharts.files.decoding import source_name
+from syncharts.translator.interpreters.logical.classification import classify
 from syncharts.translator.support.diagnostics import BudgetExceededError, Diagnostic, ModelError, spell_signals
 from syncharts.translator.support.usage_errors import UsageError
 from syncharts.verification.hazards import check_model
@@ -112,8 +113,6 @@ def _classify(loaded: Loaded, budget: int | None, result: CheckResult) -> None:
     if result.status == "ok":
         result.kind = "constructive" if loaded.compilation().is_cyclic() else "acyclic"
         return
-    from syncharts.translator.interpreters.logical.classification import classify  # it loads the interpreters
-
     try:
         found = classify(loaded.program(), budget)
     except BudgetExceededError as error:

@@ -7,11 +7,13 @@ from collections.abc import Sequence
 import click
 
 from syncharts.cli.failures import UNDECIDED
+from syncharts.cli.junit import TraceResult, junit_report
 from syncharts.cli.options import FILE, files_read, load, model_argument, module_options, read_once
 from syncharts.cli.output import counted, diagnostic_data, is_standard, show_warnings, tell, write_text
 from syncharts.cli.proving import Reporter, analysis, proof_options
 from syncharts.driver.loading import Loaded
 from syncharts.files.atomic_writing import refuse_overwriting, write_files
+from syncharts.verification.aiger_export import exported
 from syncharts.verification.properties import given_properties
 from syncharts.verification.property_checking import Verifier
 from syncharts.verification.verdict import Verification
@@ -81,8 +83,6 @@ def command(
             _report(verifier.found, reporter._replace(save_trace=None))
         raise
     if export is not None:
-        from syncharts.verification.aiger_export import exported  # it loads a back end
-
         write_files({export: exported(verifier)}, reporter.inputs)
         show_warnings(loaded)
         return
@@ -124,8 +124,6 @@ def _counts(found: Verification, loaded: Loaded) -> Sequence[str]:
 
 
 def _write_junit(found: Verification, reporter: Reporter, path: str) -> None:
-    from syncharts.cli.junit import TraceResult, junit_report  # it loads lxml
-
     results = [
         TraceResult(
             verdict.claim,

@@ -9,6 +9,7 @@ from syncharts.diagram.png import write_png
 from syncharts.diagram.svg import picture_size, write_svg
 from syncharts.driver.loading import Loaded
 from syncharts.translator.support.usage_errors import UsageError
+from syncharts.web.page import write_page
 
 FORMATS = ("svg", "png", "html")
 
@@ -35,8 +36,6 @@ def draw(
 ) -> bytes:
     """The content of a file in one of FORMATS. `trace` and `host` are paths. Warnings go to the model's report."""
     if format_name == "html":
-        from syncharts.web.page import write_page  # it loads the compiler
-
         return write_page(loaded, trace, host, budget).encode()
     figure = figure_of(loaded, budget)
     svg = write_svg(figure)

@@ -68,14 +68,13 @@ def translate(
 
 
 def _chart_of_program(program: Loaded, effort: Effort | None, flat_note: str, *, structured: bool) -> ChartDocument:
-    from syncharts.verification.flat_chart import flat_chart_if_any  # these load the compiler
-    from syncharts.verification.structured_chart import structured_chart
+    from syncharts.verification import flat_chart, structured_chart  # these load the compiler
 
     # Properties name the states of the chart that the program came from, which a flat chart lacks.
     structured = structured or any(read_property_comments(program.interface.location.source))
-    chart = None if structured else flat_chart_if_any(program, effort)
+    chart = None if structured else flat_chart.flat_chart_if_any(program, effort)
     if chart is None:
-        made = structured_chart(program, effort)
+        made = structured_chart.structured_chart(program, effort)
         chart = made.loaded
         program.report.add(made.messages(program))
     elif flat_note:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from syncharts.files.decoding import FilePath
+from syncharts.host.python_files import run_python_files
 from syncharts.translator.support.usage_errors import UsageError
 
 if TYPE_CHECKING:
@@ -37,8 +38,6 @@ def load_host(host: HostCode | None, *models: Loaded) -> Host | None:
         return None
     if not in_c:
         # Once this is imported, the command line runs shutdown.py before it exits.
-        from syncharts.host.python_files import run_python_files
-
         return run_python_files(paths)
     if len(in_c) < len(paths):
         raise UsageError("host code is either all Python or all C")

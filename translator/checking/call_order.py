@@ -1,6 +1,6 @@
 """Scheduling of host calls: gives compiled code the order that the interpreters have (see their effect_order.py).
 
-Input: a flow graph that has been proved constructive. Output: a CallPlan, which `apply_plan` imposes on a fresh graph.
+Input: a flow graph that has been proved constructive. Output: a CallPlan, which `apply` imposes on a fresh graph.
 
 Most often the written order agrees with every signal dependency, and is simply imposed. Otherwise the calls and the
 signals form a cycle. A CycleSolver runs that cycle by the interpreters' rule, and reachability on its circuit finds in
@@ -52,6 +52,21 @@ class CallPlan:
     forced: dict[tuple[int, int], Trace] = field(default_factory=dict)
     passes: list[int] | None = None
     exact: bool = True
+
+    def apply(self, graph: FlowGraph, signal_passes: list[int]) -> None:
+        """Makes a fresh graph acyclic, prunes it, and fixes the order of its calls."""
+        thread_tree = ThreadTree(graph)
+        calls = Calls(thread_tree)
+        if self.passes is None:
+            solve_signal_cycles(graph, signal_passes)
+        else:
+            solvers = cut_out(graph, thread_tree, call_cycles(thread_tree, calls, signal_cycles(thread_tree)), calls)
+            for solver, passes in zip(solvers, self.passes, strict=True):
+                solver.unroll(passes)
+        prune(graph, constructive=True)
+        if any(self.follows):
+            thread_tree = ThreadTree(graph)
+            impose(thread_tree, schedule_calls(thread_tree, calls, self.follows).order)
 
 
 def plan_calls(build: Callable[[], FlowGraph], signal_passes: list[int]) -> CallPlan:
@@ -140,19 +155,3 @@ def _simultaneous(graph: FlowGraph, nodes: list[Node], calls: Calls, others: dic
             *_, holding = cone.run(witness.instants)
             met[call] = next(other for other in others[call] if runs[other] in holding)
     return met
-
-
-def apply_plan(graph: FlowGraph, plan: CallPlan, signal_passes: list[int]) -> None:
-    """Makes a fresh graph acyclic, prunes it, and fixes the order of its calls."""
-    thread_tree = ThreadTree(graph)
-    calls = Calls(thread_tree)
-    if plan.passes is None:
-        solve_signal_cycles(graph, signal_passes)
-    else:
-        solvers = cut_out(graph, thread_tree, call_cycles(thread_tree, calls, signal_cycles(thread_tree)), calls)
-        for solver, passes in zip(solvers, plan.passes, strict=True):
-            solver.unroll(passes)
-    prune(graph, constructive=True)
-    if any(plan.follows):
-        thread_tree = ThreadTree(graph)
-        impose(thread_tree, schedule_calls(thread_tree, calls, plan.follows).order)
