@@ -7,6 +7,7 @@
       unroll-signal-cycles   refuses what is not constructive, makes other cycles of signals acyclic
       prune                  removes what no instant reaches
       order-calls            with host procedures: the last two in one, and an order for parallel calls
+      share-blocks           for software, in place of all those where it finds no cycle     flow/shared_blocks.py
     checked flow graph       acyclic; it becomes either of the two forms below
 
       lower, or lower-bit-sliced                                                  sequential/strategies.py
@@ -48,6 +49,7 @@ from syncharts.translator.flow.emissions import has_competing_emissions
 from syncharts.translator.flow.flow_builder import FlowBuilder, Stages
 from syncharts.translator.flow.flow_graph import FlowGraph
 from syncharts.translator.flow.prune import gains_from_constructiveness, prune
+from syncharts.translator.flow.shared_blocks import TALL, SharedBlocks
 from syncharts.translator.flow.thread_tree import ThreadTree
 from syncharts.translator.kernel.statements import Program
 from syncharts.translator.support.passes import Pass
@@ -82,7 +84,7 @@ class Compilation:
 
     def check(self, budget: int | None = None, progress: Callable[[Progress], None] | None = None) -> None:
         """Refuses instantaneous loops and instants that are not constructive. Only a cycle costs an analysis."""
-        if self._is_checked:
+        if self._is_checked or self._shared_blocks.is_acyclic:
             return
         graph = self.check_jumps(budget, progress)
         nodes = graph.nodes()
@@ -107,6 +109,8 @@ class Compilation:
 
     def has_competing_emissions(self) -> bool:
         self.check()
+        if self._shared_blocks.is_acyclic and not has_competing_emissions(self._shared_blocks.graph()):
+            return False
         return has_competing_emissions(self._checked_graph or self.unsolved_graph())
 
     @cached_property
@@ -139,7 +143,11 @@ class Compilation:
     def code(self, needs: Needs | None = None, strategy: str = "auto") -> Code:
         from syncharts.translator.sequential.strategies import generate_code
 
-        return generate_code(self.graph, needs, strategy)
+        return generate_code(self._shared_blocks.graph if self._shared_blocks.is_acyclic else self.graph, needs, strategy)
+
+    @cached_property
+    def _shared_blocks(self) -> SharedBlocks:
+        return SharedBlocks(self._builder, self.program.body, TALL)
 
     # The back ends
 

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from syncharts.translator.data.expressions import Expr
 from syncharts.translator.data.objects import Signal
 from syncharts.translator.flow.flow_graph import Node, Selector, Wire
 from syncharts.translator.kernel.statements import Statement, TrapName
@@ -34,7 +35,8 @@ class Block:
     `terminate`, `pause` and `leave` give the node where control goes when it completes `root` in that way, and `never`
     ends a path that no instant takes. `shape` is a number that is the same for this block in every build. `wires` has
     the incarnations of the signals in scope, and `nodes` what has been built so far. `progress` is set in a copy made
-    for unrolling: the last jump's stage, and its round.
+    for unrolling: the last jump's stage, and its round. Control can rest in the block from the last instant if it
+    `resumes`.
     """
 
     root: Statement
@@ -46,13 +48,14 @@ class Block:
     pause: Callable[[], Node]
     leave: Callable[[TrapName], Node]
     never: Callable[[], Node]
-    wires: dict[Signal, tuple[Wire, bool]] = field(default_factory=dict)
+    wires: dict[Signal, tuple[Wire, Expr]] = field(default_factory=dict)
     nodes: dict[object, Node] = field(default_factory=dict)
+    resumes: bool = True
     progress: tuple[Stage, int] | None = None
     copies: dict[tuple[Stage, int] | None, Block] = field(default_factory=dict)
 
-    def incarnation(self, signal: Signal) -> tuple[Wire, bool]:
-        """The signal's wire here, and whether this is the first instant of its scope."""
+    def incarnation(self, signal: Signal) -> tuple[Wire, Expr]:
+        """The signal's wire here, and the condition that this is the first instant of its scope."""
         block = self
         while signal not in block.wires and block.outer:
             block = block.outer

@@ -11,20 +11,20 @@ Starting is plain control flow. Resuming is a Select on the thread's selector:
 
 Sequential code is built once, as after a C label, however many paths reach it. Only at a *boundary* (a parallel, a
 signal scope, a weak suspension or watch) does each way in get a copy of the code inside, a Block. That cures
-reincarnation, at a cost that is at worst quadratic in the nesting.
+reincarnation, at a cost that is at worst quadratic in the nesting. shared_blocks.py avoids that cost where it can.
 
 A node is made when first asked for and gets its successors later, from a work list, so nothing recurses along a path.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cache, partial
 from typing import assert_never
 
 from syncharts.translator.data.actions import Assign, Call, Emit
 from syncharts.translator.data.data_types import INTEGER
-from syncharts.translator.data.expressions import TRUE, Expr, Literal, Read, conjunction
+from syncharts.translator.data.expressions import FALSE, TRUE, Expr, Literal, Read, conjunction
 from syncharts.translator.flow.access_ordering import AccessSite, order_accesses
 from syncharts.translator.flow.blocks import Block, Stage
 from syncharts.translator.flow.far_jumps import FarJumps, holds, places_down_to, store_place
@@ -72,16 +72,19 @@ Stages = Mapping[tuple[int, object], Stage]
 # The limit on steps is for code that multiplies, and not for a model that is merely long.
 _STEPS_PER_STATEMENT = 4
 
-# The ways into a statement. The third is a catch inside it.
+# The ways into a statement. The third is a catch inside it. A flag stands for the first two: it is set for a start.
 START, RESUME = "start", "resume"
-Way = str | kernel.Catch
+Way = str | kernel.Catch | Temporary
 
 # The statements whose start is a node of its own.
 _WithNode = Emit | Assign | Call | kernel.Pause | kernel.GotoPause | kernel.Choice | kernel.Exec | Boundary
 
 
 class FlowBuilder:
-    """Builds fresh graphs of one program. They share its variables and selectors."""
+    """Builds fresh graphs of one program. They share its variables and selectors.
+
+    `shared_starts` has, for each shared boundary of the last graph, the node that every start of it passes.
+    """
 
     def __init__(self, program: kernel.Program) -> None:
         self._program = program
@@ -90,6 +93,8 @@ class FlowBuilder:
         self._far = FarJumps(self._layout)
         self._shapes: dict[tuple[int, Statement, Way], int] = {}
         self._stages: Stages = {}
+        self._shared: Collection[Statement] = ()
+        self.shared_starts: dict[Statement, Node] = {}
         self._work: list[tuple[Node, Later]] = []
         self._sites: list[AccessSite] = []
         self._tasks = {
@@ -104,16 +109,19 @@ class FlowBuilder:
         # A renaming can make a return signal local, and then its wire is out of scope when the instant ends.
         self._returned = {case: self._ports.get(case.signal) or flag("returned") for case in self._tasks}
 
-    def build(self, stages: Stages | None = None) -> FlowGraph:
-        """With `stages`, the cycles of jumps are unrolled; checking/jump_cycles.py finds how far."""
-        self._stages, self._sites = stages or {}, []
+    def build(self, stages: Stages | None = None, shared: Collection[Statement] = ()) -> FlowGraph:
+        """With `stages`, the cycles of jumps are unrolled; checking/jump_cycles.py finds how far.
+
+        A `shared` boundary has one block for being started and resumed. The graph is right only if it has no cycle.
+        """
+        self._stages, self._sites, self._shared, self.shared_starts = stages or {}, [], shared, {}
         program, main, join = self._program, self._layout.main, Join()
         join.codes, join.next = [PAUSED], [Stop()]
         done, never = Arrive(PAUSED, join), Arrive(NEVER, join)
         paused = self._chain([*self._storage.record_pre(self._ports), *self._close_tasks()], lambda: done)
         ended = Do(store_place(main, DEAD), paused)
         top = Block(program.body, None, main, 0, 0, lambda: ended, lambda: paused, lambda _: never, lambda: never)
-        top.wires = {signal: (wire, False) for signal, wire in self._ports.items()}
+        top.wires = {signal: (wire, FALSE) for signal, wire in self._ports.items()}
         boot = partial(self._start, top, program.body)
         root = Fork(join, self._resume(top, program.body, [((DEAD,), lambda: done), ((BOOT,), boot)]))
         self._finish()
@@ -309,6 +317,13 @@ class FlowBuilder:
     # Ways into scopes and boundaries
 
     def _enter(self, block: Block, statement: Boundary, way: Way) -> Node:
+        if isinstance(way, str) and block.resumes and statement in self._shared:
+            if (statement, "shared") not in block.nodes:
+                starting = flag("starting")
+                entry = self._then(Nop(), partial(self._enter, block, statement, starting))
+                block.nodes[statement, "shared"] = entry
+                self.shared_starts[statement] = Do(Assign(starting, TRUE), entry)
+            return self.shared_starts[statement] if way == START else block.nodes[statement, "shared"]
         match statement:
             case kernel.Scope():
                 return self._scope(block, statement, way)
@@ -331,20 +346,28 @@ class FlowBuilder:
     def _run(self, block: Block, statement: Statement, way: Way) -> Node:
         if isinstance(way, kernel.Catch):
             return self._enter_at(block, statement, way)
-        return self._resume(block, statement) if way == RESUME else self._start(block, statement)
+        return self._either(way, partial(self._start, block, statement), partial(self._resume, block, statement))
+
+    def _either(self, way: Way, entering: Later, resuming: Later) -> Node:
+        """The code for the way, or for a flag a test that leads to both."""
+        if isinstance(way, Temporary):
+            return self._then(Branch(Read(way), on_data=True), entering, resuming)
+        return resuming() if way == RESUME else entering()
 
     def _inner(self, outer: Block, boundary: Statement, root: Statement, way: Way) -> Block:
         """A new block for `root`, a part of `boundary`. However it completes, the boundary completes in that way."""
         shape = self._shapes.setdefault((outer.shape, root, way), len(self._shapes) + 1)
         terminate, leave = partial(self._after, outer, boundary), partial(self._exit, outer)
-        return Block(root, outer, outer.thread, shape, outer.depth + 1, terminate, outer.pause, leave, outer.never)
+        block = Block(root, outer, outer.thread, shape, outer.depth + 1, terminate, outer.pause, leave, outer.never)
+        block.resumes = _enters(way) != TRUE
+        return block
 
     def _scope(self, outer: Block, scope: kernel.Scope, way: Way) -> Node:
         block = outer
         if scope.signals:
             block = self._inner(outer, scope, scope.body, way)
             wires = {signal: self._storage.new_wire(signal) for signal in scope.signals}
-            block.wires = {signal: (wire, way != RESUME) for signal, wire in wires.items()}
+            block.wires = {signal: (wire, _enters(way)) for signal, wire in wires.items()}
 
             def recording_pre(later: Later) -> Later:
                 return cache(lambda: self._chain(self._storage.record_pre(wires), later))
@@ -353,9 +376,13 @@ class FlowBuilder:
             if scope in self._layout.weakly_suspended:  # control may be put back into it after it has ended
                 leaving = cache(lambda name: recording_pre(partial(self._exit, outer, name)))
                 block.terminate, block.leave = recording_pre(block.terminate), lambda name: leaving(name)()
-        opening = [] if way == RESUME else self._storage.open_scope(scope, block.incarnation)
-        self._note_accesses(scope, opening)
-        return self._chain(opening, partial(self._run, block, scope.body, way))
+
+        def entering() -> Node:
+            opening = self._storage.open_scope(scope, block.incarnation)
+            self._note_accesses(scope, opening)
+            return self._chain(opening, partial(self._run, block, scope.body, _entry(way)))
+
+        return self._either(way, entering, partial(self._resume, block, scope.body))
 
     def _fork(self, outer: Block, boundary: Statement, location: Location, pause: Later) -> tuple[Fork, _Arrivals]:
         """A Fork without branches, and a function that makes a branch's Arrive for a code, and the Join's edge."""
@@ -386,7 +413,7 @@ class FlowBuilder:
         return block
 
     def _parallel(self, outer: Block, parallel: kernel.Parallel, way: Way) -> Node:
-        stores = [] if way == RESUME else [store_place(outer.thread, self._layout.places[parallel].start)]
+        stores = [] if way == RESUME else [store_place(outer.thread, self._layout.places[parallel].start, _enters(way))]
         stores += self._far.land(parallel, outer.thread)
         fork, arrivals = self._fork(outer, parallel, parallel.location, partial(self._chain, stores, outer.pause))
         entered = self._layout.path(parallel, way)[1] if isinstance(way, kernel.Catch) else None
@@ -395,17 +422,18 @@ class FlowBuilder:
             idle = block.terminate
             block.thread = thread
             block.terminate = cache(partial(self._chain, [store_place(thread, DEAD)], idle))
-            if way == RESUME:
-                fork.next.append(self._resume(block, branch, [((DEAD,), idle)]))
-            else:
-                fork.next.append(self._run(block, branch, way) if entered in (None, branch) else block.terminate())
+            entering = partial(self._run, block, branch, _entry(way)) if entered in (None, branch) else block.terminate
+            fork.next.append(self._either(way, entering, partial(self._resume, block, branch, [((DEAD,), idle)])))
         return fork
 
     def _weak_watch(self, outer: Block, watch: kernel.WeakWatch, way: Way) -> Node:
         fork, arrivals = self._fork(outer, watch, watch.location, outer.pause)
-        watcher = watch.later if way == RESUME else watch.first
+
+        def watching(watcher: Statement) -> Node:
+            return self._start(self._thread_block(outer, watch, watcher, way, arrivals), watcher)
+
         fork.next.append(self._run(self._thread_block(outer, watch, watch.body, way, arrivals), watch.body, way))
-        fork.next.append(self._start(self._thread_block(outer, watch, watcher, way, arrivals), watcher))
+        fork.next.append(self._either(way, partial(watching, watch.first), partial(watching, watch.later)))
         return fork
 
     def _weak_suspend(self, outer: Block, suspend: kernel.Suspend, way: Way) -> Node:
@@ -493,3 +521,13 @@ class FlowBuilder:
 
 
 _Arrivals = Callable[..., Node]
+
+
+def _enters(way: Way) -> Expr:
+    """The condition that control comes from outside, and does not resume."""
+    return Read(way) if isinstance(way, Temporary) else FALSE if way == RESUME else TRUE
+
+
+def _entry(way: Way) -> Way:
+    """The way, once control is known to come from outside."""
+    return way if isinstance(way, kernel.Catch) else START

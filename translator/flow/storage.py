@@ -13,7 +13,6 @@ from typing import assert_never
 from syncharts.translator.data.actions import Assign, Call, Effect, Emit
 from syncharts.translator.data.data_types import BOOLEAN, zero_of
 from syncharts.translator.data.expressions import (
-    FALSE,
     And,
     Apply,
     Binary,
@@ -30,6 +29,8 @@ from syncharts.translator.data.expressions import (
     Status,
     Unary,
     Value,
+    conjunction,
+    negation,
     substitute,
 )
 from syncharts.translator.data.objects import Signal, Variable
@@ -37,8 +38,8 @@ from syncharts.translator.flow.flow_graph import Action, Do, Raise, Selector, St
 from syncharts.translator.flow.thread_layout import ThreadLayout
 from syncharts.translator.kernel.statements import Scope
 
-# Gives the wire of the incarnation of a signal that is in scope, and whether this is its first instant.
-Incarnation = Callable[[Signal], tuple[Wire, bool]]
+# Gives the wire of the incarnation of a signal that is in scope, and the condition that this is its first instant.
+Incarnation = Callable[[Signal], tuple[Wire, Expr]]
 
 
 class Storage:
@@ -78,7 +79,7 @@ class Storage:
                     waits[incarnation(part.signal)[0]] = None
                     return Read(self._values[part.signal])
                 case Pre():
-                    return FALSE if incarnation(part.signal)[1] else Read(self._last_status[part.signal])
+                    return conjunction(negation(incarnation(part.signal)[1]), Read(self._last_status[part.signal]))
                 case PreValue():
                     return Read(self._last_value[part.signal])
                 case Named():
