@@ -143,7 +143,9 @@ class Compilation:
     def code(self, needs: Needs | None = None, strategy: str = "auto") -> Code:
         from syncharts.translator.sequential.strategies import generate_code
 
-        return generate_code(self._shared_blocks.graph if self._shared_blocks.is_acyclic else self.graph, needs, strategy)
+        return generate_code(
+            self._shared_blocks.graph if self._shared_blocks.is_acyclic else self.graph, needs, strategy
+        )
 
     @cached_property
     def _shared_blocks(self) -> SharedBlocks:

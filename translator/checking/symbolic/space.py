@@ -17,7 +17,7 @@ from oxidd.bcdd import BCDDFunction, BCDDManager
 from syncharts.translator.checking.symbolic.cone import Cone
 from syncharts.translator.checking.symbolic.effort import AbandonedError, Effort, WorkStatus, supervise
 from syncharts.translator.checking.symbolic.ordering import ORDERINGS
-from syncharts.translator.support.bdds import new_manager
+from syncharts.translator.support.bdds import new_manager, support_of
 from syncharts.translator.support.diagnostics import BudgetExceededError
 
 Bdd = BCDDFunction
@@ -186,16 +186,7 @@ class Space:
 
     def support(self, function: Bdd) -> set[int]:
         """The leaves on whose present value the function depends."""
-        numbers, seen, stack = set(), {function}, [function]
-        while stack:
-            current = stack.pop()
-            if children := current.cofactors():
-                numbers.add(current.node_var())
-                for child in children:
-                    if child not in seen:
-                        seen.add(child)
-                        stack.append(child)
-        return {self._leaf_of[number] for number in numbers if number in self._leaf_of}
+        return {self._leaf_of[number] for number in support_of(function) if number in self._leaf_of}
 
     def least(self, choices: Bdd, leaves: Sequence[int]) -> dict[int, bool]:
         """The lexicographically least values of the leaves that `choices` allows, whatever the variable order."""
