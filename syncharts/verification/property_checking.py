@@ -92,7 +92,7 @@ class Verifier:
             wanted = Property("reachable", "", lasts, None, at, None)
             monitor = partial(PropertyMonitor, subject, wanted)
             checker = model_checker_for(subject.question(wanted), [subject], monitor, self.effort)
-            return checker.decide_all([ALARM])[ALARM].verdict == "never"
+            return checker.decide_all([ALARM], any_run=True)[ALARM].verdict == "never"
 
         if not is_too_long(_SHORT_RUN):
             return True
@@ -109,7 +109,11 @@ class Verifier:
         checker = model_checker_for(subject.question(checked), [subject], monitor, self.effort)
         finding, is_wanted = checker.shortest(ALARM), checked.kind == "reachable"
         if finding.verdict == "never":
-            if checked.premise and is_satisfiable and checker.decide_all([PREMISE])[PREMISE].verdict == "never":
+            if (
+                checked.premise
+                and is_satisfiable
+                and checker.decide_all([PREMISE], any_run=True)[PREMISE].verdict == "never"
+            ):
                 message = f"the left side of '{checked.text}' never holds"
                 self.found.vacuous.append(Diagnostic("warning", checked.location, message, "so the proof says nothing"))
             scope = self._scope + ABSTRACTED * finding.is_abstract
@@ -150,7 +154,7 @@ class Verifier:
         return Verdict(checked.claim, "refuted", self._when(finding.run.length) + detail, finding.is_shortest, instants)
 
     def _find_dead_parts(self) -> None:
-        found, reachable = self.found, ReachableParts(self.subject, self.effort)
+        found, reachable = self.found, ReachableParts(self.subject, self.effort, any_run=True)
         unless = " under the assumptions" if self.subject.assumptions else ""
         unless += "" if found.run_time_errors[0] else " before a run-time error"
 

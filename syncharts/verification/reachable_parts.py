@@ -33,13 +33,13 @@ def name_transition(transition: Transition) -> str:
 class ReachableParts:
     """The model checker's finding for each of the `states`, `transitions` and `outputs`, in written order.
 
-    The subject must come from `probed`.
+    The subject must come from `probed`. The runs are short, unless `any_run` will do.
     """
 
-    def __init__(self, subject: Subject, effort: Effort) -> None:
+    def __init__(self, subject: Subject, effort: Effort, *, any_run: bool = False) -> None:
         question, chart = outputs_of(subject.circuit()), subject.loaded.chart
         self._findings = model_checker_for(question, [subject], lambda: Alone(subject.engine()), effort).decide_all(
-            question.events
+            question.events, any_run=any_run
         )
         self.outputs = {signal: self._any([signal.name]) for signal in subject.loaded.interface.outputs}
         self.transitions = {

@@ -93,7 +93,7 @@ def test_random_waits_find_a_trace_where_bdds_run_out(monkeypatch):
     def give_up(*_, **__):
         raise syncharts.BudgetExceededError("no room")
 
-    monkeypatch.setattr("syncharts.translator.checking.safety.circuit_methods.explore", give_up)
+    monkeypatch.setattr("syncharts.translator.checking.safety.localisation.explore", give_up)
     body = f"await A; await {HOUR} tick; await B; await {2 * HOUR} tick; emit O"
     [verdict] = syncharts.loads(f"module M: input A, B; output O; {body} end module").verify(never="O").properties
     assert verdict.status == "refuted" and sum(instant.repeat for instant in instants_of(verdict)) > 3 * HOUR

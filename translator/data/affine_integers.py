@@ -6,6 +6,8 @@ values is a real run of round 0. Each comparison also lowers the Horizon to the 
     age = Affine(7, 1);  age + 1 < 100      is True, and the horizon is 91
 
 Whatever else would need the value itself, such as a host call, a hash or a float, *pins* it: the horizon becomes 0.
+
+Rounds nest, as seconds do in a minute. The `base` of an inner round may then be an Affine of the rounds around it.
 """
 
 from __future__ import annotations
@@ -17,19 +19,23 @@ from typing import Any
 
 
 class Horizon:
-    """All rounds up to `last` take the path that round 0 has taken so far. A call of host code sets `has_called`."""
+    """All rounds up to `last` take the path that round 0 has taken so far. A call of host code sets `has_called`.
 
-    __slots__ = ("has_called", "last")
+    `depth` counts the repetitions around this one.
+    """
 
-    def __init__(self, last: int) -> None:
-        self.last, self.has_called = last, False
+    __slots__ = ("depth", "has_called", "last")
 
-    def keep_sign(self, base: int, slope: int) -> None:
-        """Ends before `base + slope * k < 0` comes out otherwise than in round 0."""
-        if base < 0 < slope:
-            self.last = min(self.last, (-base - 1) // slope)
-        elif slope < 0 <= base:
-            self.last = min(self.last, base // -slope)
+    def __init__(self, last: int, depth: int = 0) -> None:
+        self.last, self.depth, self.has_called = last, depth, False
+
+    def keep_sign(self, base: Any, slope: int) -> None:
+        """Ends before `base + slope * k < 0` comes out otherwise than in round 0.
+
+        A sign that is the same at both ends is so between them. Testing the ends keeps it in the outer rounds too.
+        """
+        if (base < 0) != (base + slope * self.last < 0):
+            self.last = (-pinned(base) - 1) // slope if slope > 0 else pinned(base) // -slope
 
 
 # The horizon of the repetition that is under way, if there is one.
@@ -38,10 +44,15 @@ CURRENT_HORIZON: ContextVar[Horizon | None] = ContextVar("horizon", default=None
 
 def pinned(value: Any) -> Any:
     """The value in round 0. If it is an Affine, no later round is covered any more."""
-    if type(value) is Affine:
+    while type(value) is Affine:
         value.horizon.last = 0
-        return value.base
+        value = value.base
     return value
+
+
+def coefficients(value: Any) -> tuple[int, ...]:
+    """The value in round 0, and then each depth with its slope. It pins nothing."""
+    return (*coefficients(value.base), value.horizon.depth, value.slope) if type(value) is Affine else (value,)
 
 
 def _pinning(compute: Callable[[Any, Any], Any], *, reflected: bool = False) -> Callable[[Affine, Any], Any]:
@@ -57,10 +68,12 @@ def _comparison(compute: Callable[[Any, Any], bool], *cuts: int) -> Callable[[Af
     def method(self: Affine, other: Any) -> bool:
         if not isinstance(other, (int, Affine)):
             return compute(pinned(self), other)
-        base, slope = (other.base, other.slope) if type(other) is Affine else (other, 0)
+        difference = self - other
+        if type(difference) is not Affine:
+            return compute(difference, 0)
         for cut in cuts:
-            self.horizon.keep_sign(self.base - base - cut, self.slope - slope)
-        return compute(self.base, base)
+            difference.horizon.keep_sign(difference.base - cut, difference.slope)
+        return compute(difference.base, 0)
 
     return method
 
@@ -70,16 +83,19 @@ class Affine:
 
     __slots__ = ("base", "horizon", "slope")
 
-    def __init__(self, base: int, slope: int, horizon: Horizon) -> None:
+    def __init__(self, base: Any, slope: int, horizon: Horizon) -> None:
         self.base, self.slope, self.horizon = base, slope, horizon
 
-    def _new(self, base: int, slope: int) -> Affine | int:
+    def _new(self, base: Any, slope: int) -> Any:
         return Affine(base, slope, self.horizon) if slope else base
 
     def __add__(self, other: Any) -> Any:
-        if type(other) is Affine:
+        if type(other) is not Affine:
+            return self._new(self.base + other, self.slope) if isinstance(other, int) else pinned(self) + other
+        if other.horizon is self.horizon:
             return self._new(self.base + other.base, self.slope + other.slope)
-        return self._new(self.base + other, self.slope) if isinstance(other, int) else pinned(self) + other
+        inner, outer = (self, other) if self.horizon.depth > other.horizon.depth else (other, self)
+        return inner._new(inner.base + outer, inner.slope)
 
     def __sub__(self, other: Any) -> Any:
         return self + -other
@@ -107,7 +123,7 @@ class Affine:
     def __divmod__(self, other: Any) -> tuple[Any, Any]:
         """Either the remainder is the same in all rounds, or the horizon ends before the quotient changes otherwise."""
         if not isinstance(other, int) or other <= 0:
-            return self.__index__() // pinned(other), self.base % pinned(other)
+            return pinned(self) // pinned(other), pinned(self) % pinned(other)
         quotient, remainder = divmod(self.base, other)
         whole = (2 * self.slope + other) // (2 * other)
         rest = self.slope - whole * other

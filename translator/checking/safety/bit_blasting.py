@@ -38,8 +38,8 @@ class BitBlasting:
     """Bit-blasts one question. `question` is the result; None if the bits would be too many.
 
     With `exact`, only what is opaque becomes free. The `hidden` registers, given as indices of gates, become free too.
-    `has_tests` tells whether the bits can show more than the source does with its tests left free, and `is_exact`
-    whether all that is free is opaque.
+    `has_tests` tells whether the bits can show more than the source does with its tests left free. `free` has the
+    gates of the source that became free. It `is_exact` if all of them are opaque.
     """
 
     def __init__(self, question: Question, *, exact: bool = False, hidden: Collection[int] = ()) -> None:
@@ -52,7 +52,8 @@ class BitBlasting:
         kinds = {index: source.net.gates[index].kind for index in needed if index not in self._free}
         size = sum(source.net.interval(2 * index).shape.width for index, kind in kinds.items() if kind not in BITS)
         self.has_tests, self._needed = Kind.TEST in kinds.values(), needed
-        self.is_exact = all(source.net.gates[index].kind in OPAQUE for index in self._free.intersection(needed))
+        self.free = self._free.intersection(needed)
+        self.is_exact = all(source.net.gates[index].kind in OPAQUE for index in self.free)
         if size <= _MOST_WORD_BITS:
             for index in needed:
                 self._translate(index)
@@ -64,6 +65,20 @@ class BitBlasting:
         leaves = self._word_leaves()
         registers = [leaves[one.current >> 1] for one in self._registers()]
         return registers + self._counter_groups()
+
+    def leaves_of(self, register: int) -> list[int]:
+        return self._word_leaves()[register]
+
+    def values(self, true: Collection[int]) -> dict[int, int]:
+        """The values of the source's inputs and free gates, by index, in an instant in which these leaves are true."""
+        gates, lowering = self._source.net.gates, self._lowering
+        return {
+            index: int(lowering.bits[index] >> 1 in true)
+            if gates[index].kind in BITS
+            else signed_value([bit >> 1 in true for bit in lowering.words[index]])
+            for index in self._needed
+            if index in self.free or gates[index].kind in (Kind.INPUT, Kind.WORD_INPUT)
+        }
 
     def counting(self, widths: range) -> list[int]:
         """The latches of the numbers of these widths that count in constant steps."""
@@ -147,6 +162,11 @@ class BitBlasting:
         for bit in reversed(range(max(map(len, registers), default=0))):
             own = [latches[bit] for latches in registers if bit < len(latches)]
             circuit.groups.append(Group(Variable(f"bit {bit}", INTEGER), own))
+
+
+def fits_bdds(net: Netlist, gates: Iterable[int]) -> bool:
+    """Whether BitBlasting leaves none of the gates free, unless it is opaque or depends on a hidden register."""
+    return all(net.gates[index].kind in OPAQUE for index in _free_gates(net, (), exact=False).intersection(gates))
 
 
 def _has_small_bdds(net: Netlist, gate: Gate) -> bool:

@@ -8,7 +8,7 @@ is only a candidate, since opaque data is left free; model_checking.py replays i
     signal_correspondence       tests are free             proofs that two large circuits agree
     bit_reachability            bits, but for products     proofs and shortest traces, while no run is long
     accelerated_reachability    bits, but for products     proofs and traces with timers of any length
-    localised_reachability      the nearest registers      the same, among many timers
+    localised_reachability      the registers that matter  the same, among many timers; shortest long traces
     bounded_search              exact bits                 shortest traces
     bit_induction, ic3          exact bits                 proofs; IC3 finds traces too
     word_induction              linear integers            proofs
@@ -29,13 +29,19 @@ from syncharts.translator.checking.register_correspondence import corresponding_
 from syncharts.translator.checking.safety.bit_blasting import BitBlasting
 from syncharts.translator.checking.safety.composition import Question
 from syncharts.translator.checking.safety.congruence import with_congruence
+from syncharts.translator.checking.safety.localisation import (
+    ADVICE,
+    SUBJECT,
+    Localisation,
+    search_with_leaps,
+    stretches_of,
+)
 from syncharts.translator.checking.safety.state_exploration import Stretch
 from syncharts.translator.checking.safety.word_dependencies import registers_by_distance
-from syncharts.translator.checking.symbolic.accelerated_search import AcceleratedSearch
+from syncharts.translator.checking.symbolic.accelerated_search import LongWitness
 from syncharts.translator.checking.symbolic.cone import Cone
 from syncharts.translator.checking.symbolic.effort import Effort, Progress
 from syncharts.translator.checking.symbolic.search import Witness, find_witnesses
-from syncharts.translator.checking.symbolic.space import explore
 from syncharts.translator.checking.unrolling import bounded_runs, inductive_targets
 from syncharts.translator.circuit.circuit import PortWires
 from syncharts.translator.circuit.netlist import FREE, TRUE
@@ -44,16 +50,15 @@ from syncharts.translator.circuit.signal_correspondence import equal_gates
 from syncharts.translator.data.objects import Signal
 from syncharts.translator.support.diagnostics import BudgetExceededError
 
-_SUBJECT, _ADVICE = "the proof", "or input relations that rule out more"
-_SHORT_COUNTERS, _LONG_COUNTERS = range(7), range(9, 64)  # bits
+LONGEST_TO_SHORTEN = 500  # instants. Up to there, a shortest run is looked for instant by instant.
+_SHORT_COUNTERS = range(7)  # bits
 _MOST_EVENTS_TO_GROUP = 300
 _MOST_OVERFLOWS = 2
 _DEEPEST_RUN = 64
 _DEEPEST_INDUCTION = 8
 _SAT_STEPS_PER_NODE = 2
 _NODES_PER_IC3_QUERY = 400
-_NODES_PER_LOCALISATION = 6_000
-_LOCALISATIONS_PER_OVERFLOW = 12
+_NODES_PER_LOCALISATION = 3_000
 
 
 class Problem(NamedTuple):
@@ -118,23 +123,24 @@ def accelerated_reachability(problem: Problem) -> Iterator[Answer]:
 
 
 def localised_reachability(problem: Problem) -> Iterator[Answer]:
-    """Takes one event at a time, and follows ever more of the registers nearest to it. The others are free."""
-    attempts = problem.effort.nodes // _NODES_PER_LOCALISATION
-    questions = {name: Question(problem.whole.circuit, {name: one}) for name, one in problem.question.events.items()}
-    registers = {name: registers_by_distance(one.circuit, one.events.values()) for name, one in questions.items()}
-    visible = 1
-    while registers and attempts > 0:
-        for name, nearest in list(registers.items()):
-            if name not in problem.wanted or visible >= len(nearest):
-                del registers[name]
-            if name in problem.wanted and attempts > 0:
-                attempts -= 1
-                try:
-                    yield from _with_leaps(BitBlasting(questions[name], hidden=nearest[visible:]), problem.effort)
-                except BudgetExceededError:
-                    attempts -= _LOCALISATIONS_PER_OVERFLOW
-                    registers.pop(name, None)
-        visible += (visible + 2) // 3
+    """Takes one event at a time. If that is still wanted after a long trace to it, a shortest one follows."""
+    searches, overflows = problem.effort.nodes // _NODES_PER_LOCALISATION + 1, list[BudgetExceededError]()
+    for event, literal in problem.question.events.items():
+        if event not in problem.wanted or searches <= 0 or len(overflows) >= _MOST_OVERFLOWS:
+            continue
+        search = Localisation(problem.whole.circuit, literal, problem.effort)
+        try:
+            run = search.run()
+            yield Answer(event, run.stretches, is_exact=run.is_exact) if run else Answer(event, None)
+            is_long = run and run.is_exact and run.length > LONGEST_TO_SHORTEN
+            if run and is_long and event in problem.wanted and (timed := search.with_clock(run.length)):
+                if shortest := timed.run():
+                    yield Answer(event, shortest.stretches, shortest.length, shortest.is_exact)
+        except BudgetExceededError as error:
+            overflows.append(error)
+        searches -= search.searches
+    if overflows:
+        raise overflows[0]
 
 
 def _abstraction(question: Question) -> Question:
@@ -158,7 +164,7 @@ def _shortest_by_bdds(
     question: Question, trace_from: Callable[[list[set[int]]], Trace], effort: Effort, *, is_exact: bool = False
 ) -> Iterator[Answer]:
     targets = list(question.events.values())
-    witnesses = find_witnesses(_cone(question), targets, effort, _SUBJECT, _ADVICE, checked=True)
+    witnesses = find_witnesses(_cone(question), targets, effort, SUBJECT, ADVICE, checked=True)
     return (
         _shortest(event, witness, trace_from, is_exact=is_exact)
         for event, witness in zip(question.events, witnesses, strict=True)
@@ -168,21 +174,17 @@ def _shortest_by_bdds(
 def _with_leaps(blasted: BitBlasting, effort: Effort) -> Iterator[Answer]:
     if not blasted.question:
         return
-    cone, events = _cone(blasted.question), blasted.question.events
-    numbers = [bits for number in blasted.numbers() if (bits := [latch for latch in number if latch in cone.next])]
-    search = AcceleratedSearch(list(events.values()), numbers, set(blasted.counting(_LONG_COUNTERS)))
+    witnesses: dict[int, LongWitness | None] = {}
     overflow = None
     try:
-        explore(cone, search.run, effort, _SUBJECT, _ADVICE, orderings=blasted.orderings())
+        search_with_leaps(blasted, effort, witnesses)
     except BudgetExceededError as error:
         overflow = error
     answers = []
-    for event, literal in events.items():
-        if witness := search.witnesses.get(literal):
-            trace = blasted.trace([set(inputs) for inputs, _ in witness])
-            stretches = [Stretch(inputs, repeat) for inputs, (_, repeat) in zip(trace, witness, strict=True)]
-            answers.append(Answer(event, stretches, is_exact=blasted.is_exact))
-        elif literal in search.witnesses:
+    for event, literal in blasted.question.events.items():
+        if witness := witnesses.get(literal):
+            answers.append(Answer(event, stretches_of(blasted, witness), is_exact=blasted.is_exact))
+        elif literal in witnesses:
             answers.append(Answer(event, None))
     yield from sorted(answers, key=lambda answer: sum(repeat for _, repeat in answer.trace or ()))
     if overflow:

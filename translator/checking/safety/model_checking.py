@@ -16,22 +16,22 @@ from functools import cached_property, partial
 from typing import Literal, NamedTuple
 
 from syncharts.translator.checking.safety import circuit_methods as methods
-from syncharts.translator.checking.safety.circuit_methods import Answer, Method, Problem
+from syncharts.translator.checking.safety.circuit_methods import LONGEST_TO_SHORTEN, Answer, Method, Problem
 from syncharts.translator.checking.safety.composition import Question
 from syncharts.translator.checking.safety.state_exploration import InputRun, Outcome, Runner, Stretch
+from syncharts.translator.checking.safety.waiting_search import WaitingSearch
 from syncharts.translator.checking.safety.word_dependencies import counters, opaque_gates
 from syncharts.translator.checking.symbolic.effort import Effort
-from syncharts.translator.circuit.netlist import FALSE, FREE, Kind
+from syncharts.translator.circuit.netlist import FALSE, FREE
 from syncharts.translator.support.diagnostics import BudgetExceededError
 
 # The budget is in BDD nodes. Engines may run one instant for so many of them, and one more for each open event.
 _NODES_PER_INSTANT = 200
 _NODES_PER_EVENT_INSTANT = 400_000
-_QUICK_SHARE = 16
+_FIRST_SHARE, _QUICK_SHARE = 64, 16
 _SHRUNK_RUNS = 20
-_LONGEST_TO_SHORTEN = 500  # instants. A shortest run is looked for instant by instant.
 _NODES_PER_EXACT_REPLAY = 2
-_WAITS = range(100, 1 << 30)  # instants
+_QUICK_WAITS, _THOROUGH_WAITS = 0.4, 3  # times the instants of another search
 _LEAST_REPLAY = 5_000  # instants that really run
 
 _DATA = "no proof was found with the data abstracted, and no values were found that show the opposite"
@@ -83,11 +83,16 @@ class ModelChecker:
         self._open: set[str] = set()
         self._wants_shortest = False
         self._reason = ""
+        self._waiting: WaitingSearch | None = None
 
     @cached_property
     def _runner(self) -> Runner | None:
         """Made on first use, since many proofs need no engine."""
         return self._make_runner() if self._make_runner else None
+
+    @cached_property
+    def _has_counters(self) -> bool:
+        return bool(counters(self._question.circuit))
 
     def shortest(self, event: str) -> Finding:
         """Decides one event, and looks for a shortest run to it."""
@@ -96,6 +101,7 @@ class ModelChecker:
             partial(self._quickly, methods.abstract_reachability),
             self._timers_first,
             self._explicit_search,
+            partial(self._wait, _QUICK_WAITS),
             *self._quick_methods(),
             self._shorten,
             self._random_simulation,
@@ -103,17 +109,22 @@ class ModelChecker:
             *self._thorough_methods(),
         )
         self._run_methods([event], steps)
-        if self._runner and event in self._runs and self._runs[event].length > _LONGEST_TO_SHORTEN:
+        if self._runner and event in self._runs and self._runs[event].length > LONGEST_TO_SHORTEN:
             self._runs[event] = self._runner.with_fewer_inputs(event, self._runs[event])
         return self._finding(event)
 
-    def decide_all(self, events: Collection[str]) -> dict[str, Finding]:
-        """Decides many events, most of which are easy to bring about. Runs are short, if not always the shortest."""
+    def decide_all(self, events: Collection[str], *, any_run: bool = False) -> dict[str, Finding]:
+        """Decides many events, most of which are easy to bring about.
+
+        Runs are short, if not always the shortest, unless `any_run` will do.
+        """
         self._wants_shortest = False
         steps: tuple[Step, ...] = (
+            *[partial(self._wait, _QUICK_WAITS)] * any_run,
             self._explicit_search,
             partial(self._quickly, methods.abstract_reachability),
             self._timers_first,
+            *[partial(self._wait, _QUICK_WAITS)] * (not any_run),
             self._random_simulation,
             *self._quick_methods(),
             *self._thorough_methods(),
@@ -184,19 +195,23 @@ class ModelChecker:
 
     def _quick_methods(self) -> list[Step]:
         """Those for data, each on a part of the budget. Where they succeed at all, they mostly do so early."""
-        quick = (methods.accelerated_reachability, methods.word_induction, methods.bounded_search)
+        quick: tuple[Method, ...] = (methods.word_induction, methods.bounded_search)
+        if not self._has_counters:
+            quick = (methods.accelerated_reachability, *quick)
         return [partial(self._if_undecided, method, self._quick_effort) for method in quick if self._has_data]
 
     def _thorough_methods(self) -> list[Step]:
-        """Each on the whole budget, but for localisation, which gives a part of it to each of many attempts."""
+        """Each on the whole budget. The BDDs, which take longest to run out of it, first get a part."""
         again = partial(self._again, methods.abstract_reachability)
         on_bits = (methods.bit_induction, methods.ic3)
         if not self._has_data:
             return [again, *[partial(self._if_undecided, method, self._effort) for method in on_bits]]
         return [
-            self._random_waits,
-            partial(self._if_undecided, methods.localised_reachability, self._quick_effort),
             partial(self._if_undecided, methods.linear_invariants, self._effort),
+            partial(self._if_undecided, methods.accelerated_reachability, self._quick_effort),
+            partial(self._wait, _THOROUGH_WAITS),
+            partial(self._if_undecided, methods.localised_reachability, self._quick_effort),
+            partial(self._again, methods.localised_reachability),
             partial(self._again, methods.accelerated_reachability),
             *[partial(self._if_undecided, one, self._effort) for one in (methods.bounded_search, *on_bits)],
             partial(self._if_undecided, methods.spacer, self._effort),
@@ -208,12 +223,13 @@ class ModelChecker:
 
     def _timers_first(self) -> None:
         """Where there are counters, running is seldom quicker than leaping."""
-        if counters(self._question.circuit):
-            self._if_undecided(methods.accelerated_reachability, self._quick_effort)
+        if self._has_counters:
+            first = self._effort._replace(budget=self._effort.nodes // _FIRST_SHARE + 1)
+            self._if_undecided(methods.localised_reachability, first)
 
     def _shorten(self) -> None:
         """Breadth-first reachability on bits, which gives a shortest run."""
-        if all(event in self._runs and self._runs[event].length <= _LONGEST_TO_SHORTEN for event in self._open):
+        if all(event in self._runs and self._runs[event].length <= LONGEST_TO_SHORTEN for event in self._open):
             self._quickly(methods.bit_reachability)
 
     def _signal_correspondence(self) -> None:
@@ -274,7 +290,7 @@ class ModelChecker:
         return nodes // _NODES_PER_INSTANT + len(self._open) * nodes // _NODES_PER_EVENT_INSTANT
 
     def _skip_long_runs(self) -> None:
-        self._open -= {event for event, run in self._runs.items() if run.length > _LONGEST_TO_SHORTEN}
+        self._open -= {event for event, run in self._runs.items() if run.length > LONGEST_TO_SHORTEN}
 
     def _explicit_search(self) -> None:
         """Breadth-first search through the monitor's states."""
@@ -307,10 +323,14 @@ class ModelChecker:
         for event in list(found)[:_SHRUNK_RUNS]:
             self._runs[event] = self._runner.shrunk(event, self._runs[event])
 
-    def _random_waits(self) -> None:
-        """Runs random traces that wait as long as the circuit's constants, where BDDs had too many timers."""
+    def _wait(self, share: float) -> None:
+        """Looks for runs that wait for timers."""
         self._open -= self._runs.keys()
-        gates = self._question.circuit.net.gates
-        lengths = sorted({one.detail for one in gates if one.kind is Kind.NUMBER and one.detail in _WAITS})
-        if methods.accelerated_reachability in self._ran_out and lengths and self._open and self._runner:
-            self._keep_best_runs(self._runner.wait_at_random(lengths, self._instants(), self._open))
+        if self._open and self._has_counters and self._runner:
+            self._waiting = self._waiting or WaitingSearch(self._runner)
+            unseen = set(self._open)
+            for run, events in self._waiting.run(int(self._instants() * share), unseen):
+                self._runs.update(dict.fromkeys(unseen.intersection(events), run))
+                unseen.difference_update(events)
+                if not unseen:
+                    return

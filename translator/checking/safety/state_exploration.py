@@ -7,9 +7,8 @@ The others are divided into cubes by the first consulted input on which they dis
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence, Set
+from collections.abc import Collection, Hashable, Iterable, Iterator, Set
 from dataclasses import dataclass
-from random import Random
 from typing import NamedTuple
 
 from syncharts.translator.checking.safety.monitors import Monitor, Repeating
@@ -19,7 +18,6 @@ from syncharts.translator.support.breadth_first import BreadthFirstSearch
 
 _REPORT_EVERY = 64
 _SHRINKING_INSTANTS = 20_000
-_WAITS, _BURST = 6, 4
 _SHRUNK_INPUTS = 8
 
 
@@ -72,23 +70,24 @@ class Runner:
         self.stimuli = stimuli
         self.instants = self.states = 0
         self.exhausted = False
-        self._monitor = monitor
+        self.monitor = monitor
         self._progress = effort.progress
 
-    def _step(self, before: InputRun | None, inputs: Inputs) -> Outcome:
+    def step(self, before: InputRun | None, inputs: Inputs) -> Outcome:
+        """Runs one instant from the monitor's present state, to which `before` has led."""
         self.instants += 1
         if self._progress and not self.instants % _REPORT_EVERY:
             self._progress(Progress(self.instants, 0, 0))
-        return InputRun(before, inputs, before.length + 1 if before else 1), self._monitor.step(inputs)
+        return InputRun(before, inputs, before.length + 1 if before else 1), self.monitor.step(inputs)
 
     def play(self, trace: Iterable[Inputs]) -> Iterator[Outcome]:
         """Runs the trace from the start, up to a failure, and yields each instant with its events."""
-        self._monitor.reset()
+        self.monitor.reset()
         run = None
         for inputs in trace:
-            run, events = self._step(run, inputs)
+            run, events = self.step(run, inputs)
             yield run, events
-            if self._monitor.failed:
+            if self.monitor.failed:
                 return
 
     def play_stretches(self, stretches: Iterable[Stretch], limit: int, wanted: Set[str]) -> Iterator[Outcome]:
@@ -96,13 +95,13 @@ class Runner:
 
         It gives up once `limit` instants have really run.
         """
-        monitor, run, last = self._monitor, None, self.instants + limit
+        monitor, run, last = self.monitor, None, self.instants + limit
         repeating = monitor if isinstance(monitor, Repeating) else None
         monitor.reset()
         for inputs, left in stretches:
             before = run
             while left:
-                run, events = self._step(run, inputs)
+                run, events = self.step(run, inputs)
                 run.before, left = before, left - 1
                 yield run, events
                 if monitor.failed or self.instants >= last:
@@ -114,26 +113,13 @@ class Runner:
                         self._progress(Progress(self.instants, 0, 0))
                     run, left = InputRun(before, inputs, run.length + passed), left - passed
 
-    def wait_at_random(self, lengths: Sequence[int], limit: int, wanted: Set[str]) -> Iterator[Outcome]:
-        """Plays seeded random traces in which short bursts of inputs alternate with waits of the given lengths."""
-        rng, last = Random(0), self.instants + limit
-        for trace in self.stimuli.random_traces(limit):
-            stretches = []
-            for _ in range(_WAITS):
-                burst = rng.sample(trace, min(rng.randint(1, _BURST), len(trace)))
-                held = burst[-1] if rng.random() < 1 / 4 else {}
-                stretches += [*map(Stretch, burst), Stretch(held, rng.choice(lengths) + 1)]
-            yield from self.play_stretches(stretches, last - self.instants, wanted)
-            if self.instants >= last:
-                return
-
     def run_to(self, event: str, trace: Iterable[Inputs]) -> InputRun | None:
         """The shortest prefix of the trace that ends with the event, if there is one."""
         return next((run for run, events in self.play(trace) if event in events), None)
 
     def explore(self, limit: int) -> Iterator[Outcome]:
         """Yields at most `limit` instants, the shortest runs first. Nothing else may use the monitor meanwhile."""
-        monitor, last = self._monitor, self.instants + limit
+        monitor, last = self.monitor, self.instants + limit
         monitor.reset()
         search = BreadthFirstSearch[Hashable, InputRun](monitor.snapshot())
         self.states, self.exhausted = 1, False
@@ -146,7 +132,7 @@ class Runner:
                     if self.instants >= last:
                         return
                     monitor.restore(state)
-                    run, events = self._step(search.last_edge, inputs)
+                    run, events = self.step(search.last_edge, inputs)
                     pending.append(self._remaining_cubes(cube, inputs, list(monitor.consulted())))
                     if not monitor.failed:
                         search.reach(monitor.snapshot(), run)

@@ -86,6 +86,11 @@ class Stimuli:
             instants -= length
             yield [self._random_instant(densities, rng) for _ in range(length)]
 
+    def few_random_inputs(self, rng: Random) -> Inputs:
+        """One instant, most often with one input or two."""
+        density = rng.choice((1, 1, 2, len(self.values) / 2)) / max(len(self.values), 1)
+        return self._random_instant([(name, density) for name in self.values], rng)
+
     def _random_instant(self, densities: list[tuple[str, float]], rng: Random) -> Inputs:
         chosen = [(name, self._random_value(name, rng)) for name, density in densities if rng.random() < density]
         while (inputs := self.least(dict(chosen))) is None:

@@ -55,6 +55,15 @@ def registers_by_distance(circuit: Circuit, roots: Iterable[int]) -> list[int]:
     return found
 
 
+def registers_read(net: Netlist, gates: Iterable[int], registers: Iterable[int]) -> dict[int, set[int]]:
+    """For each gate that is or directly computes with some of the registers, those. Opaque gates are left out."""
+    among = set(registers)
+    operands = {
+        index: [2 * index, *net.gates[index].operands] for index in gates if net.gates[index].kind not in OPAQUE
+    }
+    return {index: read for index, words in operands.items() if (read := among & _word_cone(net, words))}
+
+
 def opaque_gates(circuit: Circuit) -> set[int]:
     """The gates that depend on something opaque, in this instant or an earlier one."""
     gates = circuit.net.gates

@@ -1,17 +1,21 @@
 """Symbolic reachability with leaps, whose cost grows with the bits of a timer and not with its length.
 
 Input: a Cone whose latches form numbers, and some target literals. Output: for each, a run at whose end it is true, or
-None if there is none. The runs have repeats, and need not be the shortest.
+None if there is none. The runs have repeats, and without a clock need not be the shortest.
 
 Each round takes one instant with any inputs, and then each known leap (leaps.py) any number of times. That takes one
 shift of the set for each bit of the number. The states reached in the end are an invariant, which a separate query
 checks without any leap.
+
+Where one number is a *clock* that counts the instants, it starts with any value. A state is then reached with each time
+from its earliest on, so a detour adds nothing new, and the least time with which a target is met gives a shortest run.
 """
 
 from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Collection, Sequence
+from random import Random
 from typing import NamedTuple
 
 from syncharts.translator.checking.symbolic.leaps import Leap, Leaps, State, TrueInputs
@@ -33,29 +37,45 @@ class _Stage(NamedTuple):
 
 
 class AcceleratedSearch:
-    """`witnesses` has the targets that are decided. It holds no BDDs, so it outlives a Space that overflows."""
+    """Fills `witnesses` with the targets that it decides. It holds no BDDs, so it outlives a Space that overflows.
 
-    def __init__(self, targets: Sequence[int], numbers: Sequence[Sequence[int]], timers: Collection[int]) -> None:
-        self.witnesses: dict[int, LongWitness | None] = {}
-        self._targets, self._numbers, self._timers = targets, numbers, timers
+    The cone's assumption must keep the `clock`, if there is one, from wrapping.
+    """
+
+    def __init__(
+        self,
+        targets: Sequence[int],
+        numbers: Sequence[Sequence[int]],
+        timers: Collection[int],
+        witnesses: dict[int, LongWitness | None],
+        clock: Sequence[int] = (),
+    ) -> None:
+        self.witnesses = witnesses
+        self._targets, self._numbers, self._timers, self._clock = targets, numbers, timers, clock
 
     def run(self, space: Space) -> None:
-        traversal = Traversal(space, space.cone.next)
+        traversal = Traversal(space, space.cone.next, self._numbers)
+        traversal.initial = traversal.initial.exists(space.variables(space.now[latch] for latch in self._clock))
         in_numbers = {latch for number in self._numbers for latch in number}
         numbers = [*[[latch] for latch in traversal.latches if latch not in in_numbers], *self._numbers]
         reachability = _Reachability(traversal, Leaps(traversal, numbers, self._timers))
         targets = [target for target in self._targets if target not in self.witnesses]
         goals = dict(zip(targets, space.functions(targets), strict=True))
-        wanted = {target: traversal.states_of(goal & space.allowed) for target, goal in goals.items()}
         fresh = traversal.initial
         while fresh.satisfiable():
-            for target in [target for target, states in wanted.items() if (states & fresh).satisfiable()]:
-                self.witnesses[target] = reachability.run_to(wanted.pop(target), goals[target])
-            if not wanted:
+            for target, goal in () if self._clock else list(goals.items()):
+                if (moves := fresh & goal & space.allowed).satisfiable():
+                    self.witnesses[target] = reachability.run_to(moves)
+                    del goals[target]
+            if not goals:
                 return
             fresh = reachability.advance(fresh)
-        traversal.check_invariant(reachability.reached, [goals[target] for target in wanted])
-        self.witnesses.update(dict.fromkeys(wanted))
+        for target, goal in list(goals.items()) if self._clock else ():
+            if (moves := reachability.reached & goal & space.allowed).satisfiable():
+                self.witnesses[target] = reachability.run_to(moves & space.cube(space.least(moves, self._clock[::-1])))
+                del goals[target]
+        traversal.check_invariant(reachability.reached, goals.values())
+        self.witnesses.update(dict.fromkeys(goals))
 
 
 class _Reachability:
@@ -67,6 +87,7 @@ class _Reachability:
         self._rounds = self._next_guess = self._vain_guesses = 0
         # Highest bits first, so that the least state has small numbers.
         self._latches = traversal.latches
+        self._rng = Random(0)
 
     @property
     def reached(self) -> Bdd:
@@ -94,10 +115,12 @@ class _Reachability:
     def _guess(self, frontier: Bdd, stepped: Bdd) -> None:
         """Looks for leaps from some new states, with no inputs and with those that led there."""
         space, leaps = self._space, self._leaps
-        for _ in range(_GUESSES_PER_ROUND):
+        for number in range(_GUESSES_PER_ROUND):
             known = len(leaps.known)
-            inputs, state = self._least_move(self._traversal.moves(frontier, stepped))
-            state = space.cone.advance(space.cone.evaluate(state, inputs))
+            # The moves into one state are few, but those between two sets can be as large as their product.
+            is_random = (number + self._vain_guesses) & 1
+            state = self._random_state(stepped) if is_random else space.least(stepped, self._latches)
+            inputs, _ = self._least_move(self._traversal.moves(frontier, space.cube(state)))
             for constant in dict.fromkeys([frozenset[int](), inputs]):
                 leaps.guess(state, constant)
             # The next guess is from states that the new leaps do not serve, or else that need other inputs.
@@ -107,6 +130,15 @@ class _Reachability:
                 stepped &= ~self._traversal.image(frontier & space.cube({x: x in inputs for x in space.cone.inputs}))
             if not stepped.satisfiable():
                 return
+
+    def _random_state(self, states: Bdd) -> dict[int, bool]:
+        """In the least state, a counter that runs down is at its end, and shows no leap."""
+        values = {}
+        for latch in self._latches:
+            value, is_set = self._rng.random() < 1 / 2, self._space.variable(latch)
+            chosen = states & (is_set if value else ~is_set)
+            values[latch], states = (value, chosen) if chosen.satisfiable() else (not value, states)
+        return values
 
     def _close(self, states: Bdd, leap: Leap) -> None:
         """Reaches all that the leap leads to from the states, taken any number of times."""
@@ -128,12 +160,11 @@ class _Reachability:
     def _first_stage(self, states: Bdd) -> int:
         return bisect_left(self._stages, x=True, key=lambda stage: (stage.reached & states).satisfiable())
 
-    def run_to(self, states: Bdd, goal: Bdd) -> LongWitness:
-        """A run that ends with a move of the goal from one of the states, some of which have been reached."""
+    def run_to(self, moves: Bdd) -> LongWitness:
+        """A run that ends with one of the moves, whose states have been reached."""
         space, witness = self._space, LongWitness()
-        moves = goal & space.allowed
         while True:
-            inputs, state = self._least_move(moves & self._stages[self._first_stage(states)].reached)
+            inputs, state = self._least_move(moves & self._stages[self._first_stage(moves)].reached)
             witness.append((inputs, 1))
             while leap := self._stages[stage := self._first_stage(space.cube(state))].leap:
                 times = self._distance(state, leap, self._stages[stage - 1].reached)
@@ -142,7 +173,6 @@ class _Reachability:
             if not stage:
                 return witness[::-1]
             moves = self._traversal.moves(self._stages[stage - 1].reached, space.cube(state))
-            states = self._traversal.states_of(moves)
 
     def _distance(self, state: State, leap: Leap, sources: Bdd) -> int:
         """The least number of times that the leap must be taken to get from one of the sources to the state."""

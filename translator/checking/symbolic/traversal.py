@@ -8,6 +8,7 @@ cluster that names it has been applied.
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from oxidd.util import BooleanOperator
@@ -31,9 +32,11 @@ class Traversal:
 
     A set of *states* depends on those latches only. A set of *moves* depends on the other leaves too. `read` has the
     leaves on which the next state, or the assumption, depends.
+
+    Each of the `numbers` gets clusters of its own. Their bits are interleaved, so neighbours would share no structure.
     """
 
-    def __init__(self, space: Space, latches: Collection[int]) -> None:
+    def __init__(self, space: Space, latches: Collection[int], numbers: Sequence[Sequence[int]] = ()) -> None:
         self.space = space
         self.latches = sorted(latches, key=space.now.__getitem__)
         self.initial = space.cube({latch: space.cone.initial[latch] for latch in latches})
@@ -41,7 +44,9 @@ class Traversal:
         self._clusters: list[_Cluster] = []
         self._quantified: dict[int, Bdd] = {}
         self._step_work = _STEP_WORK
-        for relation, members in self._relations():
+        in_numbers = {latch for number in numbers for latch in number}
+        groups = [*numbers, [latch for latch in reversed(self.latches) if latch not in in_numbers]]
+        for relation, members in chain.from_iterable(map(self._relations, groups)):
             support = space.support(relation)
             last_used = space.variables(space.now[leaf] for leaf in support - self.read)
             self._clusters.append(_Cluster(relation, last_used, space.variables(map(space.later.__getitem__, members))))
@@ -55,9 +60,9 @@ class Traversal:
         self._to_now = Bdd.make_substitution([(space.later[latch], var(space.now[latch])) for latch in latches])
         self._to_later = Bdd.make_substitution([(space.now[latch], var(space.later[latch])) for latch in latches])
 
-    def _relations(self) -> Iterator[tuple[Bdd, list[int]]]:
-        """The clusters with their latches, from the bottom of the order up."""
-        space, upward = self.space, self.latches[::-1]
+    def _relations(self, upward: Sequence[int]) -> Iterator[tuple[Bdd, list[int]]]:
+        """The clusters of some latches, which come from the bottom of the order up."""
+        space = self.space
         relation, members = space.true, list[int]()
         for latch, function in zip(upward, space.functions([space.cone.next[one] for one in upward]), strict=True):
             part = space.manager.var(space.later[latch]).equiv(function)
