@@ -132,9 +132,9 @@ def localised_reachability(problem: Problem) -> Iterator[Answer]:
         try:
             run = search.run()
             yield Answer(event, run.stretches, is_exact=run.is_exact) if run else Answer(event, None)
-            is_long = run and run.is_exact and run.length > LONGEST_TO_SHORTEN
-            if run and is_long and event in problem.wanted and (timed := search.with_clock(run.length)):
-                if shortest := timed.run():
+            if run and run.is_exact and run.length > LONGEST_TO_SHORTEN and event in problem.wanted:
+                timed = search.with_clock(run.length)
+                if timed and (shortest := timed.run()):
                     yield Answer(event, shortest.stretches, shortest.length, shortest.is_exact)
         except BudgetExceededError as error:
             overflows.append(error)
