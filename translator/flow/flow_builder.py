@@ -90,6 +90,7 @@ class FlowBuilder:
         self._program = program
         self._layout = ThreadLayout(program.body)
         self._storage = Storage(self._layout)
+        self.remembered = self._storage.remembered
         self._far = FarJumps(self._layout)
         self._shapes: dict[tuple[int, Statement, Way], int] = {}
         self._stages: Stages = {}

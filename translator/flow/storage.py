@@ -63,6 +63,10 @@ class Storage:
                 self._last_value[signal] = Variable(f"pre_{signal.name}_value", signal.type, location=signal.location)
         return [table[signal] for table in (self._last_status, self._values, self._last_value) if signal in table]
 
+    def remembered(self, signal: Signal) -> tuple[Variable | None, Variable | None]:
+        """The variables for `pre(S)` and `pre(?S)`, if the program needs them."""
+        return self._last_status.get(signal), self._last_value.get(signal)
+
     def new_wire(self, signal: Signal) -> Wire:
         return Wire(signal.name, BOOLEAN, location=signal.location, signal=signal, value=self._values.get(signal))
 

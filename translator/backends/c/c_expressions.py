@@ -66,7 +66,7 @@ from syncharts.translator.support.names import ascii_identifier
 _JUNCTION, _COMPARISON, _BITS, _SUM, _PRODUCT, _UNARY, _ATOM = range(7)
 
 
-class _Scheme(Enum):
+class Scheme(Enum):
     """How an operator is written around its symbol."""
 
     COMPARISON = auto()
@@ -81,31 +81,31 @@ class COperator(NamedTuple):
     """One row of `C_OPERATORS`."""
 
     symbol: str
-    scheme: _Scheme
+    scheme: Scheme
     level: int
     helper: str = ""  # what its helper function is named after
     by_minus_one: str = ""  # the result of an integer division by -1, which may overflow in C; {} is the type
 
 
 C_OPERATORS = {
-    "=": COperator("==", _Scheme.COMPARISON, _COMPARISON),
-    "<>": COperator("!=", _Scheme.COMPARISON, _COMPARISON),
-    "<": COperator("<", _Scheme.COMPARISON, _COMPARISON),
-    "<=": COperator("<=", _Scheme.COMPARISON, _COMPARISON),
-    ">": COperator(">", _Scheme.COMPARISON, _COMPARISON),
-    ">=": COperator(">=", _Scheme.COMPARISON, _COMPARISON),
-    "+": COperator("+", _Scheme.MODULAR, _SUM),
-    "-": COperator("-", _Scheme.MODULAR, _SUM),
-    "*": COperator("*", _Scheme.MODULAR, _PRODUCT),
-    "/": COperator("/", _Scheme.DIVISION, _PRODUCT, "divide", by_minus_one="({})(0u - (uint32_t)a)"),
-    "mod": COperator("%", _Scheme.DIVISION, _PRODUCT, "modulo", by_minus_one="0"),
-    "min": COperator("<", _Scheme.EXTREMUM, _ATOM, "min"),
-    "max": COperator(">", _Scheme.EXTREMUM, _ATOM, "max"),
-    "&": COperator("&", _Scheme.BITWISE, _BITS),
-    "|": COperator("|", _Scheme.BITWISE, _BITS),
-    "^": COperator("^", _Scheme.BITWISE, _BITS),
-    "<<": COperator("<<", _Scheme.SHIFT, _BITS, "shift_left"),
-    ">>": COperator(">>", _Scheme.SHIFT, _BITS, "shift_right"),
+    "=": COperator("==", Scheme.COMPARISON, _COMPARISON),
+    "<>": COperator("!=", Scheme.COMPARISON, _COMPARISON),
+    "<": COperator("<", Scheme.COMPARISON, _COMPARISON),
+    "<=": COperator("<=", Scheme.COMPARISON, _COMPARISON),
+    ">": COperator(">", Scheme.COMPARISON, _COMPARISON),
+    ">=": COperator(">=", Scheme.COMPARISON, _COMPARISON),
+    "+": COperator("+", Scheme.MODULAR, _SUM),
+    "-": COperator("-", Scheme.MODULAR, _SUM),
+    "*": COperator("*", Scheme.MODULAR, _PRODUCT),
+    "/": COperator("/", Scheme.DIVISION, _PRODUCT, "divide", by_minus_one="({})(0u - (uint32_t)a)"),
+    "mod": COperator("%", Scheme.DIVISION, _PRODUCT, "modulo", by_minus_one="0"),
+    "min": COperator("<", Scheme.EXTREMUM, _ATOM, "min"),
+    "max": COperator(">", Scheme.EXTREMUM, _ATOM, "max"),
+    "&": COperator("&", Scheme.BITWISE, _BITS),
+    "|": COperator("|", Scheme.BITWISE, _BITS),
+    "^": COperator("^", Scheme.BITWISE, _BITS),
+    "<<": COperator("<<", Scheme.SHIFT, _BITS, "shift_left"),
+    ">>": COperator(">>", Scheme.SHIFT, _BITS, "shift_right"),
 }
 
 _CONTRACTION = """\
@@ -263,9 +263,9 @@ class CSpeller:
 
     def _on_bits(self, expr: Binary, row: COperator) -> Spelled:
         left, right = self._unsigned(expr.left), self._unsigned(expr.right)
-        if row.scheme is _Scheme.MODULAR:
+        if row.scheme is Scheme.MODULAR:
             return f"{_bracketed(left, row.level)} {row.symbol} {_bracketed(right, row.level + 1)}", row.level
-        if row.scheme is _Scheme.SHIFT and not is_plain_count(expr.right):
+        if row.scheme is Scheme.SHIFT and not is_plain_count(expr.right):
             header, body = "uint32_t $name(uint32_t a, uint32_t b)", f"return b < 32u ? a {row.symbol} b : 0u;"
             return f"{self._dialect.helper(row.helper, header, body)}({left[0]}, {right[0]})", _ATOM
         return f"{_bracketed(left, _UNARY)} {row.symbol} {_bracketed(right, _UNARY)}", row.level
@@ -295,21 +295,21 @@ class CSpeller:
     def _binary(self, expr: Binary) -> Spelled:
         row = C_OPERATORS[expr.operator]
         match row.scheme:
-            case _Scheme.COMPARISON:
+            case Scheme.COMPARISON:
                 return self._comparison(expr.operator, expr.left, expr.right)
-            case _Scheme.SHIFT if expr.type == INTEGER:
+            case Scheme.SHIFT if expr.type == INTEGER:
                 # C leaves open what shifting a negative number gives, so its complement is shifted.
                 kind = self._dialect.integer
                 body = "if (b > 31u) b = 31u;", "return a < 0 ? -1 - ((-1 - a) >> b) : a >> b;"
                 name = self._dialect.helper(f"{row.helper}_integer", f"{kind} $name({kind} a, uint32_t b)", *body)
                 return f"{name}({self.spell(expr.left)}, {self._unsigned(expr.right)[0]})", _ATOM
-            case _Scheme.BITWISE | _Scheme.SHIFT:
+            case Scheme.BITWISE | Scheme.SHIFT:
                 return self._bitwise(expr, row)
-            case _Scheme.DIVISION if not _is_safe_divisor(expr.right):
+            case Scheme.DIVISION if not _is_safe_divisor(expr.right):
                 return self._division(expr, row), _ATOM
-            case _Scheme.MODULAR | _Scheme.DIVISION:
+            case Scheme.MODULAR | Scheme.DIVISION:
                 return self._arithmetic(expr, row)
-            case _Scheme.EXTREMUM:
+            case Scheme.EXTREMUM:
                 choice = f"return b {row.symbol} a ? b : a;"
                 return self._through_helper(row.helper, expr, self._dialect.type(expr.type), choice), _ATOM
             case _:
@@ -391,7 +391,7 @@ def _is_on_bits(expr: Expr) -> bool:
     if expr.operator == ">>":
         shifted = unwidened(expr.left).type
         return shifted not in INTEGERS or not TYPES[shifted].signed
-    return C_OPERATORS[expr.operator].scheme in (_Scheme.MODULAR, _Scheme.BITWISE, _Scheme.SHIFT)
+    return C_OPERATORS[expr.operator].scheme in (Scheme.MODULAR, Scheme.BITWISE, Scheme.SHIFT)
 
 
 def _keeps_bits(expr: Convert) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from syncharts.translator.backends.c.c_text import comment, declaration, indented, signature
 from syncharts.translator.backends.c.dialect import Dialect, identifiers
@@ -61,8 +61,8 @@ class Header:
         types = task.call.procedure.references
         return [(kind, f"result{n}_{self._dialect.task_names[task]}") for n, kind in enumerate(types, 1)]
 
-    def lines(self, private: list[str]) -> Iterator[str]:
-        """The header's text. `private` has the members that hold the instance's state."""
+    def lines(self, private: list[str], types: Sequence[str] = ()) -> Iterator[str]:
+        """The header's text. `private` has the members that hold the instance's state, and `types` what they need."""
         dialect, interface, model = self._dialect, self._dialect.code.interface, self._dialect.name
         inputs, outputs = self._inputs(), self._outputs()
         yield from dialect.banner("the interface")
@@ -81,7 +81,7 @@ class Header:
         context = ["void *context; " + comment("Yours. Host code gets it as its first argument.")]
         own = ["struct {", *indented(private or ["char unused;"]), "} own; " + comment("Private.")]
         members = context + own if self._host_names or self.type_names else own
-        yield from ("", comment("One instance. It may be copied."), *_struct(members, f"{model}_machine"))
+        yield from (*types, "", comment("One instance. It may be copied."), *_struct(members, f"{model}_machine"))
         yield _FUNCTIONS.format(model)
         if self.state_names:
             yield from ("", "enum {", *indented(f"{name}," for name in self.state_names))
@@ -108,16 +108,16 @@ class Header:
         return flags + [dialect.member(kind, name) for kind, name in values]
 
     def _host_code(self) -> Iterator[str]:
-        dialect, interface, context = self._dialect, self._dialect.code.interface, "void *context"
+        dialect, interface = self._dialect, self._dialect.code.interface
         for name, spelling in self.type_names.items():
-            yield signature("bool", f"{dialect.name}_equal_{spelling}", [context, *[dialect.type(name)] * 2])
+            yield signature("bool", f"{dialect.name}_equal_{spelling}", _host_parameters([dialect.type(name)] * 2))
         for constant in self._constants:
-            yield signature(dialect.type(constant.type), self.host_name(constant), [context])
+            yield signature(dialect.type(constant.type), self.host_name(constant), _host_parameters([]))
         for item in interface.functions:
-            parameters = [context, *map(dialect.type, item.parameters)]
+            parameters = _host_parameters(map(dialect.type, item.parameters))
             yield signature(dialect.type(item.result), self.host_name(item), parameters)
         for procedure in interface.procedures:
-            yield signature("void", self.host_name(procedure), [context, *dialect.parameter_types(procedure)])
+            yield signature("void", self.host_name(procedure), _host_parameters(dialect.parameter_types(procedure)))
 
 
 _FUNCTIONS = """
@@ -137,6 +137,10 @@ bool {0}_is_active(const {0}_machine *self, int state);
 
 /* The path of a state, or a null pointer if there is none of that number. */
 const char *{0}_state_name(int state);"""
+
+
+def _host_parameters(types: Iterable[str]) -> list[str]:
+    return ["void *context", *(declaration(kind, f"argument{n}") for n, kind in enumerate(types, 1))]
 
 
 def _about(description: str) -> str:

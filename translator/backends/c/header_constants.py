@@ -74,6 +74,10 @@ class HeaderConstants:
         ]
         yield from ["", *defined] if defined else ()
 
+    def macros(self) -> dict[Constant, str]:
+        """The constants that `lines` defines, with their names."""
+        return {constant: name for constant, name in self._constants.items() if self._value(constant)}
+
     def _value(self, constant: Constant) -> str | None:
         """None if it needs the host, or if C has no literal for it."""
         value = constant_value(constant.value) if constant.value else None

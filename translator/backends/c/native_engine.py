@@ -42,10 +42,10 @@ Result = TypeVar("Result")
 class NativeProgram:
     """A model compiled and loaded as a shared library, which any number of engines can share. Raises ModelError."""
 
-    def __init__(self, code: Code, states: Sequence[StateName]) -> None:
+    def __init__(self, code: Code, states: Sequence[StateName], dialect: type[CallingBack] = CallingBack) -> None:
         self.interface = interface = code.interface
         report = Report()
-        instance = CallingBack(code, states, report)
+        instance = dialect(code, states, report)
         report.raise_errors()
         self.state_count = len(states)
         self.faults = list(instance.faults)
