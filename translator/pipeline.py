@@ -15,6 +15,7 @@
       eliminate-dead-code, partially-evaluate                                     sequential/code_passes.py
       unfold-automaton                       strategy `automaton`
       propagate-constants, sort-equations    strategy `circuit`
+      count-down, pack-flags, skip-idle-code, order-cases    C for speed          sequential/tuning/
 
       build-circuit
     circuit                  printed as Verilog, VHDL, BLIF or AIGER; proofs      circuit/circuit.py

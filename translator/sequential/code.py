@@ -64,6 +64,8 @@ class Needs:
     is one of the two. With `single_outputs`, no Output runs twice for a signal in one reaction. With `states`,
     `Code.resting` works. If `tolerant`, a Fault does not end the reaction, which goes on as without `faults`.
     If `small`, the size of the code and of its state counts for more than the time of a reaction.
+    If `tuned`, the code is for a compiler to machine code, and the passes of tuning/ run. With `input_calls`, each
+    input arrives in a call of its own, which sets a bit as cheaply as a byte.
     """
 
     faults: bool = True
@@ -71,6 +73,8 @@ class Needs:
     states: bool = True
     tolerant: bool = False
     small: bool = False
+    tuned: bool = False
+    input_calls: bool = False
 
 
 @dataclass(eq=False, slots=True, repr=False)
@@ -110,6 +114,34 @@ class Code:
         state = set(self.state)
         used = dict.fromkeys(variable for node in self.nodes() for variable in (*reads(node), *writes(node)))
         return [variable for variable in used if variable not in state]
+
+
+def dispatch(code: Code) -> Select | None:
+    """The Select with which every reaction begins, if the back end may jump straight to its case.
+
+    Only constants for temporaries, and the test of `alive`, come before it.
+    """
+    node = code.entry
+    while code.needs.tuned and code.needs.input_calls:
+        if isinstance(node, Select):
+            return None if isinstance(node.selector, Temporary) else node
+        action = node.action if isinstance(node, Do) else None
+        clears = (
+            isinstance(action, Assign) and isinstance(action.variable, Temporary) and isinstance(action.value, Literal)
+        )
+        if not (clears or (isinstance(node, Branch) and node.condition == code.alive and not node.next[1].next)):
+            break
+        node = node.next[0]
+    return None
+
+
+def replace_nodes(code: Code, replacement: Callable[[Node], Node]) -> None:
+    """Puts `replacement(node)` in the place of each node, the last first, so that its successors are the new ones."""
+    new: dict[Node, Node] = {}
+    for node in reversed(code.nodes()):
+        node.next = [new[target] for target in node.next]
+        new[node] = replacement(node)
+    code.entry = new[code.entry]
 
 
 def each_resting(roots: list[Resting]) -> Iterator[Resting]:

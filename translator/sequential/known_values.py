@@ -6,9 +6,10 @@ belong to which variable, and has the operations.
 
 from __future__ import annotations
 
-from typing import assert_never
+from collections.abc import Callable
+from typing import TypeVar, assert_never
 
-from syncharts.translator.data.data_types import BOOLEAN, INTEGERS, members_of
+from syncharts.translator.data.data_types import BOOLEAN, INTEGERS, WORD, members_of
 from syncharts.translator.data.expressions import (
     FALSE,
     TRUE,
@@ -41,6 +42,8 @@ from syncharts.translator.data.widening import unwidened, whole_values
 KnownValues = tuple[int, int]
 
 NOTHING: KnownValues = (0, 0)
+
+Knowledge = TypeVar("Knowledge")
 
 
 class Fields:
@@ -90,44 +93,7 @@ class Fields:
         return known
 
     def fold(self, expr: Expr, known: KnownValues) -> Expr:
-        """Constant folding: the expression with the known values put in."""
-        match expr:
-            case Read():
-                value = self.value(known, expr.variable)
-                if value is None:
-                    return expr
-                return (TRUE if value else FALSE) if expr.type == BOOLEAN else Literal(value, expr.type)
-            case Literal():
-                return expr
-            case Binary():
-                return _operate(expr, self.fold(expr.left, known), self.fold(expr.right, known))
-            case Not():
-                return negation(self.fold(expr.operand, known))
-            case And():
-                return conjunction(*[self.fold(part, known) for part in expr.operands])
-            case Or():
-                return disjunction(*[self.fold(part, known) for part in expr.operands])
-            case Unary():
-                operand = self.fold(expr.operand, known)
-                if isinstance(operand, Literal) and expr.type in INTEGERS:
-                    return Literal(operate_unary(expr.operator, operand.value, expr.type), expr.type)
-                return Unary(expr.operator, operand, expr.type)
-            case Convert():
-                operand = self.fold(expr.operand, known)
-                if isinstance(operand, Literal):
-                    return Literal(convert(operand.value, expr.type), expr.type)
-                return Convert(operand, expr.type)
-            case Conditional():
-                condition = self.fold(expr.condition, known)
-                if isinstance(condition, Literal):
-                    return self.fold(expr.then if condition.value else expr.otherwise, known)
-                return Conditional(condition, self.fold(expr.then, known), self.fold(expr.otherwise, known), expr.type)
-            case Apply():
-                return Apply(expr.function, tuple([self.fold(part, known) for part in expr.arguments]), expr.location)
-            case Named() | Value() | PreValue() | Status() | Pre():
-                return expr
-            case _:
-                assert_never(expr)
+        return fold(expr, self.value, known)
 
     def common(self, first: KnownValues, second: KnownValues) -> KnownValues:
         """The meet: the values that both know and agree on."""
@@ -140,12 +106,55 @@ class Fields:
         return bits, first[1] & bits
 
 
+def fold(expr: Expr, value_of: Callable[[Knowledge, Variable], int | None], known: Knowledge) -> Expr:
+    """Constant folding: the expression with the known values put in. `value_of` gives None for any other."""
+    match expr:
+        case Read():
+            value = value_of(known, expr.variable)
+            if value is None:
+                return expr
+            return (TRUE if value else FALSE) if expr.type == BOOLEAN else Literal(value, expr.type)
+        case Literal():
+            return expr
+        case Binary():
+            return _operate(expr, fold(expr.left, value_of, known), fold(expr.right, value_of, known))
+        case Not():
+            return negation(fold(expr.operand, value_of, known))
+        case And():
+            return conjunction(*[fold(part, value_of, known) for part in expr.operands])
+        case Or():
+            return disjunction(*[fold(part, value_of, known) for part in expr.operands])
+        case Unary():
+            operand = fold(expr.operand, value_of, known)
+            if isinstance(operand, Literal) and expr.type in INTEGERS:
+                return Literal(operate_unary(expr.operator, operand.value, expr.type), expr.type)
+            return Unary(expr.operator, operand, expr.type)
+        case Convert():
+            operand = fold(expr.operand, value_of, known)
+            if isinstance(operand, Literal):
+                return Literal(convert(operand.value, expr.type), expr.type)
+            return Convert(operand, expr.type)
+        case Conditional():
+            condition = fold(expr.condition, value_of, known)
+            if isinstance(condition, Literal):
+                return fold(expr.then if condition.value else expr.otherwise, value_of, known)
+            return Conditional(
+                condition, fold(expr.then, value_of, known), fold(expr.otherwise, value_of, known), expr.type
+            )
+        case Apply():
+            return Apply(expr.function, tuple([fold(part, value_of, known) for part in expr.arguments]), expr.location)
+        case Named() | Value() | PreValue() | Status() | Pre():
+            return expr
+        case _:
+            assert_never(expr)
+
+
 def _operate(expr: Binary, left: Expr, right: Expr) -> Expr:
     """`expr` on folded operands. Real arithmetic and a division by zero are left to run time."""
     if expr.operator in ("&", "|") and expr.type == BOOLEAN and Literal in (type(left), type(right)):
         return conjunction(left, right) if expr.operator == "&" else disjunction(left, right)
     if isinstance(left, Literal) and isinstance(right, Literal):
         divides_by_zero = expr.operator in DIVISIONS and not right.value
-        if whole_values(left.type) and not divides_by_zero:
+        if (left.type == WORD or whole_values(left.type)) and not divides_by_zero:
             return Literal(operate(expr.operator, left.value, right.value, expr.type), expr.type)
     return Binary(expr.operator, left, right, expr.type, expr.location)

@@ -13,12 +13,13 @@ from syncharts.translator.sequential.code import Code, Needs
 from syncharts.translator.support.diagnostics import Report
 from syncharts.translator.support.names import ascii_identifier
 
-V5_NEEDS = Needs(faults=False, single_outputs=True, states=False)
+V5_NEEDS = Needs(faults=False, single_outputs=True, states=False, input_calls=True)
 
 
 def code_for_c(model: CheckedModel, options: Options) -> Code:
     needs = V5_NEEDS if options.api == "v5" else Needs()
-    return model.code(replace(needs, small=options.optimize == "size"), options.strategy)
+    small = options.optimize == "size"
+    return model.code(replace(needs, small=small, tuned=not small), options.strategy)
 
 
 def generate_c(model: CheckedModel, options: Options) -> Generated:

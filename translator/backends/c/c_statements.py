@@ -145,9 +145,9 @@ class Statements:
         default = widest if len(cases) < _TABLE or len(cases[widest]) > _LISTED else None
         for index, (values, arm) in enumerate(zip(cases, arms, strict=True)):
             if index == default:
-                lines.append("default:" + (self._state_comment(select.selector, values[0]) if len(values) == 1 else ""))
+                lines.append("default:" + (self.state_comment(select.selector, values[0]) if len(values) == 1 else ""))
             else:
-                lines += [f"case {value}:{self._state_comment(select.selector, value)}" for value in values]
+                lines += [f"case {value}:{self.state_comment(select.selector, value)}" for value in values]
             own = self._arm(arm, following)
             lines += indented(own if _ends_in_jump(own) else [*own, "break;"])
         if default is None:
@@ -156,7 +156,7 @@ class Statements:
             lines += ["default:", *indented([macro + ";"])]
         return [*lines, "}"]
 
-    def _state_comment(self, variable: Variable, value: int) -> str:
+    def state_comment(self, variable: Variable, value: int) -> str:
         """A comment that names the states in which a thread rests when its selector has the value, or ""."""
         found = self._dialect.resting.get((variable, value), [])
         if not found and isinstance(variable, Selector) and 0 <= value < len(variable.places):
@@ -231,9 +231,7 @@ class Statements:
         if not is_scalar(variable.type):
             return [*lines, self._dialect.store(variable.type, place, text, action.location)]
         states = (
-            self._state_comment(variable, value.value)
-            if isinstance(value, Literal) and type(value.value) is int
-            else ""
+            self.state_comment(variable, value.value) if isinstance(value, Literal) and type(value.value) is int else ""
         )
         return [*lines, f"{place} = {text};{states}"]
 

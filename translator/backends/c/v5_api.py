@@ -19,13 +19,14 @@ from syncharts.translator.backends.c.c_text import (
 from syncharts.translator.backends.c.c_types import is_scalar, v5_type
 from syncharts.translator.backends.c.c_wrapping import received
 from syncharts.translator.backends.c.dialect import Dialect
+from syncharts.translator.backends.c.direct_dispatch import DirectDispatch, direct_dispatch
 from syncharts.translator.backends.c.parts import reaction_body
 from syncharts.translator.backends.c.v5_host import STRLEN, HostConventions
 from syncharts.translator.backends.c.v5_strings import StringReferences
 from syncharts.translator.backends.c.v5_tasks import ExecStatuses
 from syncharts.translator.data.actions import Assign
 from syncharts.translator.data.data_types import BOOLEAN, STRING, WORD, is_host_type
-from syncharts.translator.data.expressions import Literal, Read
+from syncharts.translator.data.expressions import Expr, Literal, Read
 from syncharts.translator.data.objects import Constant, Function, Procedure, Signal, Variable
 from syncharts.translator.data.states import StateName
 from syncharts.translator.flow.flow_graph import TaskStep, flag
@@ -55,6 +56,7 @@ class V5Api(Dialect):
         self._input_places: dict[Variable, str] = {}
         self._string_references = StringReferences(self)
         self._tasks = ExecStatuses(self)
+        self._dispatch: DirectDispatch | None = None
         sensors = [(code.ports[signal].value, signal) for signal in code.interface.sensors]
         self._sensors = {value: (s, flag(f"sensed_{s.name}")) for value, s in sensors if value in self.read}
 
@@ -64,6 +66,7 @@ class V5Api(Dialect):
 
     def file(self, states: Sequence[StateName]) -> list[str]:
         self._place_inputs()
+        self._dispatch = direct_dispatch(self)
         self._place_state()
         functions = [*self._input_functions(), *self._tasks.definitions(), *self._reaction(states), *self._reset()]
         lines = self.banner("with the C interface of Esterel v5")
@@ -125,6 +128,8 @@ class V5Api(Dialect):
         starts = {item.variable: item.value for item in code.reset if isinstance(item.value, Literal)}
         together: dict[Variable, str] = {}
         for variable in self.kept():
+            if self._dispatch and variable is self._dispatch.selector:
+                continue
             start = starts.get(variable) if is_scalar(variable.type) else None
             if is_scalar(variable.type) and not (start and start.value):
                 together[variable] = self.fresh(variable)
@@ -171,6 +176,8 @@ class V5Api(Dialect):
         return [f"if ({present}) {{", *indented(again), "} else {", *indented([first]), "}"]
 
     def _reaction(self, states: Sequence[StateName]) -> list[str]:
+        if self._dispatch:
+            return self._dispatch.definitions(states, self._open_instant, self._ending)
         return function(f"int {self.name}(void)", reaction_body(self, states, {}, self._open_instant, self._ending))
 
     def _open_instant(self, statements: Statements) -> list[str]:
@@ -178,12 +185,14 @@ class V5Api(Dialect):
         copies = [f"{place(v)} = {given};" for v, given in self._input_places.items() if v in self.written]
         return [*copies, *self._tasks.open_instant()]
 
-    def _ending(self, statements: Statements) -> list[str]:
-        return [*self._clear_inputs, f"return {statements.speller.spell(self.code.alive)};"]
+    def _ending(self, statements: Statements, alive: Expr | None = None) -> list[str]:
+        return [*self._clear_inputs, f"return {statements.speller.spell(alive or self.code.alive)};"]
 
     def _reset(self) -> list[str]:
         statements = Statements(self)
-        body = [line for item in self.code.reset for line in statements.action(item)]
+        replaced = self._dispatch and self._dispatch.selector
+        body = [line for item in self.code.reset if item.variable is not replaced for line in statements.action(item)]
+        body += [self._dispatch.restart()] if self._dispatch else []
         lines = [*statements.declarations(), *self._clear_state, *self._tasks.reset(), *body, *self._clear_inputs]
         return function(f"int {self.name}_reset(void)", [*lines, "return 0;"])
 

@@ -1,0 +1,69 @@
+"""Profile-guided switch lowering: the likeliest cases of a Select are tested first, where that beats a table.
+
+Input and output are one Code, with the same reactions.
+
+    select thread: 1 -> p   2 -> q   3 -> r      becomes      if thread = 3 then r else select thread: 1 -> p   2 -> q
+"""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+
+from syncharts.translator.data.data_types import BOOLEAN
+from syncharts.translator.data.expressions import Binary, Literal, Read
+from syncharts.translator.flow.flow_graph import Branch, Node, Select
+from syncharts.translator.sequential.code import Code, dispatch, replace_nodes, targets_by_value
+from syncharts.translator.sequential.cost import TEST, switch_instructions
+from syncharts.translator.sequential.random_runs import random_reactions
+
+_MOST_TESTS = 3
+_FEWEST_VISITS = 8
+
+
+def order_cases(code: Code) -> Code:
+    first = dispatch(code)
+    wide = {node for node in code.nodes() if isinstance(node, Select) and len(node.next) > 2 and node is not first}
+    if not wide:
+        return code
+    found: dict[Node, Counter[int]] = defaultdict(Counter)
+    for reaction in random_reactions(code):
+        for select, value in reaction.selected:
+            if select in wide:
+                found[select][value] += 1
+
+    def ordered(node: Node) -> Node:
+        return _ordered(node, _early_values(node, found[node])) if isinstance(node, Select) and node in found else node
+
+    replace_nodes(code, ordered)
+    return code
+
+
+def _without(select: Select, values: list[int]) -> Select:
+    left = [
+        ([v for v in case if v not in values], target) for case, target in zip(select.cases, select.next, strict=True)
+    ]
+    return Select(select.selector, [case for case, _ in left if case], *[target for case, target in left if case])
+
+
+def _early_values(select: Select, counts: Counter[int]) -> list[int]:
+    """The values to test one by one, in that order."""
+    left = counts.total()
+    if left < _FEWEST_VISITS:
+        return []
+    likeliest = [value for value, _ in counts.most_common(min(_MOST_TESTS, len(select.next) - 2))]
+    spent, totals = 0.0, [left * switch_instructions(len(select.next))]
+    for tested, value in enumerate(likeliest, 1):
+        spent, left = spent + left * TEST, left - counts[value]
+        totals.append(spent + left * switch_instructions(len(_without(select, likeliest[:tested]).next)))
+    return likeliest[: totals.index(min(totals))]
+
+
+def _ordered(select: Select, early: list[int]) -> Node:
+    if not early:
+        return select
+    targets = targets_by_value(select)
+    onward: Node = _without(select, early)
+    for value in reversed(early):
+        holds = Binary("=", Read(select.selector), Literal(value, select.selector.type), BOOLEAN)
+        onward = Branch(holds, targets[value], onward)
+    return onward
