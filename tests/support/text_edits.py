@@ -3,10 +3,10 @@
 import copy
 import re
 
-from syncharts.translator.chart.index import recalled_regions
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.printer import print_modules
-from syncharts.translator.esterel.trees import sequence, statements_in, substatements
+from syncharts.translator.esterel.trees import sequence, statements_in
+from syncharts.translator.to_chart.recognition.patterns import names_in
 
 PLANNED = ("trigger", "emission", "redirection", "state", "state and redirection")
 
@@ -18,7 +18,8 @@ def _pure(loaded, direction):
 def planned_edit(rng, loaded, kind):
     """The text with one transition edited in each of its copies, or None if the chart has none that fits.
 
-    A redirection leads a `gotopause` where another does that has the same timing.
+    A redirection leads a `gotopause` where another does that has the same timing. As a person would, it copies the
+    statements that go with that jump, such as the one that sets the variable of history.
     """
     modules, chart = copy.deepcopy(loaded.modules, _kept_locations(loaded)), loaded.chart
     parts = list(statements_in(modules[0].body))
@@ -27,37 +28,32 @@ def planned_edit(rng, loaded, kind):
         if isinstance(part, s.Section) and part.transition is not None:
             firings.setdefault(chart.transitions[part.transition], []).append(part)
     plain = [t for t in firings if t.source.region is t.target.region and not t.history]
+    tails = {t: _parted(firings[t][0])[1] for t in plain}
+    if kind not in ("trigger", "emission"):
+        plain = [t for t in plain if isinstance(tails[t][-1], s.GotoPause)]
     if not plain:
         return None
-    transition = rng.choice(plain)
-    sections = firings[transition]
-    steps = [_steps(section) for section in sections]
+    transition, signal = rng.choice(plain), rng.choice(_pure(loaded, "input"))
+    source, tail = transition.source, tails[transition]
     if kind == "trigger":
-        if not _change_trigger(parts, transition, rng.choice(_pure(loaded, "input"))):
+        if not _change_trigger(parts, transition, signal):
             return None
     elif kind == "emission":
-        emission = s.Emit(rng.choice(_pure(loaded, "output")))
-        for section, code in zip(sections, steps, strict=True):
-            end = len(code) - 1
-            while end and _serves_helper(code[end - 1]):
-                end -= 1
-            section.body = sequence([*code[:end], emission, *code[end:]])
+        tail = [s.Emit(rng.choice(_pure(loaded, "output"))), *tail]
+    elif kind == "redirection":
+        alike = [t for t in plain if t.source.region is source.region and t.timing == transition.timing]
+        others = [t for t in alike if t.target not in (transition.target, t.source)]
+        if not others:
+            return None
+        other = rng.choice(others)
+        tail = [part for part in tails[other] if other.target is not source or not isinstance(part, s.Assign)]
+    elif transition.target is source:
+        return None
     else:
-        others = [t for t in plain if t.source.region is transition.source.region and t.timing == transition.timing]
-        jumps = [_steps(firings[other][0]) for other in others if other.target is not transition.target]
-        labels = [code[-1].label for code in jumps if isinstance(code[-1], s.GotoPause)]
-        is_alone = not any(_serves_helper(part) for code in steps + jumps for part in code)
-        if not isinstance(steps[0][-1], s.GotoPause) or not is_alone or (kind == "redirection" and not labels):
-            return None
-        if transition.source.region in recalled_regions(chart):
-            return None  # the edit would have to set the history variable too
-        label = rng.choice(labels) if kind == "redirection" else "Added"
-        if kind != "redirection" and not _add_state(
-            parts, transition, steps[0][-1].label, rng.choice(_pure(loaded, "input"))
-        ):
-            return None
-        for code in steps if kind != "state" else ():
-            code[-1].label = label
+        entering = _add_state(parts, source, tail, signal, is_entered=kind != "state")
+        tail = tail if kind == "state" else entering
+    for section in firings[transition]:
+        section.body = sequence([*_parted(section)[0], *tail])
     return print_modules(modules).text
 
 
@@ -67,8 +63,13 @@ def _kept_locations(loaded):
     return {id(source): source}
 
 
-def _steps(section):
-    return list(section.body.statements) if isinstance(section.body, s.Sequence) else [section.body]
+def _parted(section):
+    """The effects of a transition, and its jump with the statements that serve helpers."""
+    code = list(section.body.statements) if isinstance(section.body, s.Sequence) else [section.body]
+    end = len(code) - 1
+    while end and _serves_helper(code[end - 1]):
+        end -= 1
+    return code[:end], code[end:]
 
 
 def _serves_helper(statement):
@@ -78,45 +79,43 @@ def _serves_helper(statement):
 
 
 def _change_trigger(parts, transition, signal):
-    """Replaces a trigger that is one input, where a simple state tests it or a macrostate is aborted by it."""
-    old = s.Name(transition.label.trigger)
-    if old.text == signal or not old.text.isidentifier() or transition.count > 1:
+    """Replaces a trigger that is one input, unless a `suspend` repeats it."""
+    old, tested = s.Name(transition.label.trigger), getattr(transition.trigger, "signal", None)
+    if old.text == signal or not old.text.isidentifier() or getattr(tested, "direction", "") != "input":
         return False
-    if transition.trigger is None or getattr(getattr(transition.trigger, "signal", None), "direction", "") != "input":
-        return False
-
-    def fires(body):
-        while body is not None and not (isinstance(body, s.Section) and body.transition is not None):
-            inner = substatements(body)
-            body = inner[0] if len(inner) == 1 and isinstance(body, (s.If, s.Section)) else None
-        return body is not None and body.transition == transition.index
-
-    cases = [case for part in parts if isinstance(part, s.Abort) for case in part.cases if fires(case.body)]
-    if (transition.source.regions or transition.source.body) and not cases:
+    cases = [case for part in parts if isinstance(part, s.Abort) for case in part.cases]
+    cases = [case for case in cases if case.location == transition.location and case.delay.event == old]
+    if (transition.source.regions or transition.source.body) and transition.kind == "strong" and not cases:
         return False
     for case in cases:
         case.delay.event = s.Name(signal)
     for part in parts:
-        if isinstance(part, s.Present) and part.branches[0].condition == old and fires(part.branches[0].body):
+        if isinstance(part, s.Present) and part.location == transition.location and part.branches[0].condition == old:
             part.branches[0].condition = s.Name(signal)
     return True
 
 
-def _add_state(parts, transition, onward, signal):
-    """Adds a state that waits for the signal, after the transition's source. It is written as its neighbours are."""
-    [section] = [part for part in parts if isinstance(part, s.Section) and part.state == transition.source.index]
-    code = [s.Pause("Added")]
-    for part in parts:  # where an exit protocol may freeze the region, each pause tests `run`
-        if isinstance(part, s.Sequence) and s.Pause(onward) in part.statements:
-            after = part.statements[part.statements.index(s.Pause(onward)) + 1 :][:1]
-            if after and isinstance(after[0], s.Present) and after[0].branches[0].body is None:
-                name = getattr(after[0].branches[0].condition, "text", "")
-                code += [s.Present([s.Branch(s.Name(name))], s.GotoPause("Added"))] * ("_run" in name)
-    if any(isinstance(part, s.Local) and part.declarations[0].name == "Reached" for part in parts):
-        return False
-    code += [s.Present([s.Branch(s.Name(signal), s.GotoPause(onward))]), s.GotoPause("Added")]
-    section.body = sequence([section.body, *code])
-    return True
+def _add_state(parts, source, onward, signal, *, is_entered):
+    """Adds a state after `source` that waits for the signal and ends as `onward` does. Returns the code that enters it.
+
+    It is written as its neighbours are.
+    """
+    [section] = [part for part in parts if isinstance(part, s.Section) and part.state == source.index]
+    label = s.Pause(onward[-1].label)
+    [code] = [part.statements for part in parts if isinstance(part, s.Sequence) and label in part.statements]
+    waiting = [s.Pause("Added")]
+    match code[code.index(label) + 1 :]:  # where an exit protocol may freeze the region, each pause tests `run`
+        case [s.Present([s.Branch(s.Name(name), None)]), *_] if "_run" in name:
+            waiting.append(s.Present([s.Branch(s.Name(name))], s.GotoPause("Added")))
+    resting = [*[part for part in onward if isinstance(part, s.Local)], s.GotoPause("Added")]
+    section.body = sequence([section.body, *waiting, s.Present([s.Branch(s.Name(signal), sequence(onward))]), *resting])
+    memory = next((part.variable for part in onward if isinstance(part, s.Assign)), None)
+    tests = [part for part in parts if isinstance(part, s.If) and memory in names_in(part.branches[0].condition)]
+    if not is_entered or not tests:
+        return resting
+    number = s.Value(len(tests[0].branches) + 1, "integer")
+    tests[0].branches.append(s.Branch(s.Operation("=", [s.Name(memory), number]), sequence(resting)))
+    return [s.Assign(memory, number), *resting]
 
 
 def careless_edit(rng, loaded, text):

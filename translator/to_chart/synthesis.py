@@ -79,6 +79,8 @@ class Synthesis:
         then: DraftState | None,
         exits: Mapping[str, DraftState] | None = None,
         labels: Mapping[str, DraftState] | None = None,
+        variables: Mapping[str, str] | None = None,
+        signals: Mapping[str, str] | None = None,
     ) -> list[DraftState]:
         """States for the caller to put in a region of `owner`. Entering the first starts the statement.
 
@@ -87,9 +89,11 @@ class Synthesis:
         outside it enters the state in `labels` in the next instant. Those states are never changed or looked into. They
         count as siblings if they are `then` or in a region of `owner`, and else may be at any level.
 
-        Names that the statement does not declare are kept. Its locals and helpers may be declared in `owner`. Raises
-        NoStatesError if it has a jump that is not given, or one that would have to leave or enter a body.
+        `variables` and `signals` have the chart's name for each local that is declared around the statement. Its own
+        locals and helpers may be declared in `owner`. Raises NoStatesError if it has a jump that is not given, or one
+        that would have to leave or enter a body.
         """
+        self._linker.see_locals(variables or {}, signals or {})
         top = Vertex(None, draft=self._chart.root)
         root = Vertex(outside := GraphRegion(top), draft=owner)
         outside.initial, region = root, GraphRegion(root)

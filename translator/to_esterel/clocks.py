@@ -117,8 +117,17 @@ def clocks_of(chart: Chart, names: Names) -> dict[State, Clock]:
 
 
 def counted_timers(state: State) -> list[Timer]:
-    """The terms that need a clock. `after(1)` only tells the first instant from the others, which have other code."""
-    return [timer for timer in state.timers if timer.instants != 1 or may_start_late(state)]
+    """The terms that need a clock."""
+    return [timer for timer in state.timers if timer.instants != 1 or counts_first_instant(state)]
+
+
+def counts_first_instant(state: State) -> bool:
+    """Whether `after(1)` reads the age. As a rule it need not, since the first instant has other code than the rest.
+
+    That does not serve a state that may start at any age, and it would hide a term whose limit is not constant.
+    """
+    is_postponed = state.suspension and state.suspension.immediate
+    return bool(is_postponed) or any(timer.instants is None for timer in state.timers)
 
 
 def may_start_late(state: State) -> bool:

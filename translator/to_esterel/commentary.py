@@ -12,7 +12,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from syncharts.translator.chart.elements import Action, Activity, Chart, Region, State, Suspension, Transition
-from syncharts.translator.chart.timers import at_age_zero, timer_of, timers_in
+from syncharts.translator.chart.timers import at_age_zero, data_tests, timer_of, timers_in
 from syncharts.translator.chart.uses import DataObject, locals_of
 from syncharts.translator.data import expressions as e
 from syncharts.translator.data.objects import Constant, Function, Signal, Variable
@@ -112,10 +112,11 @@ class Commentary:
         if state.typed_values and state not in self._in_run:
             lines += self._values(state)
         if state.entry or state.during:
-            is_unclear = _roles_are_unclear(state)
-            lines += self._actions("entry", state, state.entry, always=is_unclear)
-            lines += self._actions("during", state, state.during, always=is_unclear)
-        lines += self._actions("exit", state, state.exit, always=not shows_exit)
+            in_full = state not in self._in_run and any(map(_differs_on_entry, state.during))
+            is_unclear = in_full or _roles_are_unclear(state)
+            lines += self._actions("entry", state.entry, always=is_unclear, in_full=in_full)
+            lines += self._actions("during", state.during, always=is_unclear, in_full=in_full)
+        lines += self._actions("exit", state.exit, always=not shows_exit)
         if suspension := state.suspension:
             lines += self._suspension(state, suspension)
         return "\n".join(lines)
@@ -149,8 +150,8 @@ class Commentary:
             if (value := values.get(name)) is not None and plain.text(spell(value, self._name)) != typed
         ]
 
-    def _actions(self, role: str, state: State, actions: Sequence[Action], *, always: bool) -> list[str]:
-        """All actions of one role, or none."""
+    def _actions(self, role: str, actions: Sequence[Action], *, always: bool, in_full: bool = False) -> list[str]:
+        """All actions of one role, or none. `in_full`, each has its trigger and its guard."""
         run_together = any(
             not (first.trigger or first.guard or second.trigger or second.guard) and first.immediate == second.immediate
             for first, second in pairwise(actions)
@@ -158,7 +159,8 @@ class Commentary:
         is_needed = always or run_together or any(self._spellings(action) or action.description for action in actions)
         lines = []
         for action in actions if is_needed else ():
-            fields = self._spellings(action)
+            given = {"trigger": action.label.trigger, "guard": action.label.guard} if in_full else {}
+            fields = {key: text for key, text in given.items() if text} | self._spellings(action)
             printed = self._printer.text([effect(each, self._name) for each in action.effects])
             lines.append(f"{role}: {quoted(fields.pop('effect', printed))}")
             fields |= {} if action.immediate else {"immediate": "false"}
@@ -183,6 +185,12 @@ class Commentary:
         fields = self._spellings(transition)
         if transition.trigger and may_seem_delayed and at_age_zero(transition.trigger) == e.FALSE:
             fields["timing"] = transition.timing
+        if (
+            "trigger" in fields
+            and transition.source.conditional
+            and len(data_tests(transition)) > bool(transition.guard)
+        ):
+            fields["guard"] = transition.label.guard  # at age 0, a term looks like a guard
         if transition.timing == "delayed" and _has_later_twin(transition):
             fields["timing"] = transition.timing
         if transition.history and not self._shows_history(transition):
@@ -218,6 +226,11 @@ def _is_unconditional(item: Action | Transition) -> bool:
     """Whether a copy of it may stand in the code without a test."""
     trigger = item.trigger
     return not item.guard and (trigger is None or trigger == e.TRUE or bool(timers_in(trigger)))
+
+
+def _differs_on_entry(action: Action) -> bool:
+    """Whether a during action may happen at age 0, but under another test than later."""
+    return bool(action.trigger and timers_in(action.trigger) and at_age_zero(action.trigger) != e.FALSE)
 
 
 def _roles_are_unclear(state: State) -> bool:

@@ -113,8 +113,9 @@ class Histories:
                 numbers = {inner: number for number, inner in enumerate(memorable_states(region, self._levels), 1)}
                 if numbers.keys() <= (given := self._given_numbers.get(region, {})).keys():
                     numbers = given
-                role = f"{region.name}_memory" if region.name else "memory"
-                self.memories[region] = HistoryVariable(names.helper(state, role), numbers)
+                if numbers:
+                    role = f"{region.name}_memory" if region.name else "memory"
+                    self.memories[region] = HistoryVariable(names.helper(state, role), numbers)
                 for inner in numbers:
                     wanted[inner] |= {way_into(inner, way if way == "deep" else None): None for way in usual if way}
 

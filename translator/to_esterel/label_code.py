@@ -22,7 +22,7 @@ from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.spelling import spell, spell_event
 from syncharts.translator.kernel.statements import expressions
 from syncharts.translator.support.diagnostics import Location
-from syncharts.translator.to_esterel.clocks import clocks_of, may_start_late
+from syncharts.translator.to_esterel.clocks import clocks_of, counts_first_instant
 from syncharts.translator.to_esterel.naming import Names
 from syncharts.translator.to_esterel.phrases import (
     Code,
@@ -84,7 +84,7 @@ class LabelCode:
 
     def _in_later_instants(self, timer: Timer) -> e.Expr:
         state = self._owners[timer]
-        if timer.instants == 1 and not may_start_late(state):
+        if timer.instants == 1 and not counts_first_instant(state):
             return e.TRUE
         return e.Status(self.clocks[state].signal(timer) or timer)
 

@@ -177,7 +177,7 @@ def _on_the_way(region: Region, jumps: Jumps) -> Code:
 
 def _resume(region: Region, jumps: Jumps) -> Code:
     """Enters the remembered state, if there is one and the region's state was entered with history."""
-    if not jumps.memory or not jumps.memory.numbers:
+    if not jumps.memory:
         return []
     outer, at = jumps.histories.ways(region.parent), region.location
     branches = []

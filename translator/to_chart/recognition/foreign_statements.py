@@ -5,7 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from syncharts.translator.esterel import syntax as s
-from syncharts.translator.to_chart.draft import DraftChart, DraftRegion, DraftState, DraftTransition, states_in
+from syncharts.translator.to_chart.draft import (
+    DraftChart,
+    DraftDeclaration,
+    DraftRegion,
+    DraftState,
+    DraftTransition,
+    states_in,
+)
 from syncharts.translator.to_chart.recognition.sketches import Sketch
 from syncharts.translator.to_chart.synthesis import Synthesis
 
@@ -13,9 +20,18 @@ from syncharts.translator.to_chart.synthesis import Synthesis
 def expand_foreign_statements(chart: DraftChart, drafts: dict[Sketch, DraftState], modules: Sequence[s.Module]) -> None:
     """Each state that holds such a statement gets a region with the states for it."""
     held = [(sketch.foreign, sketch, state) for sketch, state in drafts.items() if sketch.foreign]
-    synthesis = Synthesis(chart, modules) if held else None
+    if not held:
+        return
+    synthesis = Synthesis(chart, modules)
+    parents = {inner: sketch for sketch in drafts for region in sketch.regions for inner in region.states}
     for statement, sketch, state in held:
-        assert synthesis is not None
+        around = [sketch]
+        while around[-1] in parents:
+            around.append(parents[around[-1]])
+        variables, signals = {output.name: output.name for output in chart.outputs if output.variable}, {}
+        for outer in reversed(around):
+            variables |= _chart_names(outer.variables, drafts[outer].variables)
+            signals |= _chart_names(outer.signals, drafts[outer].signals)
         if sketch.exits:  # the terminate transition leads to the stand-in for the jumps, whose last goes on
             state.transitions[0].to = state.transitions[0].to.transitions[-1].to
             if state.transitions[0].to is state:
@@ -23,10 +39,15 @@ def expand_foreign_statements(chart: DraftChart, drafts: dict[Sketch, DraftState
         is_awaited = any(transition.kind == "terminate" for transition in state.transitions) or state is chart.root
         end = DraftState("Finished", final=True) if is_awaited else None
         exits = {trap: drafts[target] for trap, target in sketch.exits.items()}
-        states = synthesis.states_of(statement, state, then=end, exits=exits)
+        states = synthesis.states_of(statement, state, then=end, exits=exits, variables=variables, signals=signals)
         states[0].initial = True
         state.body, state.regions = "", [DraftRegion([*states, *filter(None, [end])])]
     _drop_passages(chart, {state for sketch, state in drafts.items() if sketch.is_added and sketch.conditional})
+
+
+def _chart_names(written: list[s.Declaration], drafted: list[DraftDeclaration]) -> dict[str, str]:
+    """The draft may have further locals, of a statement that has been expanded already."""
+    return {one.name: own.name for one, own in zip(written, drafted, strict=False)}
 
 
 def _drop_passages(chart: DraftChart, added: set[DraftState]) -> None:

@@ -58,6 +58,11 @@ class Leaving:
     side: Literal["strong", "weak", ""] = ""
     immediate: bool = False
 
+    @property
+    def is_told_delayed(self) -> bool:
+        """Whether a comment says so. It then stands back for a later one with the same code."""
+        return any(said.fields.get("timing") == "delayed" for said in self.said)
+
 
 @dataclass(slots=True)
 class Instants:
@@ -121,7 +126,8 @@ def _exit_choices(instants: Instants) -> list[list[Item]]:
     if bodies := bodies + instants.others:
         run = list(takewhile(is_action, bodies[0]))[:_MOST_DIVISIONS]
         return [run[:length] for length in range(len(run) + 1)]
-    run = list(takewhile(is_action, instants.later))[:_MOST_DIVISIONS]
+    start = instants.later.index(INSIDE) + 1 if INSIDE in instants.later else 0
+    run = list(takewhile(is_action, instants.later[start:]))[:_MOST_DIVISIONS]
     if not leaves(instants.later):
         return [[]]
     return [[], *[run[start : start + size] for size in range(1, len(run) + 1) for start in range(len(run) - size + 1)]]
@@ -312,9 +318,11 @@ class _Divider:
         self, condition: Condition, items: list[Item], *, whole: bool, is_weak: bool
     ) -> tuple[Leaving, list[Item]]:
         """The transition that ends the items, and the actions before it. With `whole`, there are none."""
-        for is_exact in (True, False):
+        for is_exact, is_told_delayed in product((True, False), (False, True)):
             for place in range(self._next, len(self._leavings)):
                 leaving = self._leavings[place]
+                if leaving.is_told_delayed != is_told_delayed:
+                    continue
                 own = self._reader.at_age_zero(leaving.condition) if self._instants.at_entry else leaving.condition
                 is_akin = not leaving.condition.count and (own or leaving.condition).guards == condition.guards
                 if not (same_condition(own, condition) if is_exact else is_akin):

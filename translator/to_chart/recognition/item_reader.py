@@ -326,6 +326,17 @@ def _is_limit_test(test: s.Expression) -> bool:
             return isinstance(test, s.Operation) and test.operator == "<=" and test.operands[1] == ZERO
 
 
+def with_terms(condition: Condition) -> Condition:
+    """A condition of age 0 with `after(n)` for each test `n <= 0` that cannot be its guard."""
+
+    def term(part: s.Expression) -> s.Expression | None:
+        is_test = isinstance(part, s.Operation) and part.operator == "<="
+        return s.Apply("after", part.operands[:1]) if isinstance(part, s.Operation) and is_test else None
+
+    triggers = [substituted(part, term) for part in (*condition.triggers, *condition.guards[:-1])]
+    return Condition(triggers, condition.guards[-1:], condition.count)
+
+
 def _is_term(trigger: s.Expression) -> bool:
     return isinstance(trigger, s.Apply) or isinstance(negated(trigger), s.Apply)
 

@@ -262,7 +262,7 @@ class MacroReader:
                     self._state.suspension = delay
                 elif [item] != run:
                     continue
-                return [*later[:place], INSIDE, *later[place + 1 :]]
+                return [*later[:place], INSIDE, Mark(said=item.said), *later[place + 1 :]]
         kept, strong = self._told_causes(), 0
         for place, item in enumerate(later, 1):
             if isinstance(item, Mark):

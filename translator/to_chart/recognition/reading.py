@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.to_chart.recognition.helper_signals import Usage
 from syncharts.translator.to_chart.recognition.item_reader import ItemReader
+from syncharts.translator.to_chart.recognition.patterns import listed
 from syncharts.translator.to_chart.recognition.sketches import Code, Position, Route, Sketch, Span
 from syncharts.translator.to_chart.recognition.source_comments import SourceComments
 
@@ -59,6 +60,19 @@ class Reading:
     def is_way_scope(self, statement: s.Statement) -> bool:
         is_scope = isinstance(statement, s.Local) and statement.kind == "signal"
         return is_scope and isinstance(statement, s.Local) and all(self.is_way(d.name) for d in statement.declarations)
+
+    def in_own_scope(self, statement: s.Statement) -> Code:
+        """The code in the scope of one state's ways, with a catch in place of its trap. Empty for any other statement.
+
+        The scope of the ways of a whole region holds that region's traps instead.
+        """
+        match listed(statement.body) if isinstance(statement, s.Local) and self.is_way_scope(statement) else []:
+            case [s.Catch(), *_] as code:
+                return code
+            case [s.Trap([entered], ways, []) as trap, *code] if isinstance(listed(ways)[0], s.Catch):
+                return [*listed(ways), s.Catch(entered.name, location=trap.location), *code]
+            case _:
+                return []
 
     def is_body(self, code: Code) -> bool:
         """Whether a comment says that a state's `body` starts here. Any statement can be read as one."""

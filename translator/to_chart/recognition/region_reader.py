@@ -128,7 +128,7 @@ def _read_region(reading: Reading, code: Code, *, always: bool) -> SketchRegion 
             code = listed(body)
         case [*edited, s.Trap(_, body, [])] if any(map(is_target, listed(body))) and not any(map(is_target, edited)):
             code = [*edited, *listed(body)]  # an entry action has become a statement of another kind
-    if not any(is_target(part) or reading.is_way_scope(part) or has_own_label([part]) for part in code):
+    if not any(is_target(part) or reading.in_own_scope(part) or has_own_label([part]) for part in code):
         if not always:
             return None
         code = whole
@@ -228,8 +228,8 @@ class _RegionReader:
     # States
 
     def _new_state(self, segment: Segment) -> Sketch:
-        labels = [part.label for part in all_statements(segment.code) if isinstance(part, s.Pause) and part.label]\
-            if segment.is_simple else []  # fmt: skip
+        own = all_statements(segment.code if segment.is_simple else [])
+        labels = [part.label for part in own if isinstance(part, s.Pause) and part.label]
         plain_catches = [trap for trap, signals in segment.catches.items() if not signals]
         name = next(iter([*labels[-1:], *plain_catches, segment.lead]))
         has_regions = name == segment.lead and any(is_target(part) for part in all_statements(segment.code))
@@ -243,7 +243,7 @@ class _RegionReader:
         return state
 
     def _said(self, segment: Segment) -> list[Annotation]:
-        for statement in [*segment.heads, *segment.code[:1]]:
+        for statement in [*segment.heads, *segment.code[: 2 if self._is_empty(segment) else 1]]:
             said = self._reading.comments.above(statement.location)
             starts = [place for place, one in enumerate(said) if one.head in STATE_HEADS]
             if starts:

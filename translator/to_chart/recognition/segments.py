@@ -16,7 +16,6 @@ from syncharts.translator.to_chart.recognition.patterns import (
     all_statements,
     is_instantaneous,
     leaves,
-    listed,
     plain,
     span_of,
 )
@@ -102,17 +101,11 @@ class Segmenter:
         return plain(self._reading.reader.items(code))
 
     def _flattened(self, code: Code) -> Code:
-        """The code without the scopes that hold a state's ways. The trap of such a scope gets a catch."""
+        """The code without the scopes that hold a state's ways. A `nothing` stands where each did."""
         flat: Code = []
         for statement in code:
-            if not (isinstance(statement, s.Local) and self._reading.is_way_scope(statement)):
-                flat.append(statement)
-                continue
-            inner = listed(statement.body)
-            match inner[0]:
-                case s.Trap([entered], ways, []) if isinstance(listed(ways)[0], s.Catch):
-                    inner[:1] = [*listed(ways), s.Catch(entered.name, location=inner[0].location)]
-            flat += [s.Nothing(location=statement.location), *inner]
+            inner = self._reading.in_own_scope(statement)
+            flat += [s.Nothing(location=statement.location), *inner] if inner else [statement]
         return flat
 
     def _blocks(self, code: Code) -> list[Segment]:

@@ -13,6 +13,7 @@ from syncharts.translator.to_chart.recognition.instants import (
     same_condition,
     steps_of,
 )
+from syncharts.translator.to_chart.recognition.item_reader import with_terms
 from syncharts.translator.to_chart.recognition.patterns import (
     is_action,
     is_counter,
@@ -82,7 +83,7 @@ def read_conditional(state: Sketch, items: list[Item], router: Router) -> None:
     for item in items:
         if isinstance(item, When) and not run and not item.otherwise and leaves(item.body) and not item.condition.count:
             said = [*item.said, *item.body[0].said]
-            state.arrows.append(Arrow(item.condition, router.route(item.body), immediate=True, said=said))
+            state.arrows.append(Arrow(with_terms(item.condition), router.route(item.body), immediate=True, said=said))
         elif isinstance(item, (Do, Go)):
             run.append(item)
         else:
@@ -248,9 +249,16 @@ class SimpleReader:
 
     def _time_by(self, entered: list[Item], leavings: list[Leaving]) -> None:
         """Only the transitions that `entered` has are immediate."""
-        tested = _transitions_in(entered)[::-1]
+        at_age_zero, start = self._reading.reader.at_age_zero, 0
         for leaving in leavings:
-            own = self._reading.reader.at_age_zero(leaving.condition)
-            leaving.immediate = bool(tested) and same_condition(own, tested[-1][0]) and leaving.body == tested[-1][1]
-            if leaving.immediate:
-                tested.pop()
+            leaving.immediate = False
+        for condition, body in _transitions_in(entered):
+            places = [
+                place
+                for place, one in enumerate(leavings[start:], start)
+                if one.body == body and same_condition(at_age_zero(one.condition), condition)
+            ]
+            if not places:
+                break
+            place = min(places, key=lambda place: leavings[place].is_told_delayed)
+            leavings[place].immediate, start = True, place + 1

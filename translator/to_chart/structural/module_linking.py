@@ -7,7 +7,7 @@ every check, so nothing is reported here.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, assert_never
 
@@ -103,6 +103,12 @@ class Linker:
                 if isinstance(linked, s.Declaration) and linked.value:
                     self._constants[item.name, linked.type, print_expression(linked.value)] = item.name
             self.head += [*self.take_added(), s.Declarations(group.kind, [linked])]
+
+    def see_locals(self, variables: Mapping[str, str], signals: Mapping[str, str]) -> None:
+        """Sets the locals of the main module that are in scope, each with its name in the chart."""
+        self.main.variables = dict(variables)
+        self.main.signals = {name: SignalName(name) for name in self.interface}
+        self.main.signals |= {name: SignalName(own) for name, own in signals.items()}
 
     def take_added(self) -> list[s.Declarations]:
         added, self.added = self.added, []
