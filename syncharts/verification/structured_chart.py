@@ -10,8 +10,8 @@ from syncharts.driver.property_comments import with_properties
 from syncharts.translator.checking.symbolic.effort import Effort
 from syncharts.translator.support.diagnostics import BudgetExceededError, Diagnostic, Location, ModelError, refusal
 from syncharts.translator.support.limits import deep_recursion
-from syncharts.translator.to_chart.attempts import draft_charts
 from syncharts.translator.to_chart.draft_data import chart_data
+from syncharts.translator.to_chart.draft_order import draft_charts
 from syncharts.verification.chart_check import checked_against
 from syncharts.verification.verdict import Verdict
 

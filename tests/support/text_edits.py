@@ -3,6 +3,7 @@
 import copy
 import re
 
+from syncharts.translator.chart.index import recalled_regions
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.printer import print_modules
 from syncharts.translator.esterel.trees import sequence, statements_in
@@ -12,7 +13,10 @@ PLANNED = ("trigger", "emission", "redirection", "state", "state and redirection
 
 
 def _pure(loaded, direction):
-    return [signal.name for signal in loaded.interface.signals if signal.direction == direction and not signal.type]
+    """The pure ports that no local hides."""
+    hidden = {signal.name for state in loaded.chart.states for signal in state.signals}
+    names = [signal.name for signal in loaded.interface.signals if signal.direction == direction and not signal.type]
+    return [name for name in names if name not in hidden] or names
 
 
 def planned_edit(rng, loaded, kind):
@@ -49,8 +53,10 @@ def planned_edit(rng, loaded, kind):
         tail = [part for part in tails[other] if other.target is not source or not isinstance(part, s.Assign)]
     elif transition.target is source:
         return None
+    elif source.region in recalled_regions(chart) and not any(isinstance(part, s.Assign) for part in tail):
+        return None  # there was nothing to remember, so the text has no variable for it
     else:
-        entering = _add_state(parts, source, tail, signal, is_entered=kind != "state")
+        entering = _add_state(parts, transition, tail, signal, is_entered=kind != "state")
         tail = tail if kind == "state" else entering
     for section in firings[transition]:
         section.body = sequence([*_parted(section)[0], *tail])
@@ -89,33 +95,43 @@ def _change_trigger(parts, transition, signal):
         return False
     for case in cases:
         case.delay.event = s.Name(signal)
-    for part in parts:
-        if isinstance(part, s.Present) and part.location == transition.location and part.branches[0].condition == old:
-            part.branches[0].condition = s.Name(signal)
-    return True
+    tests = [part.branches[0] for part in parts if isinstance(part, s.Present) and part.location == transition.location]
+    for test in tests:
+        test.condition = s.Name(signal) if test.condition == old else test.condition
+    return bool(cases or tests)
 
 
-def _add_state(parts, source, onward, signal, *, is_entered):
-    """Adds a state after `source` that waits for the signal and ends as `onward` does. Returns the code that enters it.
+def _add_state(parts, transition, onward, signal, *, is_entered):
+    """Adds a state after the source, which waits for the signal and ends as `onward` does.
 
-    It is written as its neighbours are.
+    It is written as its neighbours are. Returns the code that enters it.
     """
-    [section] = [part for part in parts if isinstance(part, s.Section) and part.state == source.index]
+    [section] = [part for part in parts if isinstance(part, s.Section) and part.state == transition.source.index]
     label = s.Pause(onward[-1].label)
     [code] = [part.statements for part in parts if isinstance(part, s.Sequence) and label in part.statements]
     waiting = [s.Pause("Added")]
     match code[code.index(label) + 1 :]:  # where an exit protocol may freeze the region, each pause tests `run`
         case [s.Present([s.Branch(s.Name(name), None)]), *_] if "_run" in name:
             waiting.append(s.Present([s.Branch(s.Name(name))], s.GotoPause("Added")))
-    resting = [*[part for part in onward if isinstance(part, s.Local)], s.GotoPause("Added")]
+    resting = resuming = [*[part for part in onward if isinstance(part, s.Local)], s.GotoPause("Added")]
+    entering, memory = resting, next((part.variable for part in onward if isinstance(part, s.Assign)), None)
+    if memory and is_entered:
+        [test] = [part for part in parts if isinstance(part, s.If) and memory in names_in(part.branches[0].condition)]
+        if transition.timing == "non-instantaneous":  # the state is tested on entry, so history needs a catch for it
+            resuming = [s.Exit("Added")]
+            waiting.append(s.Catch("Added"))
+            _trap_around(parts, test).traps.append(s.Declaration("Added"))
+        number = s.Value(len(test.branches) + 1, "integer")
+        test.branches.append(s.Branch(s.Operation("=", [s.Name(memory), number]), sequence(resuming)))
+        entering = [s.Assign(memory, number), *resting]
     section.body = sequence([section.body, *waiting, s.Present([s.Branch(s.Name(signal), sequence(onward))]), *resting])
-    memory = next((part.variable for part in onward if isinstance(part, s.Assign)), None)
-    tests = [part for part in parts if isinstance(part, s.If) and memory in names_in(part.branches[0].condition)]
-    if not is_entered or not tests:
-        return resting
-    number = s.Value(len(tests[0].branches) + 1, "integer")
-    tests[0].branches.append(s.Branch(s.Operation("=", [s.Name(memory), number]), sequence(resting)))
-    return [s.Assign(memory, number), *resting]
+    return entering
+
+
+def _trap_around(parts, statement):
+    """The innermost. If there is none, the edit gives no valid program."""
+    around = [part for part in parts if isinstance(part, s.Trap) and any(p is statement for p in statements_in(part))]
+    return around[-1] if around else s.Trap([], statement)
 
 
 def careless_edit(rng, loaded, text):

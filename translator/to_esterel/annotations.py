@@ -39,6 +39,11 @@ class Annotation:
     description: str = ""
     line: int = 0
 
+    @property
+    def has_time(self) -> bool:
+        """Whether it gives a trigger with `after` or `every`."""
+        return bool(re.search(r"\b(after|every)\s*\(", self.fields.get("trigger", "")))
+
 
 def quoted(text: str) -> str:
     """The text as it is if a comment keeps it so, else as a JSON string."""

@@ -28,9 +28,9 @@ from syncharts.translator.to_esterel.regions import Mapper
 from syncharts.translator.to_esterel.translation_plan import Choices, TranslationPlan
 
 
-def map_chart(chart: Chart, choices: Choices | None = None) -> s.Module:
+def map_chart(chart: Chart, plan: TranslationPlan | None = None) -> s.Module:
     """The main module for a chart. It may run the chart's `modules`."""
-    plan = TranslationPlan(chart, choices or Choices())
+    plan = plan or TranslationPlan(chart, Choices())
     memories = [
         s.Declaration(memory.variable, INTEGER, number(0), role="", location=region.location)
         for region, memory in plan.histories.memories.items()

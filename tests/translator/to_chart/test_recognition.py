@@ -179,4 +179,4 @@ def test_a_program_of_another_shape_is_not_recognised():
 def test_the_comparison_of_code(one, other, is_same):
     modules = [program(f"module M: output O; {text} end module").modules[0] for text in (one, other)]
     starts = tuple(ControlGraph(module, Verbatim(), {}).start for module in modules)
-    assert (first_difference([starts]) is None) == is_same
+    assert (not first_difference([starts])) == is_same

@@ -2,16 +2,29 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from itertools import pairwise
+from itertools import combinations, pairwise, starmap
+from typing import NamedTuple
 
 from syncharts.translator.to_chart.recognition.control_graph import Binding, Node
 from syncharts.translator.to_chart.recognition.sketches import Position, position
 
+_CONVERSION = re.compile(r"⟨\w+ |⟩")
 
-def first_difference(pairs: Iterable[tuple[Node, Node]]) -> Position | None:
-    """The earliest place in the first program at which the two differ, or None.
+
+class _Exit(NamedTuple):
+    """An exit from a parallel, with the rank of its trap in each program."""
+
+    written: int
+    mapped: int
+    thread: int
+    at: Position
+
+
+def first_difference(pairs: Iterable[tuple[Node, Node]]) -> list[Position]:
+    """The earliest place in the first program at which the two differ, and where a jump there leads. Empty if none.
 
     The first of the `pairs` is that of the starts. The others are compared only if no run reaches them.
     """
@@ -20,8 +33,8 @@ def first_difference(pairs: Iterable[tuple[Node, Node]]) -> Position | None:
     paired: set[tuple[Binding, Binding]] = set()
     known: set[Binding] = set()
     arrivals: Counter[tuple[Node, Node]] = Counter()
-    priorities: dict[tuple[Node | None, int], set[tuple[int, int]]] = defaultdict(set)
-    differences: list[Position] = []
+    priorities: dict[tuple[Node | None, int], list[_Exit]] = defaultdict(list)
+    differences: list[list[Position]] = []
     for number, start in enumerate(pairs):
         stack: list[tuple[Node, Node, Position, Node | None]] = [(*start, position(start[0].at), None)]
         if differences or _skipped(start[0]) in reached or _skipped(start[1]) in reached:
@@ -40,29 +53,42 @@ def first_difference(pairs: Iterable[tuple[Node, Node]]) -> Position | None:
             reached.update((written, mapped))
             bindings = list(zip(written.bindings, mapped.bindings, strict=False))
             is_exit = written.text.startswith("exit [")
-            is_same = written.text == mapped.text and len(written.successors) == len(mapped.successors)
+            is_same = _same_text(written.text, mapped.text) and len(written.successors) == len(mapped.successors)
             # Code that no run reaches may lie in a scope that none enters.
-            is_bound = all(pair in paired or (number and known.isdisjoint(pair)) for pair in bindings)
+            is_bound = all(
+                pair in paired
+                or (known.isdisjoint(pair) and (number or pair[0].declaration == pair[1].declaration != ""))
+                for pair in bindings
+            )
             if not is_same or not (written.declares or is_exit or is_bound):
-                differences.append(place)
+                differences.append([place, *[position(written.at)] * bool(written.at.line)])
                 continue
             paired.update(bindings)
             known.update(written.bindings, mapped.bindings)
             if is_exit:
                 for trap, counterpart in bindings:
-                    priorities[fork, trap.frame].add((trap.rank, counterpart.rank))
+                    priorities[fork, trap.frame].append(_Exit(trap.rank, counterpart.rank, written.thread, place))
             place = position(written.at) if written.at.line else place
             fork = fork or (written if written.text == "parallel" else None)  # the outermost
             for one, other in zip(written.successors, mapped.successors, strict=True):
                 stack.append((one, other, position(one.at) if one.at.line else place, fork))
-    for (fork, _), ranks in priorities.items():
-        if fork and not _keeps_order(ranks):
-            differences.append(position(fork.at))
-    return min(differences, default=None)
+    differences += [places for exits in priorities.values() if (places := _in_other_order(exits))]
+    return min(differences, default=[])
 
 
-def _keeps_order(ranks: set[tuple[int, int]]) -> bool:
-    return all((one[0] < other[0]) == (one[1] < other[1]) for one, other in pairwise(sorted(ranks)))
+def _same_text(written: str, mapped: str) -> bool:
+    return written == mapped or _CONVERSION.sub("", written) == _CONVERSION.sub("", mapped)
+
+
+def _in_other_order(exits: list[_Exit]) -> list[Position]:
+    """The places of two exits that may meet in one instant, if a different one wins in each program."""
+
+    def differ(one: _Exit, other: _Exit) -> bool:
+        return (one.written < other.written) != (one.mapped < other.mapped)
+
+    exits = sorted(exits)
+    pairs = combinations(exits, 2) if any(starmap(differ, pairwise(exits))) else ()
+    return next(([one.at, other.at] for one, other in pairs if one.thread != other.thread and differ(one, other)), [])
 
 
 def _skipped(node: Node) -> Node:

@@ -1,14 +1,15 @@
 """The control-flow graph of a program, in which labels, catches and the order of the states no longer show.
 
 A node has a text, in which each local stands as `§`, the locals themselves, and its successors. Jumps are edges, with a
-node for each boundary that they leave and each scope that they enter.
+node for each boundary that they leave and each scope that they enter. A conversion is written `⟨type operand⟩`, since a
+chart drops one that has nothing to do.
 """
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections import Counter, defaultdict
+from collections.abc import Callable, Container, Iterator, Mapping
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
 from typing import assert_never
 
@@ -16,15 +17,19 @@ from syncharts.translator.data.data_types import predefined_type
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.inline_text import Phrases, Verbatim
 from syncharts.translator.support.diagnostics import NOWHERE, Location
-from syncharts.translator.to_chart.recognition.patterns import TICK, listed
+from syncharts.translator.to_chart.recognition.patterns import TICK, folded, listed
 
 
 @dataclass(eq=False, slots=True)
 class Binding:
-    """A local signal, variable or trap. Of two traps in one `frame`, the outer has the lower `rank`."""
+    """A local signal, variable or trap. Of two traps in one `frame`, the outer has the lower `rank`.
+
+    One whose scope has no node has its `declaration` here.
+    """
 
     rank: int = 0
     frame: int = 0
+    declaration: str = ""
 
 
 @dataclass(eq=False, slots=True, repr=False)
@@ -37,6 +42,7 @@ class Node:
     bindings: list[Binding] = field(default_factory=list)
     declares: bool = False
     waits_for: int = 1  # how many threads must come before control goes on
+    thread: int = 0  # of an exit
 
 
 @dataclass(eq=False, slots=True)
@@ -78,7 +84,7 @@ class _Texts(Phrases):
         if isinstance(expr, s.Probe):
             return f"{expr.kind}({self.name('signal', expr.name)})"
         if isinstance(expr, s.Apply) and (conversion := predefined_type(expr.function)):
-            return super().expression(s.Apply(conversion, expr.arguments))
+            return f"⟨{conversion} {self.expression(expr.arguments[0], level)}⟩"
         if not isinstance(expr, s.Name):
             return super().expression(expr, level)
         if expr.qualifier:
@@ -92,7 +98,7 @@ class _Texts(Phrases):
 
     def event(self, event: s.Expression) -> str:
         self.is_data = False
-        text = self.expression(event)
+        text = self.expression(folded(event))
         self.is_data = True
         return text
 
@@ -100,13 +106,18 @@ class _Texts(Phrases):
 class ControlGraph:
     """`start` is the first node, `resumes` has the node after each label, and `catches` that of each catch.
 
-    `names` gives the chart's name for those of the interface. A statement whose id is in `stand_ins` is replaced.
+    `names` gives the chart's name for those of the interface. A statement whose id is in `stand_ins` is replaced. It
+    makes no difference where the `unscoped` locals are declared. `steps` counts the effects and tests by their text,
+    also those that no run reaches.
     """
 
-    def __init__(self, module: s.Module, names: Verbatim, stand_ins: Mapping[int, s.Statement]) -> None:
+    def __init__(
+        self, module: s.Module, names: Verbatim, stand_ins: Mapping[int, s.Statement], unscoped: Container[str] = ()
+    ) -> None:
         ports = [item for group in module.declarations if group.kind != "constant" for item in group.items]
         valued = {item.name for item in ports if isinstance(item, s.Declaration) and item.type}
-        self._texts, self._stand_ins = _Texts(names, valued), stand_ins
+        self._texts, self._stand_ins, self._unscoped = _Texts(names, valued), stand_ins, unscoped
+        self.steps: Counter[str] = Counter()
         self._frame = _Frame(None, "module")
         self._traps: dict[str, list[_Trap]] = defaultdict(list)
         self._trap_depth = 0
@@ -121,6 +132,7 @@ class ControlGraph:
     def _node(self, text: str, at: Location, *successors: Node) -> Node:
         node = Node(text, at, list(successors), self._texts.used)
         self._texts.used = []
+        self.steps[text] += bool(text)
         return node
 
     @contextmanager
@@ -226,7 +238,8 @@ class ControlGraph:
     def _tests(self, choice: s.Present | s.If, after: Node) -> Node:
         node = self._build(choice.otherwise, after)
         for branch in reversed(choice.branches):
-            condition, ways = branch.condition, [self._build(branch.body, after), node]
+            condition = folded(branch.condition) if isinstance(choice, s.Present) else branch.condition
+            ways = [self._build(branch.body, after), node]
             while isinstance(condition, s.Operation) and condition.operator == "not":
                 condition, ways = condition.operands[0], ways[::-1]
             if isinstance(choice, s.If):
@@ -252,10 +265,12 @@ class ControlGraph:
             while isinstance(inner, s.Section):
                 inner = inner.body
         uses = self._node("", scope.location).bindings
-        declared.sort(key=lambda entry: entry[0] != "var")
-        text = "; ".join(f"{kind} {rest}" for kind, rest, _, _ in declared)
-        node = Node(text, scope.location, [], [binding for *_, binding in declared], declares=True)
-        with self._inside("scope", node):
+        for kind, rest, one, binding in declared:
+            binding.declaration = f"{kind} {rest}" * (one.name in self._unscoped)
+        scoped = sorted([entry for entry in declared if not entry[3].declaration], key=lambda entry: entry[0] != "var")
+        text = "; ".join(f"{kind} {rest}" for kind, rest, _, _ in scoped)
+        node = Node(text, scope.location, [], [binding for *_, binding in scoped], declares=True)
+        with self._inside("scope", node) if scoped else nullcontext():
             node.successors.append(self._build(inner, after))
         for kind, _, one, _ in declared:
             texts.scopes[kind, one.name].pop()
@@ -297,7 +312,8 @@ class ControlGraph:
         def connect() -> None:
             target = _entering(trap.frame, trap.catch or trap.frame, trap.target, "")
             if left := [frame.kind for frame in _between(trap.frame, source) if not frame.scope]:
-                target = Node(f"exit {left}", at, [target], [trap.binding] * ("parallel" in left))
+                threads = [id(frame) for frame in _between(trap.frame, source) if frame.kind == "parallel"]
+                target = Node(f"exit {left}", at, [target], [trap.binding] * bool(threads), thread=[*threads, 0][0])
             node.successors.append(target)
 
         self._jumps.append(connect)

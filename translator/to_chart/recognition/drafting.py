@@ -91,13 +91,10 @@ class Drafter:
     # Names and declarations
 
     def _choose_names(self) -> None:
-        words = set(re.findall(r"\b[a-z]+_\b", self._module.location.source.text))
-        if any(restored_keyword(word) != word for word in words):
+        if any(restored_keyword(name) != name for name in self._reading.usage.declared):
             self.claims[KEYWORDS_RESTORED] = None
             self.names.restores_keywords = KEYWORDS_RESTORED not in self._refused
-        interface = {
-            item.name for group in self._module.declarations for item in group.items if not isinstance(item, s.Relation)
-        }
+        interface = self._reading.usage.interface
         for said in self._root.said:
             printed, _, own = said.value.partition(" is ")
             is_possible = own == printed or (stem(printed) == own and printed not in interface)
@@ -185,7 +182,7 @@ class Drafter:
         draft.entry = self._actions(state, "entry", state.entry)
         draft.during = self._actions(state, "during", state.during)
         draft.exit = self._actions(state, "exit", state.exit)
-        timed = [said for said in state.said if said.head == "during" and _has_time(said)]
+        timed = [said for said in state.said if said.head == "during" and said.has_time]
         if timed and self._holds(timed[0], "actions"):  # `after(1)` leaves no trace in the code but its two copies
             draft.entry, draft.during = (self._told_actions(state, role) for role in ("entry", "during"))
         draft.suspend = self._suspension(state)
@@ -276,10 +273,6 @@ class Drafter:
 
 Item = s.Declaration | s.Signature | s.Relation
 _CHOICES = {"timing": get_args(Timing), "history": ("shallow", "deep")}
-
-
-def _has_time(said: Annotation) -> bool:
-    return bool(re.search(r"\b(after|every)\s*\(", said.fields.get("trigger", "")))
 
 
 def _name_of(state: Sketch) -> str:

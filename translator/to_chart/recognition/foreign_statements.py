@@ -28,7 +28,8 @@ def expand_foreign_statements(chart: DraftChart, drafts: dict[Sketch, DraftState
         around = [sketch]
         while around[-1] in parents:
             around.append(parents[around[-1]])
-        variables, signals = {output.name: output.name for output in chart.outputs if output.variable}, {}
+        variables = {output.name: output.name for output in chart.outputs if output.variable}
+        signals: dict[str, str] = {}
         for outer in reversed(around):
             variables |= _chart_names(outer.variables, drafts[outer].variables)
             signals |= _chart_names(outer.signals, drafts[outer].signals)

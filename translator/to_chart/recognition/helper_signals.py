@@ -7,21 +7,29 @@ the same, so each finding is only a guess until the chart has been mapped again.
 from __future__ import annotations
 
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from itertools import pairwise
 
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.trees import statements_in
-from syncharts.translator.to_chart.recognition.patterns import is_counter, listed, names_in, substituted
-from syncharts.translator.to_chart.recognition.sketches import Code
+from syncharts.translator.to_chart.recognition.patterns import is_counter, is_target, listed, names_in, substituted
+from syncharts.translator.to_chart.recognition.sketches import Code, Position, Span, position
 
 # What may follow where a state comes to rest: the rest itself, or code of the exit protocol.
 _AFTER_ACTIVITY = (s.GotoPause, s.Pause, s.Loop, s.Present, s.Local)
 
 
 class Usage:
-    """How a program uses its names. `ways` are the signals that look like those of a way, and `entered` their traps."""
+    """How a program uses its names. `ways` are the signals that look like those of a way.
 
-    def __init__(self, body: s.Statement) -> None:
+    `interface` has the names that the module declares, and `declared` those of its locals too.
+    """
+
+    def __init__(self, module: s.Module) -> None:
+        body = module.body
+        items = [item for group in module.declarations for item in group.items if isinstance(item, s.Declaration)]
+        self.interface = {name for item in items for name in (item.name, *[one.text for one in item.members])}
+        self.declared = set(self.interface)
         self.gotopauses: Counter[str] = Counter()
         self.traps: dict[str, int] = {}  # outer ones have the lower numbers
         self.ways: set[str] = set()
@@ -32,6 +40,8 @@ class Usage:
         self._resumed: set[str] = set()
         self._pure: set[str] = set()
         self._not_at_rest: set[str] = set()
+        self._places: dict[str, list[Position]] = defaultdict(list)  # of emissions and assignments, and of resumptions
+        self._companions: dict[str, set[str]] = defaultdict(set)
         sequences: list[Code] = []
         for statement in statements_in(body):
             self._count(statement)
@@ -43,6 +53,7 @@ class Usage:
                     if isinstance(emit, s.Emit) and not isinstance(following, _AFTER_ACTIVITY)
                 )
         self._find_ways(sequences)
+        self.has_targets = any(map(is_target, statements_in(body)))
 
     def _count(self, statement: s.Statement) -> None:
         if isinstance(statement, s.GotoPause):
@@ -51,12 +62,15 @@ class Usage:
             self._exits[statement.trap] += 1
         elif isinstance(statement, s.Trap):
             self.traps.update({trap.name: len(self.traps) + place for place, trap in enumerate(statement.traps)})
-        elif isinstance(statement, s.Local) and statement.kind == "signal":
+        elif isinstance(statement, s.Local):
+            self.declared.update(declared.name for declared in statement.declarations)
             self._pure.update(declared.name for declared in statement.declarations if not declared.type)
         elif isinstance(statement, s.Emit):
             self._emissions[statement.signal] += statement.kind == "emit"
+            self._places[statement.signal].append(position(statement.location))
             self._not_memories |= names_in(statement.value)
         elif isinstance(statement, s.Assign):
+            self._places[statement.variable].append(position(statement.location))
             if not isinstance(statement.value, s.Value):
                 self._not_memories |= names_in(statement)
         elif isinstance(statement, s.Call):
@@ -66,6 +80,7 @@ class Usage:
             (self._resumed if resumed_values(statement) else self._not_memories).update(used)
         elif isinstance(statement, s.Present):
             self._note_tests([branch.condition for branch in statement.branches])
+            self._note_way_test(statement.branches[0])
         elif isinstance(statement, (s.Abort, s.Await)):
             self._note_tests([case.delay.event for case in statement.cases])
         elif isinstance(statement, s.Suspend):
@@ -75,11 +90,35 @@ class Usage:
         for event in events:
             substituted(event, lambda part: self._tested.add(part.text) if isinstance(part, s.Name) else None)
 
+    def _note_way_test(self, branch: s.Branch) -> None:
+        if isinstance(way := branch.condition, s.Name):
+            self._places[way.text].append(position(branch.location))
+            if isinstance(branch.body, s.If) and resumed_values(branch.body):
+                self._join([way.text, *names_in(branch.body.branches[0].condition)])
+
+    def _join(self, names: list[str]) -> None:
+        for name in names:
+            self._companions[name].update(names)
+
+    def used_in(self, span: Span, helpers: Iterable[str]) -> list[str]:
+        """Those of the helpers that the code in the span sets or tests, in the order of their names."""
+        return sorted(name for name in helpers if any(map(span.holds, self._places.get(name, ()))))
+
+    def with_companions(self, helpers: Iterable[str]) -> frozenset[str]:
+        """The helpers, and the other ways and memories of their states."""
+        found = list(helpers)
+        known = set(found)
+        for name in found:
+            found += (new := self._companions.get(name, set()) - known)
+            known |= new
+        return frozenset(known)
+
     def _find_ways(self, sequences: list[Code]) -> None:
         """A way is `catch W; emit W`, which falls into the next catch or exits to the code that all ways share."""
         sure: Counter[str] = Counter()
         by_exit: dict[str, list[list[str]]] = defaultdict(list)
         after_other_code: set[str] = set()
+        falling: dict[str, list[str]] = {}  # the signals that are emitted just before each catch
         for code in sequences:
             for place, statement in enumerate(code):
                 if not isinstance(statement, s.Catch):
@@ -97,25 +136,30 @@ class Usage:
                 following = code[end] if end < len(code) and emitted else None
                 if isinstance(following, s.Catch):
                     sure.update(emitted)
+                    self._join([*emitted, *falling.get(statement.trap, ())])
+                    falling[following.trap] = emitted
                 elif isinstance(following, s.Exit):
                     by_exit[following.trap].append(emitted)
         for trap, blocks in by_exit.items():
             if trap not in after_other_code and len(blocks) == self._exits[trap]:
-                sure.update(signal for block in blocks for signal in block)
+                sure.update(signals := [signal for block in blocks for signal in block])
+                self._join([*signals, *falling.get(trap, ())])
         self.ways = {signal for signal, count in sure.items() if count == self._emissions[signal]}
 
-    def are_memories(self, scope: s.Local) -> bool:
-        """Whether the variables are only given numbers, and only read to choose a jump."""
-        names = [declared.name for declared in scope.declarations]
-        is_possible = all(map(is_counter, scope.declarations)) and self._not_memories.isdisjoint(names)
-        return scope.kind == "var" and is_possible and bool(self.ways or self._resumed.intersection(names))
+    def memories_in(self, scope: s.Local) -> list[str]:
+        """The variables that are only given numbers, and only read to choose a jump."""
+        names = [one.name for one in scope.declarations if scope.kind == "var" and is_counter(one)]
+        return [name for name in names if name in self._resumed and name not in self._not_memories]
 
-    def are_activities(self, scope: s.Local) -> bool:
-        """Whether the signals are pure, emitted only where a state comes to rest, and tested only under `pre`."""
+    def activities_in(self, scope: s.Local) -> list[str]:
+        """The signals that are pure, emitted only where a state comes to rest, and tested only under `pre`.
+
+        If an edit has left only some of the scope so, their names must say it too.
+        """
         unfit = self._tested | self._not_at_rest | self.ways
-        return scope.kind == "signal" and all(
-            not one.type and one.name not in unfit and self._emissions[one.name] for one in scope.declarations
-        )
+        names = [one.name for one in scope.declarations if scope.kind == "signal" and not one.type]
+        names = [name for name in names if name not in unfit and self._emissions[name]]
+        return names if len(names) == len(scope.declarations) else [name for name in names if "_active" in name]
 
 
 def is_never_reached(statement: s.Statement | None) -> bool:

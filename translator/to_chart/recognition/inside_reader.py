@@ -30,7 +30,7 @@ from syncharts.translator.to_chart.recognition.thread_form import served_signals
 class ReadRegion(Protocol):
     """Gives None for code that is no region, unless it is `always` to be read as one."""
 
-    def __call__(self, code: Code, *, always: bool) -> SketchRegion | None: ...
+    def __call__(self, parent: Sketch, code: Code, *, always: bool) -> SketchRegion | None: ...
 
 
 class InsideReader:
@@ -40,20 +40,20 @@ class InsideReader:
 
     def read(self, code: Code) -> None:
         state, reading = self._state, self._reading
-        while len(code) == 1 and isinstance(scope := code[0], s.Local) and scope.kind == "signal":
-            if reading.is_way_scope(scope) or reading.is_body(code) or (state.signals and not self._is_root):
-                break
-            state.signals, code = state.signals + scope.declarations, listed(scope.body)
+        match code:
+            case [s.Local("signal", signals, body) as scope] if not (
+                reading.is_way_scope(scope) or reading.is_body(code)
+            ):
+                state.signals, code = state.signals + signals, listed(body)
         code = self._after_entry(code)
         parts = self._parts(code)
         regions = [
-            None if reading.is_body(part) else self._read_region(self._thawed(part), always=False) for part in parts
+            None if reading.is_body(part) else self._read_region(state, self._thawed(part), always=False)
+            for part in parts
         ]
-        # The signals of ways that are read as the chart's own need a state around their region.
-        is_doubted = reading.concessions.doubted and any(isinstance(one, s.Catch) for one in all_statements(code))
-        if any(regions) or (is_doubted and parts and not reading.is_body(parts[0])):
+        if any(regions):
             found = [
-                one or self._read_region(self._thawed(part), always=True)
+                one or self._read_region(state, self._thawed(part), always=True)
                 for one, part in zip(regions, parts, strict=True)
             ]
             state.regions = [region for region in found if region]
@@ -122,7 +122,7 @@ class InsideReader:
             case _:
                 return False
         copies: list[list[Item]] = [plain(self._reader.items(code)) for code in (first, later)]
-        if not all(is_action(item) for items in copies for item in items):
+        if not copies[1] or not all(is_action(item) for items in copies for item in items):
             return False
         state = self._state
         at_entry = not (state.suspension and state.suspension.immediate)
@@ -135,12 +135,9 @@ class InsideReader:
         if self._is_root and not is_told:
             raise UnknownShapeError
         branches = [sequence(part) for part in parts]
-        body = branches[0] if len(parts) == 1 else s.Parallel(branches, location=branches[0].location)
-        runs = any(isinstance(part, (s.Run, s.Exec)) for part in all_statements([body]))
-        if hold(state, body, self._reading):
+        code: Code = parts[0] if len(parts) == 1 else [s.Parallel(branches, location=branches[0].location)]
+        runs = any(isinstance(part, (s.Run, s.Exec)) for part in all_statements(code))
+        if hold(state, code, self._reading):
             raise UnknownShapeError
-        if runs and isinstance(body, s.Sequence):  # the comparison meets its statements one by one
-            self._reading.stand_ins |= {id(part): s.Nothing() for part in body.statements[1:]}
-            self._reading.stand_ins[id(body.statements[0])] = self._reading.stand_ins.pop(id(body))
         if is_told and not runs:
             state.foreign = None

@@ -19,6 +19,7 @@ from syncharts.translator.to_chart.recognition.sketches import (
     Route,
     Sketch,
     SketchRegion,
+    Step,
     UnknownStateError,
     is_bare,
     sketches_in,
@@ -38,8 +39,14 @@ class _Linker:
     def __init__(self, root: Sketch, reading: Reading) -> None:
         self._reading = reading
         self._states = list(sketches_in(root))
+        self._regions = {inner: region for state in self._states for region in state.regions for inner in region.states}
+        self._parents = {inner: state for state in self._states for region in state.regions for inner in region.states}
 
     def link(self) -> None:
+        for state in list(self._states):
+            for arrow in state.arrows:
+                if arrow.route.effects and self._leaves_region(arrow.route.goal, state):
+                    self._run_effects_inside(arrow, state)
         for state in self._states:
             for arrow in state.arrows:
                 self._follow_escapes(arrow, state)
@@ -55,6 +62,23 @@ class _Linker:
                 self._link(arrow, state)
             entries = [self._way(state, catch, state) for catch in state.catches] if state.regions else []
             state.ways = [history for target, history in entries if target is state]
+
+    def _leaves_region(self, jump: _Jump, source: Sketch) -> bool:
+        if isinstance(jump, s.Exit) and jump.trap in self._reading.escapes:
+            return True
+        target: Sketch | None = self._entered(jump, source)[0]
+        while target in self._regions and self._regions[target] is not self._regions[source]:
+            target = self._parents[target]
+        return target not in self._regions
+
+    def _run_effects_inside(self, arrow: Arrow, source: Sketch) -> None:
+        """The effect of a transition across levels runs outside, so these get a state that is left at once."""
+        state = Sketch(f"{source.name}_leaving", source.at, is_added=True)
+        state.entry = [Step(Condition(), [effect]) for effect in arrow.route.effects]
+        state.arrows = [Arrow(Condition(), Route([], arrow.route.goal), immediate=True)]
+        arrow.route, states = Route([], state), self._regions[source].states
+        states.insert(states.index(source) + 1, state)
+        self._states.append(state)
 
     def _follow_escapes(self, arrow: Arrow, source: Sketch) -> None:
         for _ in range(len(self._reading.routes) + 1):
@@ -122,6 +146,8 @@ class _Linker:
                 near[target].append(source)
             elif source not in votes and not source.is_added and (is_immediate or self._can_be_immediate(arrow)):
                 votes[target] += 1 if is_immediate else -1
+        elif any(said.has_time for said in arrow.said):
+            return  # it may not be tested on entry, whatever its jump
         elif source in votes and label:
             if label.role == "pending" or not is_bare(target):
                 votes[source] += 1 if label.role == "pending" or target.surface == "same" else -1

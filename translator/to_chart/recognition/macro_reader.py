@@ -57,18 +57,17 @@ class MacroReader:
     def read(self, code: Code) -> None:
         state, reading = self._state, self._reading
         code = self._after_bypass(code)
-        variables: list[s.Declaration] = []
-        while len(code) == 1 and isinstance(scope := code[0], s.Local) and scope.kind == "var":
-            if reading.is_body(code) or (variables and not self._is_root):
-                break
-            variables += scope.declarations
-            offer_counters(scope.declarations, code, reading)
-            code = listed(scope.body)
+        match code:
+            case [s.Local("var", variables, body)] if not reading.is_body(code):
+                offer_counters(variables, code, reading)
+                code = listed(body)
+            case _:
+                variables = []
         if form := thread_form(code, reading, is_root=self._is_root):
             self._read_threads(form)
         else:
             self._read_abortion(code)
-        state.variables = own_variables(variables, reading)
+        state.variables += own_variables(variables, reading)
         others = [*self._escapes.values(), *filter(None, [self._terminate])]
         own = {declared.name for declared in state.variables}
         instants = Instants(self._first, self._later, state.said, own, reading.escapes, self._exit, others)

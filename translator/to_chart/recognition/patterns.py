@@ -35,6 +35,10 @@ def span_of(code: Code) -> Span:
     return Span(position(code[0].location), position(last.location))
 
 
+def is_target(statement: s.Statement) -> bool:
+    return isinstance(statement, s.Catch) or (isinstance(statement, s.Pause) and statement.label is not None)
+
+
 def is_instantaneous(statement: s.Statement) -> bool:
     """Whether it is made of effects, tests, jumps and scopes only."""
     if isinstance(statement, (s.Present, s.If, s.Local, s.Sequence)):

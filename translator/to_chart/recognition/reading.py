@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from enum import IntEnum
 from typing import Literal, NamedTuple
 
 from syncharts.translator.esterel import syntax as s
@@ -13,15 +14,23 @@ from syncharts.translator.to_chart.recognition.sketches import Code, Position, R
 from syncharts.translator.to_chart.recognition.source_comments import SourceComments
 
 
+class Looseness(IntEnum):
+    """How a piece of code is read that does not map back to itself."""
+
+    NONE = 0
+    LABELS = 1  # each label is a state, and so is each statement with states in it
+    TESTS = 2  # each test is a state too, and other statements go to the general rules
+    REGION = 3  # all of a region goes to the general rules
+
+
 class Concessions(NamedTuple):
     """What earlier attempts had to give up.
 
-    The `doubted` names look like helpers, and are read as the user's. `loose` has the states that do not map back to
-    their code, by where they start: at level 1 each label is a state, and at level 2 each test is one too.
+    The `doubted` names look like helpers, and are read as the user's. `loose` has states and regions by their start.
     """
 
     doubted: frozenset[str] = frozenset()
-    loose: frozenset[tuple[Position, int]] = frozenset()
+    loose: frozenset[tuple[Position, Looseness]] = frozenset()
 
 
 class Label(NamedTuple):
@@ -36,8 +45,10 @@ class Label(NamedTuple):
 class Reading:
     """`escapes` has the traps that lead out of a macrostate, and `routes` what follows each of them.
 
-    `stand_ins` has, by the id of a statement that is not compared, what is compared in its place. `guesses` has the
-    names that were taken for helpers, each group with its scope, and `spans` the code of each state.
+    `stand_ins` has, by the id of a statement that is not compared, what is compared in its place. `units` has the code
+    of each state and region, with the ways in which it can be read loosely. `guesses` has the names that were taken for
+    the helpers of one state, each group with its scope. `outer_helpers` has those of history and `in`, which many
+    states use, and `unscoped` the names that are declared with them.
     """
 
     usage: Usage
@@ -50,23 +61,33 @@ class Reading:
     routes: dict[str, Route] = field(default_factory=dict)
     stand_ins: dict[int, s.Statement] = field(default_factory=dict)
     guesses: list[tuple[frozenset[str], Span]] = field(default_factory=list)
-    spans: list[Span] = field(default_factory=list)
-    outer_helpers: set[str] = field(default_factory=set)  # those of history and `in`, which many states use
+    units: list[tuple[Span, list[Looseness]]] = field(default_factory=list)
+    outer_helpers: set[str] = field(default_factory=set)
+    unscoped: set[str] = field(default_factory=set)
     open_regions: set[tuple[int, int]] = field(default_factory=set)
+
+    def looseness(self, span: Span, *levels: Looseness) -> Looseness:
+        """Notes a unit, and gives the loosest of its levels that has been conceded."""
+        self.units.append((span, list(levels)))
+        return max((one for one in levels if (span.start, one) in self.concessions.loose), default=Looseness.NONE)
 
     def is_way(self, signal: str) -> bool:
         return signal in self.usage.ways and signal not in self.concessions.doubted
 
     def is_way_scope(self, statement: s.Statement) -> bool:
-        is_scope = isinstance(statement, s.Local) and statement.kind == "signal"
-        return is_scope and isinstance(statement, s.Local) and all(self.is_way(d.name) for d in statement.declarations)
+        """Whether it declares the signals of ways, of which some may be doubted, or changed by an edit."""
+        if not isinstance(statement, s.Local) or statement.kind != "signal":
+            return False
+        return any(one.name in self.usage.ways for one in statement.declarations)
 
     def in_own_scope(self, statement: s.Statement) -> Code:
         """The code in the scope of one state's ways, with a catch in place of its trap. Empty for any other statement.
 
         The scope of the ways of a whole region holds that region's traps instead.
         """
-        match listed(statement.body) if isinstance(statement, s.Local) and self.is_way_scope(statement) else []:
+        if not isinstance(statement, s.Local) or not self.is_way_scope(statement):
+            return []
+        match listed(statement.body):
             case [s.Catch(), *_] as code:
                 return code
             case [s.Trap([entered], ways, []) as trap, *code] if isinstance(listed(ways)[0], s.Catch):

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from copy import copy
-from dataclasses import replace
 from functools import partial
 
 from syncharts.translator.esterel import syntax as s
@@ -16,16 +14,18 @@ from syncharts.translator.to_chart.recognition.macro_reader import MacroReader
 from syncharts.translator.to_chart.recognition.patterns import (
     all_statements,
     is_instantaneous,
+    is_target,
     listed,
     names_in,
     plain,
     span_of,
 )
-from syncharts.translator.to_chart.recognition.reading import Label, Reading
-from syncharts.translator.to_chart.recognition.routes import Onward, Router
-from syncharts.translator.to_chart.recognition.segments import Segment, Segmenter, is_target
+from syncharts.translator.to_chart.recognition.reading import Label, Looseness, Reading
+from syncharts.translator.to_chart.recognition.routes import Onward, Router, may_terminate
+from syncharts.translator.to_chart.recognition.segments import Segment, Segmenter
 from syncharts.translator.to_chart.recognition.simple_reader import SimpleReader, has_own_label, read_conditional
 from syncharts.translator.to_chart.recognition.sketches import (
+    START,
     Arrow,
     Code,
     Condition,
@@ -35,14 +35,17 @@ from syncharts.translator.to_chart.recognition.sketches import (
     Route,
     Sketch,
     SketchRegion,
+    Span,
     UnknownShapeError,
     UnknownStateError,
     is_bare,
+    position,
 )
 from syncharts.translator.to_esterel.annotations import STATE_HEADS, Annotation
 
 _OF_STATES = (*STATE_HEADS, "entry", "during", "exit", "suspend", "value")
 _OF_CHART = ("chart", "name", "style", "entry", "during", "exit", "suspend", "value")
+_WHOLE_SCOPE = "the scope of {}"  # doubted if the chart's own declarations only look like those of helpers
 
 
 def read_root(module: s.Module, reading: Reading) -> tuple[Sketch, list[s.Declaration]]:
@@ -51,52 +54,34 @@ def read_root(module: s.Module, reading: Reading) -> tuple[Sketch, list[s.Declar
     said = reading.comments.above(code[0].location)
     ends = [place for place, one in enumerate(said) if one.head not in _OF_CHART]
     root.said = said[: min(ends, default=len(said))]
-    reading.reader.controls.update(filter(reading.is_way, reading.usage.ways))
-    history = frozenset(reading.usage.ways)
-    everywhere = span_of(code)
-    reading.guesses += [(frozenset([way]), everywhere) for way in sorted(history)]
-    match code:
-        case [s.Local() as scope] if reading.usage.are_memories(scope) and _is_trusted(scope, reading):
-            reading.reader.memories.update(declared.name for declared in scope.declarations)
-            reading.guesses.append((frozenset(reading.reader.memories), everywhere))
-            history, code = history | reading.reader.memories, listed(scope.body)
-    reading.guesses.insert(0, (history, everywhere))
-    reading.outer_helpers |= history
-    outputs, code = _inside_output_variables(code, reading)
-    scopes: list[s.Local] = []
-    while len(code) == 1 and isinstance(outer := code[0], s.Local) and not reading.is_body(code):
-        scopes, code = [*scopes, outer], listed(outer.body)
-    for scope in scopes[: 1 + bool(reading.concessions.doubted)]:
-        if reading.usage.are_activities(scope) and _is_trusted(scope, reading):
-            reading.reader.activities.update(declared.name for declared in scope.declarations)
-            reading.outer_helpers |= reading.reader.activities
-            reading.guesses.insert(0, (frozenset(reading.outer_helpers), everywhere))
-            reading.guesses.append((frozenset(reading.reader.activities), everywhere))
-            scopes = [other for other in scopes if other is not scope]
-            break
-    # Helpers that are read as the chart's own join its declarations, in which the variables come first.
-    scopes.sort(key=lambda one: one.kind != "var")
-    for scope in reversed(scopes):
-        code = [replace(scope, body=sequence(code))]
-    MacroReader(root, reading, None, partial(_read_region, reading)).read(code)
+    reading.outer_helpers.update(filter(reading.is_way, reading.usage.ways))
+    reading.reader.controls.update(reading.outer_helpers)
+    span = Span(START, span_of(code).end)
+    root.variables, code = _in_helper_scope(code, reading.usage.memories_in, reading.reader.memories, reading)
+    outputs, code = _without_output_variables(code)
+    root.signals, code = _in_helper_scope(code, reading.usage.activities_in, reading.reader.activities, reading)
+    if not reading.looseness(span, Looseness.LABELS):
+        MacroReader(root, reading, None, partial(_read_region, reading)).read(code)
+    elif region := _read_region(reading, root, code, always=True):
+        root.regions = [region]
     return root, outputs
 
 
-def _is_trusted(scope: s.Local, reading: Reading) -> bool:
-    is_doubted = any(declared.name in reading.concessions.doubted for declared in scope.declarations)
-    return not is_doubted and not reading.is_body([scope])
-
-
-def _inside_output_variables(code: Code, reading: Reading) -> tuple[list[s.Declaration], Code]:
-    """The output variables, and the code in their scope. Other variables around them are moved in."""
+def _in_helper_scope(
+    code: Code, helpers_in: Callable[[s.Local], list[str]], known: set[str], reading: Reading
+) -> tuple[list[s.Declaration], Code]:
+    """Adds the helpers of the scope that is the code to `known`. Returns its other declarations, and what it holds."""
     match code:
-        case [s.Local("var", _, body) as outer] if (found := _without_output_variables([body]))[0]:
-            outputs, inside = found
-            moved = replace(outer, body=sequence(map(copy, inside)))
-            reading.stand_ins |= {id(part): s.Nothing() for part in inside} | {id(outer): body, id(inside[0]): moved}
-            return outputs, [moved]
+        case [s.Local(_, declarations, body) as scope] if (found := helpers_in(scope)) and not reading.is_body(code):
+            if _WHOLE_SCOPE.format(found[0]) in reading.concessions.doubted:
+                return [], code
+            known.update(set(found) - reading.concessions.doubted)
+            reading.outer_helpers |= known
+            reading.unscoped.update(one.name for one in declarations)
+            reading.guesses.append((frozenset([_WHOLE_SCOPE.format(found[0])]), Span(START, span_of(code).end)))
+            return [one for one in declarations if one.name not in known], listed(body)
         case _:
-            return _without_output_variables(code)
+            return [], code
 
 
 def _without_output_variables(code: Code) -> tuple[list[s.Declaration], Code]:
@@ -114,33 +99,48 @@ def _without_output_variables(code: Code) -> tuple[list[s.Declaration], Code]:
     return (variables, rest) if is_held else ([], code)
 
 
-def _read_region(reading: Reading, code: Code, *, always: bool) -> SketchRegion | None:
+def _read_region(reading: Reading, parent: Sketch, code: Code, *, always: bool) -> SketchRegion | None:
     region = SketchRegion()
     region.said = [said for said in reading.comments.above(code[0].location) if said.head == "region"][:1]
     while len(code) > 1 and isinstance(code[-1], s.Local) and reading.reader.items(code[-1:]) == [Mark()]:
         code = code[:-1]  # the end of the reaction
-    whole = code
     match code:
-        case [s.Local(_, _, s.Trap() as trap) as scope] if reading.is_way_scope(scope):
+        case [s.Local(_, declarations, s.Trap() as trap) as scope] if reading.is_way_scope(scope):
+            _hoist(declarations, parent, reading)
             code = [trap]
+    whole, traps = code, list[s.Declaration]()
     match code:
-        case [s.Trap(_, body, [])]:
+        case [s.Trap(traps, body, [])]:
             code = listed(body)
-        case [*edited, s.Trap(_, body, [])] if any(map(is_target, listed(body))) and not any(map(is_target, edited)):
+        case [*edited, s.Trap(traps, body, [])] if any(map(is_target, listed(body))) and not any(
+            map(is_target, edited)
+        ):
             code = [*edited, *listed(body)]  # an entry action has become a statement of another kind
     if not any(is_target(part) or reading.in_own_scope(part) or has_own_label([part]) for part in code):
-        if not always:
+        if not always and not ((whole[1:] or traps) and any(map(is_target, all_statements(whole)))):
             return None
         code = whole
+    for part in code:
+        if isinstance(part, s.Local) and reading.in_own_scope(part):
+            _hoist([one for one in part.declarations if not reading.is_way(one.name)], parent, reading)
     key = id(code[0]), len(code)
     if key in reading.open_regions:  # a state that fills its region is being read as that region again
         raise UnknownShapeError
     reading.open_regions.add(key)
     try:
-        _RegionReader(region, reading).read(code)
+        if reading.looseness(span_of(whole), Looseness.REGION):
+            _RegionReader(region, reading).read_as_one(whole)
+        else:
+            _RegionReader(region, reading).read(code, [trap.name for trap in traps])
     finally:
         reading.open_regions.remove(key)
     return region
+
+
+def _hoist(ways: list[s.Declaration], parent: Sketch, reading: Reading) -> None:
+    """The signals of ways that are read as the chart's own are declared in the state around their region."""
+    reading.unscoped.update(one.name for one in ways)
+    parent.signals += [one for one in ways if not reading.is_way(one.name) and one not in parent.signals]
 
 
 class _RegionReader:
@@ -148,7 +148,8 @@ class _RegionReader:
         self._region, self._reading, self._reader = region, reading, reading.reader
         self._end: Sketch | None = None
 
-    def read(self, code: Code) -> None:
+    def read(self, code: Code, traps: list[str]) -> None:
+        """The code stands in the `traps`. An exit of one that has no catch finishes the region."""
         region, at = self._region, code[0].location
         code = self._after_start(code)
         segments = Segmenter(self._reading).segments(code)
@@ -159,7 +160,7 @@ class _RegionReader:
         while finals and self._is_empty(segments[finals - 1]):
             finals -= 1
         for place, (segment, state) in enumerate(zip(segments, states, strict=True)):
-            onward = partial(self._entry, segments[place + 1 : place + 2], states[place + 1 : place + 2])
+            onward = partial(self._onward, segment, next(iter(segments[place + 1 : place + 2]), None))
             router = Router(self._reading, state.name or "State")
             if place < finals:
                 state = self._read_state(segment, state, router, onward)
@@ -168,6 +169,10 @@ class _RegionReader:
             region.states += [state, *router.added[::-1]]
             if not place and not region.start:
                 region.start = Route([], s.GotoPause(segment.lead) if segment.lead else state)
+        caught = {part.trap for segment in segments for part in segment.heads if isinstance(part, s.Catch)}
+        for trap in traps:
+            if trap not in caught:
+                self._reading.catches[trap] = self._final_state()
         region.states += [self._end] if self._end else []
         if isinstance(goal := region.start and region.start.goal, s.GotoPause):
             router = Router(self._reading, "Start")
@@ -176,19 +181,29 @@ class _RegionReader:
                 region.start = Route([], router.passage(Route([], goal), at))
                 region.states[:0] = router.added
 
+    def read_as_one(self, code: Code) -> None:
+        """One state holds all of the code."""
+        router = Router(self._reading, "Region")
+        self._region.start = Route(
+            [], router.holder(code, Route([], self._final_state()) if may_terminate(code[-1]) else None)
+        )
+        self._region.states = [*router.added[::-1], *filter(None, [self._end])]
+
     def _is_empty(self, segment: Segment) -> bool:
         return bool(segment.heads) and not plain(self._reader.items(segment.code))
 
-    def _entry(self, segments: list[Segment], states: list[Sketch]) -> Route:
-        """The route into the next segment, for control that falls into it."""
-        if not segments:
-            self._end = self._end or Sketch("Finished", NOWHERE)
-            self._end.final = self._end.is_added = True
-            return Route([], self._end)
-        following = segments[0]
-        if following.lead or following.pending:
-            return Route([], s.GotoPause(following.lead or next(iter(following.pending))))
-        return Route([], s.Exit(next(iter(following.catches))))
+    def _final_state(self) -> Sketch:
+        self._end = self._end or Sketch("Finished", NOWHERE, final=True, is_added=True)
+        return self._end
+
+    def _onward(self, segment: Segment, following: Segment | None) -> Route:
+        """The route for control that falls off the end of a segment."""
+        if following is None:
+            return Route([], self._final_state())
+        heads = [head for head in following.heads if position(head.location) > position(segment.start.location)]
+        first = min(filter(is_target, heads), key=lambda head: position(head.location))
+        assert isinstance(first, (s.Catch, s.Pause))
+        return Route([], s.Exit(first.trap) if isinstance(first, s.Catch) else s.GotoPause(first.label or ""))
 
     # The start
 
@@ -272,7 +287,7 @@ class _RegionReader:
             tries = (
                 [self._conditional] * (not segment.lead) if is_light else [self._macro] * self._may_be_macro(segment)
             )
-        if segment.lead and not segment.is_simple and segment.looseness < 2:
+        if segment.lead and not segment.is_simple and segment.looseness < Looseness.TESTS:
             tries.append(self._later_only)
         for attempt in tries:
             try:
@@ -306,12 +321,22 @@ class _RegionReader:
     def _macro(self, segment: Segment, state: Sketch, router: Router, _: Onward) -> None:
         is_waiting = segment.lead and isinstance(self._reader.items(segment.code[:1])[0], Helped)
         code = segment.code[1:] if is_waiting and not segment.catches else segment.code
+        self._nested(code, state, router)
+
+    def _nested(self, code: Code, state: Sketch, router: Router) -> None:
         MacroReader(state, self._reading, router, partial(_read_region, self._reading)).read(code)
 
     def _loose(self, segment: Segment, state: Sketch, router: Router, onward: Onward) -> Sketch:
-        """A state that only leads to the states for its statements."""
-        route = router.route(plain(self._reader.items(segment.code)), onward)
-        first = route.goal
+        """A state that only leads to the states for its statements. If just one has regions, that gets the name."""
+        router.read_nested = self._nested if segment.looseness < Looseness.TESTS else None
+        try:
+            route = router.route(plain(self._reader.items(segment.code)), onward)
+        except UnknownShapeError:
+            raise UnknownStateError(segment.start.location) from None
+        first, nested = route.goal, [one for one in router.added if one.regions]
+        if len(nested) == 1 and (route.effects or first is not nested[0]):
+            nested[0].name = state.said[0].value if state.said else state.name
+            nested[0].said, state.said, state.name = state.said, [], f"{state.name}_start"
         if isinstance(first, Sketch) and not route.effects and first in router.added:
             router.added.remove(first)
             first.name, first.said, first.catches, first.label = state.name, state.said, state.catches, state.label

@@ -14,15 +14,14 @@ from syncharts.translator.esterel.operator_typing import constant_value
 from syncharts.translator.esterel.printer import print_expression
 from syncharts.translator.esterel.spelling import spell
 from syncharts.translator.to_chart.recognition.sketches import ClockUse, Sketch
-from syncharts.translator.to_esterel.mapping import map_chart
-from syncharts.translator.to_esterel.translation_plan import Choices
+from syncharts.translator.to_esterel.translation_plan import Choices, TranslationPlan
 
 # The limits of an age that is compared with something other than a constant.
 _ENDLESS = [s.Value(TYPES[name].values[-1], name) for name in (INTEGER, UINT32)]
 
 
-def mapped_like(chart: Chart, states: dict[Sketch, State]) -> s.Module:
-    """The chart's module. The chart is changed, and good for nothing else afterwards."""
+def plan_like(chart: Chart, states: dict[Sketch, State]) -> TranslationPlan:
+    """The plan for mapping the chart. That is changed, and good for nothing else afterwards."""
     choices = Choices()
     for sketch, state in states.items():
         if sketch.threaded:
@@ -40,7 +39,16 @@ def mapped_like(chart: Chart, states: dict[Sketch, State]) -> s.Module:
         for written, region in zip(sketch.regions, state.regions, strict=True):
             if 0 not in written.numbers.values():
                 choices.numbers[region] = {states[inner]: number for inner, number in written.numbers.items()}
-    return map_chart(chart, choices)
+    return TranslationPlan(chart, choices)
+
+
+def outer_helpers(chart: Chart, plan: TranslationPlan) -> set[str]:
+    """The helpers that are declared outside the state that they serve."""
+    ways = [plan.histories.ways(state) for state in chart.states]
+    signals = {signal for one in ways if not one.own_scope for signal in one.signals.values()}
+    return signals.union(
+        plan.activity.around_chart(chart.root), [one.variable for one in plan.histories.memories.values()]
+    )
 
 
 def _timers(clock: ClockUse, state: State, chart: Chart) -> list[Timer]:

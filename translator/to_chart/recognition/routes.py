@@ -12,10 +12,11 @@ from collections.abc import Callable
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.trees import sequence, statements_in, substatements, with_parts
 from syncharts.translator.support.diagnostics import Location
-from syncharts.translator.to_chart.recognition.patterns import ONE, ZERO, leaves
+from syncharts.translator.to_chart.recognition.patterns import ONE, ZERO, is_target, leaves, listed
 from syncharts.translator.to_chart.recognition.reading import Reading
 from syncharts.translator.to_chart.recognition.sketches import (
     Arrow,
+    Code,
     Condition,
     Do,
     Go,
@@ -23,7 +24,6 @@ from syncharts.translator.to_chart.recognition.sketches import (
     Other,
     Route,
     Sketch,
-    Step,
     UnknownShapeError,
     When,
 )
@@ -41,11 +41,15 @@ def nowhere() -> Route:
 
 
 class Router:
-    """Makes routes in one region. The states that it adds are named after `name`, and collected in `added`."""
+    """Makes routes in one region. The states that it adds are named after `name`, and collected in `added`.
 
-    def __init__(self, reading: Reading, name: str) -> None:
+    `read_nested`, if it is set, reads a statement with states in it as a macrostate.
+    """
+
+    def __init__(self, reading: Reading, name: str, added: list[Sketch] | None = None) -> None:
         self._reading, self.name = reading, name
-        self.added: list[Sketch] = []
+        self.added = [] if added is None else added
+        self.read_nested: Callable[[Code, Sketch, Router], None] | None = None
 
     def route(self, items: list[Item], onward: Onward = nowhere) -> Route:
         end = next((place + 1 for place, item in enumerate(items) if _is_last(item)), None)
@@ -55,25 +59,15 @@ class Router:
             if isinstance(item, Do):
                 effects.append(item.effect)
                 continue
-            after, effects = route and self._after(effects, route), []
+            after, effects = route and _after(effects, route), []
             if isinstance(item, Go):
                 route = Route([], item.jump)
             elif isinstance(item, When):
                 route = Route([], self._choice(item, after))
             elif isinstance(item, Other):
-                route = Route([], self._holder(item.statement, after))
+                route = Route([], self._nested(item.statement, after) or self.holder([item.statement], after))
         assert route is not None
-        return self._after(effects, route)
-
-    def _after(self, last_first: list[Effect], route: Route) -> Route:
-        effects, goal = last_first[::-1], route.goal
-        if effects and isinstance(goal, s.Exit) and goal.trap in self._reading.escapes:
-            # The effect of a transition across levels runs outside, so these need a state that is left at once.
-            state = self._add("leaving", goal.location)
-            state.entry = [Step(Condition(), [effect]) for effect in effects]
-            state.arrows = [Arrow(Condition(), route, immediate=True)]
-            return Route([], state)
-        return Route(effects + route.effects, goal)
+        return _after(effects, route)
 
     def _add(self, role: str, at: Location) -> Sketch:
         self.added.append(Sketch(f"{self.name}_{role}", at, is_added=True))
@@ -102,9 +96,23 @@ class Router:
         state.conditional, state.arrows = True, [Arrow(test.condition, taken, immediate=True), *arrows]
         return state
 
-    def _holder(self, statement: s.Statement, after: Route | None) -> Sketch:
-        state = self._add("statement", statement.location)
-        jumps = hold(state, statement, self._reading)
+    def _nested(self, statement: s.Statement, after: Route | None) -> Sketch | None:
+        if not self.read_nested or not any(map(is_target, statements_in(statement))):
+            return None
+        count, state = len(self.added), self._add("statement", statement.location)
+        try:
+            self.read_nested([statement], state, Router(self._reading, self.name, self.added))
+        except UnknownShapeError:
+            del self.added[count:]
+            return None
+        if after and all(any(inner.final for inner in region.states) for region in state.regions):
+            state.arrows.append(Arrow(Condition(), after, "terminate", immediate=True))
+        return state
+
+    def holder(self, code: Code, after: Route | None) -> Sketch:
+        """A state that holds the code for the general rules."""
+        state = self._add("statement", code[0].location)
+        jumps = hold(state, code, self._reading)
         if jumps:
             # What is compared in its place takes each of its jumps, so that their targets are mapped as in the text.
             state.exits = {trap: self.passage(Route([], jump), jump.location) for trap, jump in jumps.items()}
@@ -117,33 +125,43 @@ class Router:
             ]
             tests = [s.If([s.Branch(_ANY, jump)], location=state.at) for jump in jumps.values()]
             rest = sequence([s.Pause(location=state.at), *tests])
-            self._reading.stand_ins[id(statement)] = rest if after else s.Loop(rest, location=state.at)
+            self._reading.stand_ins[id(code[0])] = rest if after else s.Loop(rest, location=state.at)
             after = Route([], fork)
         if after:
             state.arrows = [Arrow(Condition(), after, "terminate", immediate=True)]
         return state
 
 
+def _after(last_first: list[Effect], route: Route) -> Route:
+    return Route(last_first[::-1] + route.effects, route.goal)
+
+
 def _is_last(item: Item) -> bool:
     """Whether control never goes on after the item."""
-    return leaves([item]) or (isinstance(item, Other) and not _may_terminate(item.statement))
+    return leaves([item]) or (isinstance(item, Other) and not may_terminate(item.statement))
 
 
-def _may_terminate(statement: s.Statement) -> bool:
+def may_terminate(statement: s.Statement) -> bool:
     """False only if it cannot."""
     if isinstance(statement, s.Sequence):
-        return _may_terminate(statement.statements[-1])
-    if isinstance(statement, s.Local):
-        return _may_terminate(statement.body)
+        return may_terminate(statement.statements[-1])
+    if isinstance(statement, (s.Local, s.Suspend, s.Parallel)):
+        return all(map(may_terminate, substatements(statement)))
+    if isinstance(statement, s.Abort):
+        return any(one is None or may_terminate(one) for one in [statement.body, *[c.body for c in statement.cases]])
+    if isinstance(statement, s.Trap):
+        caught = {part.trap for part in listed(statement.body) if isinstance(part, s.Catch)}
+        return may_terminate(statement.body) or any(trap.name not in caught for trap in statement.traps)
     is_endless = isinstance(statement, (s.Halt, s.Loop, s.Every, s.Exit, s.GotoPause))
     return not is_endless and not (isinstance(statement, s.Emit) and statement.kind == "sustain")
 
 
-def hold(state: Sketch, statement: s.Statement, reading: Reading) -> dict[str, s.Exit | s.GotoPause]:
-    """Gives the statement to the state, for the general rules. Returns its jumps out, by the trap that each exits.
+def hold(state: Sketch, code: Code, reading: Reading) -> dict[str, s.Exit | s.GotoPause]:
+    """Gives the code to the state, for the general rules. Returns its jumps out, by the trap that each exits.
 
     A closed statement is also the state's body, so that it is compared. Any other has a `pause` in its place.
     """
+    statement = sequence(code)
     inside = list(statements_in(statement))
     own_labels = {part.label for part in inside if isinstance(part, s.Pause) and part.label}
     from_inside = Counter(part.label for part in inside if isinstance(part, s.GotoPause))
@@ -173,7 +191,8 @@ def hold(state: Sketch, statement: s.Statement, reading: Reading) -> dict[str, s
     state.foreign = closed(statement, frozenset(), is_forked=False)
     state.body = statement
     if jumps or any(isinstance(part, (s.Run, s.Exec)) for part in inside):
-        state.body = reading.stand_ins[id(statement)] = s.Pause(location=statement.location)
+        reading.stand_ins |= {id(part): s.Nothing() for part in code}
+        state.body = reading.stand_ins[id(code[0])] = s.Pause(location=statement.location)
     ranks = reading.usage.traps
     return dict(sorted(jumps.items(), key=lambda item: ranks.get(item[0], len(ranks))))
 

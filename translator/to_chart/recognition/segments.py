@@ -19,7 +19,7 @@ from syncharts.translator.to_chart.recognition.patterns import (
     plain,
     span_of,
 )
-from syncharts.translator.to_chart.recognition.reading import Reading
+from syncharts.translator.to_chart.recognition.reading import Looseness, Reading
 from syncharts.translator.to_chart.recognition.simple_reader import has_own_label
 from syncharts.translator.to_chart.recognition.sketches import Code, Go, Item, When, position
 
@@ -38,15 +38,11 @@ class Segment:
     catches: dict[str, list[str]] = field(default_factory=dict)
     pending: dict[str, str] = field(default_factory=dict)
     is_simple: bool = False
-    looseness: int = 0
+    looseness: Looseness = Looseness.NONE
 
     @property
     def start(self) -> s.Statement:
         return (self.heads or self.code)[0]
-
-
-def is_target(statement: s.Statement) -> bool:
-    return isinstance(statement, s.Catch) or (isinstance(statement, s.Pause) and statement.label is not None)
 
 
 def stem(name: str) -> str:
@@ -80,22 +76,20 @@ class Segmenter:
                 and has_own_label(segment.code[1:])
             ):
                 segment.code = segment.code[1:]
-            loose = self._reading.concessions.loose
-            segment.looseness = max(level for level in (0, 1, 2) if not level or (self._key(segment), level) in loose)
+            span = span_of([segment.start, *segment.heads[-1:], *segment.code[-1:]])
+            segment.looseness = self._reading.looseness(span, Looseness.LABELS, Looseness.TESTS)
             if not segment.looseness:
                 segment.is_simple = has_own_label(segment.code)
                 for _ in range(self._own_labels(segment, blocks[-1:-3:-1])):
                     following = blocks.pop()
                     segment.code, segment.is_simple = segment.code + following.heads + following.code, True
-            self._reading.spans.append(span_of([segment.start, *segment.heads[-1:], *segment.code[-1:]]))
+            if segment.is_simple:  # it may have grown
+                self._reading.units[-1] = span_of([segment.start, segment.code[-1]]), self._reading.units[-1][1]
             found.append(segment)
         return found
 
     def _is_freeze(self, statement: s.Statement) -> bool:
         return isinstance(statement, s.Present) and self._reading.reader.is_control(statement.branches[0].condition)
-
-    def _key(self, segment: Segment) -> tuple[int, int]:
-        return position(segment.start.location)
 
     def _plain(self, code: Code) -> list[Item]:
         return plain(self._reading.reader.items(code))

@@ -19,6 +19,8 @@ from syncharts.translator.to_esterel.label_styles import Effect
 Position = tuple[int, int]
 Code = list[s.Statement]
 
+START: Position = (0, 0)  # of the root, and of a failure that has no place
+
 
 class UnknownShapeError(Exception):
     """The code is not in the shape that the reader tried."""
@@ -38,8 +40,8 @@ class Span(NamedTuple):
     start: Position
     end: Position
 
-    def excludes(self, place: Position) -> bool:
-        return place != (0, 0) and not self.start <= place <= self.end
+    def holds(self, place: Position) -> bool:
+        return self.start <= place <= self.end
 
 
 def position(at: Location) -> Position:

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 
 from syncharts.translator.esterel import syntax
 from syncharts.translator.to_chart.draft import DraftChart
-from syncharts.translator.to_chart.recognition.recogniser import Resolve, recognised_chart
+from syncharts.translator.to_chart.recognition.attempt import Resolve
+from syncharts.translator.to_chart.recognition.recogniser import recognised_chart
 from syncharts.translator.to_chart.synthesis import synthesized_charts
 
 
