@@ -16,6 +16,8 @@
       unfold-automaton                       strategy `automaton`
       propagate-constants, sort-equations    strategy `circuit`
       count-down, pack-flags, skip-idle-code, order-cases    C for speed          sequential/tuning/
+      encode-selectors, share-actions, propagate-value-sets, coalesce-variables,  `--optimize size`; see
+      drop-initial-stores, release-input-values, pack-state                       sequential/compaction/
 
       build-circuit
     circuit                  printed as Verilog, VHDL, BLIF or AIGER; proofs      circuit/circuit.py
@@ -144,9 +146,14 @@ class Compilation:
     def code(self, needs: Needs | None = None, strategy: str = "auto") -> Code:
         from syncharts.translator.sequential.strategies import generate_code
 
-        return generate_code(
-            self._shared_blocks.graph if self._shared_blocks.is_acyclic else self.graph, needs, strategy
-        )
+        fresh_graph = self._shared_blocks.graph if self._shared_blocks.is_acyclic else self.graph
+        if not (needs and needs.small):
+            return generate_code(fresh_graph, needs, strategy)
+        from syncharts.translator.sequential.compaction.smallest_code import smallest_code
+
+        self.check()
+        all_shared = SharedBlocks(self._builder, self.program.body, 1)
+        return smallest_code([fresh_graph, *[all_shared.graph] * all_shared.is_acyclic], needs, strategy)
 
     @cached_property
     def _shared_blocks(self) -> SharedBlocks:

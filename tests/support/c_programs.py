@@ -64,6 +64,7 @@ class Case:
     strategy: str = "auto"
     host: dict = field(default_factory=dict)
     about: str = ""
+    optimize: str = "speed"
 
     def expected(self):
         """With the v5 API, nothing is promised from an error on."""
@@ -100,7 +101,7 @@ def assert_as_simulated(folder, cases, *, host_code=lambda case, name: "", quiet
     generated, drivers, script, expected = [], [], [], []
     for index, case in enumerate(cases):
         name = f"m{index}"
-        files = case.model.generate("c", name=name, api=case.api, strategy=case.strategy)
+        files = case.model.generate("c", name=name, api=case.api, strategy=case.strategy, optimize=case.optimize)
         write(folder, files)
         generated.append(f'#include "{name}.c"\n')
         has_states = b"_is_active(" in files[f"{name}.c"]

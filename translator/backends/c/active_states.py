@@ -43,7 +43,7 @@ def state_functions(dialect: Dialect, states: Sequence[StateName]) -> Iterator[s
         dialect.namer.fresh(f"{model}_{job}") for job in ("key", "clues", "listed", "spans")
     )
     speller = CSpeller(dialect)
-    cases = [f"case {number}: return {speller.spell(thread.key)};" for number, thread in enumerate(threads)]
+    cases = [f"case {n}: return {speller.spell_as(thread.key, 'uint32_t')};" for n, thread in enumerate(threads)]
     switch = ["(void)self;", "switch (thread) {", *cases, "default: return 0;", "}"]
     yield from function(f"static uint32_t {key}(const {model}_machine *self, uint32_t thread)", switch)
     yield from _table(clue_table, ("thread", "value", "around"), clues)

@@ -283,7 +283,7 @@ class CSpeller:
 
     def _conversion(self, expr: Convert) -> Spelled:
         dialect, operand = self._dialect, expr.operand
-        if expr.type in REALS or holds_all(expr.type, operand.type):
+        if expr.type in REALS or members_of(expr.type) or holds_all(expr.type, operand.type):
             return f"({dialect.held_type(expr.type)}){self._operand(operand, _UNARY)}", _UNARY
         if operand.type in REALS:
             return saturated(dialect, self.spell(operand), expr.type), _ATOM

@@ -69,12 +69,16 @@ class Dialect(ABC):
         self.resting = {
             (thread.key.variable, value): found
             for thread in each_resting(code.resting)
-            if isinstance(thread.key, Read)
+            if isinstance(thread.key, Read) and not code.needs.small  # there a variable may serve several threads
             for value, (found, _) in thread.cases.items()
         }
         self.read = dict.fromkeys(variable for node in nodes for variable in reads(node))
         self.read.update(dict.fromkeys(variable for item in code.reset for variable in variables_in(item.value)))
         self.written = dict.fromkeys(variable for node in nodes for variable in writes(node))
+        # The values of inputs and sensors that are needed only in the instant in which they are given.
+        given = [wire.value for wire in code.ports.values() if wire.value and is_scalar(wire.value.type)]
+        others = {*code.state, *self.written}
+        self.passing = dict.fromkeys(value for value in given if value in self.read and value not in others)
         self._passed_by_reference = {variable for node in nodes for variable in references(node)}
         exprs = [*(expr for node in nodes for expr in expressions(node)), *(item.value for item in code.reset)]
         literals = [
@@ -116,11 +120,12 @@ class Dialect(ABC):
     def kept(self) -> list[Variable]:
         """The variables that are not locals: the state, and those too big to be cleared in each instant.
 
-        Wide ones come first, to spare padding.
+        They are sorted by width, to spare padding. In small code the narrow come first, within reach of short offsets.
         """
         bulky = [variable for variable in (*self.read, *self.written) if not is_scalar(variable.type)]
         variables = dict.fromkeys([*self.code.state, *self.code.observed(), *bulky])
-        return sorted(variables, key=lambda v: -_SIZES.get(self.stored_type(v), 4) if is_scalar(v.type) else -16)
+        sign = 1 if self.code.needs.small else -1
+        return sorted(variables, key=lambda v: sign * (_SIZES.get(self.stored_type(v), 4) if is_scalar(v.type) else 16))
 
     def fresh(self, variable: Variable, prefix: str = "v") -> str:
         """A new C name for the variable. The prefix keeps the user's names apart from keywords and macros."""

@@ -9,8 +9,9 @@ from syncharts.translator.backends.c.active_states import state_functions
 from syncharts.translator.backends.c.c_expressions import CSpeller
 from syncharts.translator.backends.c.c_statements import Statements
 from syncharts.translator.backends.c.c_text import function, signature
-from syncharts.translator.backends.c.c_types import stdint_type
+from syncharts.translator.backends.c.c_types import is_scalar, stdint_type
 from syncharts.translator.backends.c.c_wrapping import received
+from syncharts.translator.backends.c.clearing import FEW_STORES, cleared
 from syncharts.translator.backends.c.dialect import Dialect
 from syncharts.translator.backends.c.header import Header
 from syncharts.translator.backends.c.parts import reaction_body
@@ -47,7 +48,12 @@ class StructApi(Dialect):
         functions = [*self._reset(), *self._step(states), *self._terminated()]
         functions += [*self._message(), *(state_functions(self, states) if self.header.state_names else ())]
         self.declarations = list(self.header.lines(private))
-        self.definitions = ["#include <string.h>", *self.preamble, *self.helper_definitions(), *functions]
+        self.definitions = [
+            *["#include <string.h>"] * (not code.needs.small),
+            *self.preamble,
+            *self.helper_definitions(),
+            *functions,
+        ]
 
     @property
     def string_size(self) -> str:
@@ -56,8 +62,24 @@ class StructApi(Dialect):
     def _reset(self) -> list[str]:
         statements = Statements(self)
         body = [line for item in self.code.reset for line in statements.action(item)]
-        lines = [*statements.declarations(), "memset(&self->own, 0, sizeof self->own);", *body, "return 0;"]
+        lines = [*statements.declarations(), *self._clear_state(), *body, "return 0;"]
         return function(f"int {self.name}_reset({self.name}_machine *self)", lines)
+
+    def _clear_state(self) -> list[str]:
+        if not self.code.needs.small:
+            return ["memset(&self->own, 0, sizeof self->own);"]
+        kept = self.kept()
+        if 0 < len(kept) <= FEW_STORES and all(is_scalar(variable.type) for variable in kept) and not self.code.tasks:
+            return [f"{self.places[variable]} = ({self.stored_type(variable)})0;" for variable in kept]
+        return cleared(self, "&self->own", "sizeof self->own")
+
+    def _clear_outputs(self) -> list[str]:
+        flags = self.header.output_flags()
+        if not self.code.needs.small:
+            return [f"memset(out, 0, {len(flags)} * sizeof(bool));"] if flags else []
+        if len(flags) <= FEW_STORES:
+            return [f"out->{flag} = false;" for flag in flags]
+        return cleared(self, "out", f"{len(flags)} * sizeof(bool)")
 
     def _step(self, states: Sequence[StateName]) -> list[str]:
         types = {"self": f"{self.name}_machine", "in": f"const {self.name}_inputs", "out": f"{self.name}_outputs"}
@@ -70,15 +92,17 @@ class StructApi(Dialect):
 
         An input that the model never emits is not copied, but read from `in` where it is tested.
         """
-        flags, place = len(self.header.output_flags()), statements.speller.place
-        lines = [f"memset(out, 0, {flags} * sizeof(bool));"] if flags else []
+        lines, place = self._clear_outputs(), statements.speller.place
         present = {signal: f"in->has_{self.signal_names[signal]}" for signal in self.code.interface.inputs}
         for signal, wire in self.code.ports.items():
-            if wire.value and wire.value in self.places:
+            if wire.value and (wire.value in self.places or wire.value in self.passing):
                 given = f"in->value_{self.signal_names[signal]}"
                 value = received(self, given, wire.value.type, self.stored_type(wire.value))
-                store = self.store(wire.value.type, self.places[wire.value], value, signal.location)
-                lines.append(f"if ({present[signal]}) {{ {store} }}" if signal in present else store)
+                if wire.value in self.passing:
+                    self.places[wire.value] = value
+                else:
+                    store = self.store(wire.value.type, self.places[wire.value], value, signal.location)
+                    lines.append(f"if ({present[signal]}) {{ {store} }}" if signal in present else store)
             if signal in present and wire in self.written:
                 lines.append(f"{place(wire)} = {present[signal]};")
             elif signal in present:

@@ -18,6 +18,7 @@ from syncharts.translator.backends.c.c_text import (
 )
 from syncharts.translator.backends.c.c_types import is_scalar, v5_type
 from syncharts.translator.backends.c.c_wrapping import received
+from syncharts.translator.backends.c.clearing import FEW_STORES, cleared
 from syncharts.translator.backends.c.dialect import Dialect
 from syncharts.translator.backends.c.direct_dispatch import DirectDispatch, direct_dispatch
 from syncharts.translator.backends.c.parts import reaction_body
@@ -99,9 +100,14 @@ class V5Api(Dialect):
         fields = [self.variable_member(variable, member) for variable, member in members.items()]
         fields += [f"uint8_t {self.namer.fresh('padding')}[{padding}];"] if padding else []
         self._storage += ["", "typedef struct {", *indented(fields), f"}} {kind};", f"static {kind} {name};"]
-        zeros = ", ".join(["0"] * len(members) + ["{0}"] * bool(padding))
-        self._storage.append(f"static const {kind} {zero} = {{{zeros}}};")
-        clearing.append(f"{name} = {zero};")
+        if not self.code.needs.small:
+            zeros = ", ".join(["0"] * len(members) + ["{0}"] * bool(padding))
+            self._storage.append(f"static const {kind} {zero} = {{{zeros}}};")
+            clearing.append(f"{name} = {zero};")
+        elif len(members) <= FEW_STORES:
+            clearing += [f"{name}.{member} = 0;" for member in members.values()]
+        else:
+            clearing += cleared(self, f"&{name}", f"sizeof {name}")
         return {variable: f"{name}.{member}" for variable, member in members.items()}
 
     def _place_inputs(self) -> None:
@@ -112,13 +118,13 @@ class V5Api(Dialect):
         groups: list[dict[Variable, str]] = []
         sizes: list[int] = []
         for variable in (*words, *wires, *(sensed for _, sensed in self._sensors.values())):
-            if not groups or sizes[-1] == _GROUP:
+            if not groups or (sizes[-1] == _GROUP and not code.needs.small):
                 groups.append({})
                 sizes.append(0)
             groups[-1][variable] = self.fresh(variable)
             sizes[-1] += 4 if variable.type == WORD else 1
         for group, size in zip(groups, sizes, strict=True):
-            padding = -size % min(16, 1 << (size - 1).bit_length())
+            padding = 0 if code.needs.small else -size % min(16, 1 << (size - 1).bit_length())
             self._input_places |= self._struct("inputs", group, self._clear_inputs, padding)
         self.places |= {v: place for v, place in self._input_places.items() if v not in self.written}
 
@@ -127,7 +133,7 @@ class V5Api(Dialect):
         code, speller = self.code, CSpeller(self)
         starts = {item.variable: item.value for item in code.reset if isinstance(item.value, Literal)}
         together: dict[Variable, str] = {}
-        for variable in self.kept():
+        for variable in (*self.kept(), *self.passing):
             if self._dispatch and variable is self._dispatch.selector:
                 continue
             start = starts.get(variable) if is_scalar(variable.type) else None

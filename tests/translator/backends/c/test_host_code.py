@@ -172,7 +172,8 @@ int main(void) { M_reset(&m); SCRIPT return 0; }
 
 
 @pytest.mark.parametrize(("api", "main"), [("v5", WORKER_V5), ("struct", WORKER_STRUCT)], ids=["v5", "struct"])
-def test_tasks_start_stop_and_return_as_in_the_simulator(tmp_path, api, main):
+@pytest.mark.parametrize("goal", ["speed", "size"])
+def test_tasks_start_stop_and_return_as_in_the_simulator(tmp_path, api, main, goal):
     model = syncharts.loads(WORKER)
     simulator, expected = model.simulator("reference", host={"Work": lambda x, s, by: (x + by, "new")}), []
     for names in WORKER_TRACE:
@@ -180,7 +181,7 @@ def test_tasks_start_stop_and_return_as_in_the_simulator(tmp_path, api, main):
         expected.append(words + [":".join(event) for event in simulator.task_events])
     assert {"kill:Done", "suspend:Done", "O=11"} <= {word for words in expected for word in words}
     script = "".join("".join(f"GIVE({name}) " for name in names) + "react(); " for names in WORKER_TRACE)
-    write(tmp_path, model.generate("c", api=api) | {"main.c": main.replace("SCRIPT", script)})
+    write(tmp_path, model.generate("c", api=api, optimize=goal) | {"main.c": main.replace("SCRIPT", script)})
     assert [line.split() for line in build_and_run(tmp_path, "main.c").splitlines()] == expected
     check_quietly(tmp_path, "M.c")
 
