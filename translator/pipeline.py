@@ -31,7 +31,8 @@ after for each pass. The analyses and the sequential passes are imported when ne
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -55,6 +56,7 @@ from syncharts.translator.flow.prune import gains_from_constructiveness, prune
 from syncharts.translator.flow.shared_blocks import TALL, SharedBlocks
 from syncharts.translator.flow.thread_tree import ThreadTree
 from syncharts.translator.kernel.statements import Program
+from syncharts.translator.support.diagnostics import ModelError
 from syncharts.translator.support.passes import Pass
 
 if TYPE_CHECKING:
@@ -96,7 +98,8 @@ class Compilation:
             from syncharts.translator.checking.causality import prove_constructive
 
             solvers = cut_out(graph, thread_tree, cycles)
-            self._solver_passes = prove_constructive(graph, solvers, Effort(budget, progress))
+            with self._replaying_faults():
+                self._solver_passes = prove_constructive(graph, solvers, Effort(budget, progress))
             for solver, passes in zip(solvers, self._solver_passes, strict=True):
                 solver.unroll(passes)
         self._is_checked, self._checked_graph = True, graph
@@ -104,6 +107,17 @@ class Compilation:
     def check_jumps(self, budget: int | None = None, progress: Callable[[Progress], None] | None = None) -> FlowGraph:
         """The part of `check` that refuses instantaneous loops through catch. No jumps form a cycle in the result."""
         return UNROLL_JUMPS.run(self, BUILD_FLOW_GRAPH.run(self), Effort(budget, progress))
+
+    @contextmanager
+    def _replaying_faults(self) -> Iterator[None]:
+        """The trace of an error is shown only once the reference engine has run it."""
+        try:
+            yield
+        except ModelError as error:
+            from syncharts.translator.interpreters.constructive.fault_replay import replay_faults
+
+            replay_faults(self.program, error.diagnostics)
+            raise
 
     def is_cyclic(self) -> bool:
         """Whether signals form a static cycle, even one that needs no analysis. The program must pass `check`."""
@@ -190,7 +204,8 @@ class Compilation:
             return graph
         from syncharts.translator.checking.instantaneous_loops import unroll_jumps
 
-        self._jump_stages = unroll_jumps(self._builder, graph, cycles, effort or Effort())
+        with self._replaying_faults():
+            self._jump_stages = unroll_jumps(self._builder, graph, cycles, effort or Effort())
         return self.unsolved_graph()
 
     def _unroll_signal_cycles(self, graph: FlowGraph) -> FlowGraph:

@@ -98,10 +98,14 @@ class _CheckedLooping(CheckedEngine):
 def checked_interpreter(
     loaded: Loaded, engine: ChartEngine, host: Host | None, properties: Sequence[Property]
 ) -> CheckedEngine:
+    return CheckedEngine(loaded, engine, interpreter_observer(loaded, engine), host, properties)
+
+
+def interpreter_observer(loaded: Loaded, engine: ChartEngine) -> _Observer:
     chart = loaded.chart
     assert chart
     engine.keep_details()
-    return CheckedEngine(loaded, engine, lambda inputs, _: ChartObserver(chart, engine, inputs), host, properties)
+    return lambda inputs, _: ChartObserver(chart, engine, inputs)
 
 
 def checked_with_probes(loaded: Loaded, make: Callable[[Loaded], Engine], host: Host | None) -> CheckedEngine:

@@ -2,7 +2,7 @@
 
 - verify: property_checking.py, with properties.py, watched_subjects.py, run_time_errors.py and reachable_parts.py.
 - equiv: equivalence.py.
-- roundtrip: round_trips.py, with legs/ and uninterpreted_host.py.
+- roundtrip: round_trips.py, with legs/.
 - test --generate: generated_tests.py and coverage.py, with mutation_analysis.py, redirections.py, mutant_monitors.py.
 - check: hazards.py has its warnings.
 - translate and draw: structured_chart.py makes a chart of Esterel, and chart_check.py checks it. flat_chart.py makes

@@ -12,13 +12,13 @@ from syncharts.translator.checking.safety.recorded_host import RecordedHost
 from syncharts.translator.checking.safety.state_exploration import Runner
 from syncharts.translator.checking.safety.stimuli import Stimuli
 from syncharts.translator.checking.symbolic.effort import Effort
+from syncharts.translator.data.uninterpreted_host import arbitrary_host
 from syncharts.translator.esterel.parser import parse_modules
 from syncharts.translator.esterel.printer import print_modules
 from syncharts.translator.kernel.statements import Parallel, Pause, walk
 from syncharts.verification.equivalence import difference, equivalence, require_same_interface
 from syncharts.verification.run_time_errors import failure_at_start
 from syncharts.verification.subjects import Subject, declares_host_code
-from syncharts.verification.uninterpreted_host import arbitrary_host
 from syncharts.verification.verdict import Verdict
 
 _NAMES = ("the program", "the chart")

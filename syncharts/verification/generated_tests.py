@@ -47,21 +47,21 @@ def generate_tests(loaded: Loaded, effort: Effort, host: Host | None) -> Suite:
     """Generates the tests of a chart.
 
     The longest witnesses are taken first, since they cover others. Each gets one more instant, which shows where it has
-    led. All traces keep the chart's assumptions.
+    led, if an instant without inputs is allowed there. All traces keep the chart's assumptions.
     """
     assert loaded.chart
     coverage = Coverage(loaded.chart, host)
     assumed = [one for one in loaded.chart.properties if one.kind == "assume"]
     subject = WatchedSubject(loaded, assumed, [], effort, host) if assumed else probed(loaded, effort, host)
     reachable = ReachableParts(subject, effort)
-    kept_part = partial(_within_assumptions, loaded, assumed, host)
     wanted = [(("state", state.index), found.run) for state, found in reachable.states.items() if found.run]
     wanted += [(("transition", one.index), found.run) for one, found in reachable.transitions.items() if found.run]
     covered, candidates, instants = Counter[tuple[str, int]](), [], 0
     for part, run in sorted(wanted, key=lambda pair: -pair[1].length):
         if not covered[part]:
             coverage.ever_entered, coverage.ever_fired = set(), set()
-            trace = _expecting(loaded, coverage, kept_part([*run.stretches(), Stretch({})]))
+            given = _within_assumptions(loaded, assumed, host, [*run.stretches(), Stretch({})])
+            trace = _expecting(loaded, coverage, given)
             parts = [("state", index) for index in coverage.ever_entered]
             parts += [("transition", index) for index in coverage.ever_fired]
             covered.update(parts)
@@ -77,10 +77,10 @@ def generate_tests(loaded: Loaded, effort: Effort, host: Host | None) -> Suite:
             traces.append(trace)
     coverage.ever_entered = {index for kind, index in covered if kind == "state"}
     coverage.ever_fired = {index for kind, index in covered if kind == "transition"}
-    given = [[Stretch(dict(one.inputs), one.repeat) for one in trace] for trace in traces]
-    added, survivors, untried = distinguishing_traces(loaded, given, effort, host)
+    covering = [[Stretch(dict(one.inputs), one.repeat) for one in trace] for trace in traces]
+    added, survivors, untried = distinguishing_traces(loaded, covering, effort, host)
     # An added trace may go on from where an earlier one ends, which then is not needed.
-    longer = [_expecting(loaded, coverage, kept_part(trace)) for trace in added]
+    longer = [_expecting(loaded, coverage, trace) for trace in added]
     inputs = [[(one.inputs, one.repeat) for one in trace] for trace in (*traces[::-1], *longer)]
     kept = [
         trace

@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
+from syncharts.driver.checked_engines import CheckedEngine, interpreter_observer
+from syncharts.driver.loading import Loaded
 from syncharts.traces.expectations import differences
 from syncharts.traces.ports import Ports
+from syncharts.translator.chart.elements import Property
 from syncharts.translator.checking.safety.monitors import Alone
 from syncharts.translator.checking.safety.state_exploration import Stretch
 from syncharts.translator.data.acceleration import pass_while
+from syncharts.translator.data.engine_protocol import Host
 from syncharts.translator.interpreters.chart.chart_engine import ChartEngine
+from syncharts.translator.properties.property_evaluation import expressions_of
+from syncharts.translator.properties.property_terms import Presence, observations_in
 from syncharts.translator.support.diagnostics import ReactionError
 from syncharts.verification.product_monitor import ProductMonitor
 from syncharts.verification.redirections import Redirection, redirected
@@ -27,7 +33,24 @@ class Visible(NamedTuple):
     terminated: bool
 
 
-def react(engine: ChartEngine, inputs: Mapping[str, Any]) -> Visible | None:
+class AssumingChart(CheckedEngine):
+    """The chart interpreter, on which an instant that breaks an assumption fails, as it does under `test`."""
+
+    def __init__(self, loaded: Loaded, engine: ChartEngine, host: Host | None, assumed: Sequence[Property]) -> None:
+        super().__init__(loaded, engine, interpreter_observer(loaded, engine), host, assumed)
+        self._chart_engine = engine
+        observed = observations_in(expressions_of(assumed))
+        self._named = [one.signal.name for one in observed if isinstance(one, Presence)]
+
+    @property
+    def fired(self) -> Collection[int]:
+        return self._chart_engine.fired
+
+    def consulted(self) -> Iterable[str]:
+        return [*self._chart_engine.consulted(), *self._named]
+
+
+def react(engine: ChartEngine | AssumingChart, inputs: Mapping[str, Any]) -> Visible | None:
     """Runs one instant. None if it fails."""
     try:
         return Visible(engine.react(inputs), engine.resting_states(), engine.terminated())
@@ -56,7 +79,9 @@ class ChartAndMutant(ProductMonitor):
     A step also counts as `failed` once the two are in the same state again, which ends that branch of a search.
     """
 
-    def __init__(self, engine: ChartEngine, redirection: Redirection, ports: Ports, start: Hashable) -> None:
+    def __init__(
+        self, engine: ChartEngine | AssumingChart, redirection: Redirection, ports: Ports, start: Hashable
+    ) -> None:
         super().__init__((start, start))
         self._engine, self._redirection, self._ports = engine, redirection, ports
 

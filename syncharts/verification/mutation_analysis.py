@@ -6,7 +6,7 @@ The chart is changed only while a mutant runs.
 Firing a transition does not always show its target. An enclosing state may be left in the same instant, the target may
 be left at once, or the wrong target may lead on to the right one. So each mutant is run on the traces, on the chart
 interpreter. If it passes them, the chart and the mutant are explored side by side from the states in which the
-transition can fire. With data, they are also run on random traces.
+transition can fire. With data, they are also run on random traces. All traces keep the chart's assumptions.
 """
 
 from __future__ import annotations
@@ -29,7 +29,15 @@ from syncharts.translator.data.data_types import BOOLEAN
 from syncharts.translator.data.engine_protocol import Host
 from syncharts.translator.interpreters.chart.chart_engine import ChartEngine
 from syncharts.translator.support.diagnostics import BudgetExceededError, Report
-from syncharts.verification.mutant_monitors import DIFFERS, ChartAlone, ChartAndMutant, Visible, differ, react
+from syncharts.verification.mutant_monitors import (
+    DIFFERS,
+    AssumingChart,
+    ChartAlone,
+    ChartAndMutant,
+    Visible,
+    differ,
+    react,
+)
 from syncharts.verification.reachable_parts import written_transitions
 from syncharts.verification.redirections import Redirection, TargetFilter, other_targets, redirected
 from syncharts.verification.subjects import host_samples
@@ -102,7 +110,9 @@ class _MutationAnalysis:
         self._chart, self._effort = chart, effort
         # The engine keeps only the memories that a history transition can read, so it is told of the redirected ones.
         to_history = [replace(t, target=other) for t in chart.transitions if t.history for other in other_targets(t)]
-        self._engine = ChartEngine(replace(chart, transitions=[*chart.transitions, *to_history]), host)
+        engine = ChartEngine(replace(chart, transitions=[*chart.transitions, *to_history]), host)
+        assumed = [one for one in chart.properties if one.kind == "assume"]
+        self._engine = AssumingChart(loaded, engine, host, assumed) if assumed else engine
         self._initial = self._engine.snapshot()
         self._ports = Ports(loaded.interface)
         self._given = [*loaded.interface.inputs, *loaded.interface.sensors]

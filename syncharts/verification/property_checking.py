@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cache, partial
 
 from syncharts.driver.loading import Loaded
@@ -183,8 +184,10 @@ def _given_errors(verdict: Verdict, errors: Verdict) -> Verdict:
 
     A proof covers a run only up to such an error. Hardware and the v5 API go on there, and might break the property.
     """
-    if errors or verdict.status == "unknown" or instants_of(verdict):
+    if errors or verdict.status == "unknown" or (instants_of(verdict) and not verdict):
         return verdict
     reason = "one can happen" if errors.status == "refuted" else "it is unknown whether one can happen"
+    if instants_of(verdict):  # a trace shows that it is reachable, whatever other traces do
+        return replace(verdict, detail=f"{verdict.detail}, before any run-time error, but {reason}")
     how = "every" if verdict else "no"
     return Verdict(verdict.claim, "unknown", f"it holds in {how} instant before a run-time error, but {reason}")

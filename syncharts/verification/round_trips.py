@@ -34,6 +34,7 @@ from syncharts.translator.checking.safety.stimuli import Inputs, Stimuli
 from syncharts.translator.checking.symbolic.effort import Effort
 from syncharts.translator.circuit.circuit_builder import build_circuit
 from syncharts.translator.data.engine_protocol import Host
+from syncharts.translator.data.uninterpreted_host import arbitrary_host
 from syncharts.translator.interpreters.chart.chart_engine import ChartEngine
 from syncharts.translator.interpreters.constructive.reference_engine import ReferenceEngine
 from syncharts.translator.plain_esterel import plain_esterel
@@ -53,7 +54,6 @@ from syncharts.verification.legs.netlist_simulators import aiger_cycle, blif_cyc
 from syncharts.verification.legs.oracle import Oracle
 from syncharts.verification.legs.transition_function import BrokenTranslationError, MissingToolError, TransitionFunction
 from syncharts.verification.subjects import declares_host_code, host_samples, record
-from syncharts.verification.uninterpreted_host import arbitrary_host
 from syncharts.verification.verdict import Verdict
 
 _EXPLORED_BITS = 16

@@ -12,20 +12,23 @@ from functools import cached_property
 
 from syncharts.driver.loading import Loaded
 from syncharts.traces.steps import TraceInstant
+from syncharts.translator.checking.safety.circuit_methods import all_states
 from syncharts.translator.checking.safety.composition import failure_question
 from syncharts.translator.checking.safety.model_checking import ABSTRACTED, NO_HOST, Finding
 from syncharts.translator.checking.safety.monitors import FAILS, Failing, error_event
 from syncharts.translator.checking.safety.state_exploration import InputRun
 from syncharts.translator.checking.symbolic.effort import Effort
 from syncharts.translator.circuit.circuit import Failure
+from syncharts.translator.data.uninterpreted_host import AbsentHost
 from syncharts.translator.data.values import DIVISION_BY_ZERO
+from syncharts.translator.esterel.operator_typing import constant_value
 from syncharts.translator.support.diagnostics import Diagnostic, Location, ReactionError
 from syncharts.verification.repeated_instants import replay_run
 from syncharts.verification.subjects import Subject, declares_host_code, model_checker_for
-from syncharts.verification.uninterpreted_host import AbsentHost
 from syncharts.verification.verdict import Verdict
 
 CLAIM = "no run-time error"
+_GATES_FOR_SAT = 2_000  # below that, an engine and BDDs cost less than loading a SAT solver
 
 
 class RunTimeErrors:
@@ -35,6 +38,7 @@ class RunTimeErrors:
         self._host_is_given = subject.host is not None
         self._subject = subject if subject.can_run() else _without_host(subject)
         circuit = self._subject.circuit()
+        self._is_large = len(circuit.net.gates) > _GATES_FOR_SAT
         self._failures: dict[str, Failure] = {}
         for failure in circuit.failures:
             self._failures.setdefault(error_event(failure.message, failure.location), failure)
@@ -79,6 +83,8 @@ class RunTimeErrors:
     def second_emissions(self) -> Iterator[Diagnostic]:
         """A warning for each signal that is not shown to be emitted at most once in an instant."""
         twice = [event for event, failure in self._failures.items() if failure.message != DIVISION_BY_ZERO]
+        if self._is_large:
+            self._checker.decide_by(all_states, twice)
         for event, found in self._checker.decide_all(twice).items():
             failure = self._failures[event]
             hint = "declare how its values combine, or make the emissions exclude each other"
@@ -134,7 +140,8 @@ def _without_host(subject: Subject) -> Subject:
 
 def failure_at_start(subject: Subject) -> Verdict | None:
     """A refutation if an initial value of the interface cannot be computed, else None."""
-    if any(signal.initial for signal in subject.loaded.interface.signals) and subject.can_run():
+    initials = [signal.initial for signal in subject.loaded.interface.signals if signal.initial]
+    if any(constant_value(initial) is None for initial in initials) and subject.can_run():
         try:
             subject.engine()
         except ReactionError as error:

@@ -53,7 +53,9 @@ def check_mutants_with_data(seeds, **options):
         for name, mutant in mutants(data, rng):
             verdict, pair = model.equiv(mutant, budget=400_000), engines(ChartEngine, model, mutant)
             if verdict.status == "refuted":
-                assert first_difference(pair, verdict.trace) == len(verdict.trace), (seed, name)
+                # A difference in the outputs is reported before an earlier one in termination alone.
+                in_outputs = first_difference(engines(OutputsOnly, model, mutant), verdict.trace)
+                assert (in_outputs or first_difference(pair, verdict.trace)) == len(verdict.trace), (seed, name)
             for _ in range(8 if verdict else 0):
                 assert first_difference(pair, random_trace(model._loaded.interface, rng)) is None, (seed, name)
             tally[verdict.status] += 1
@@ -95,7 +97,7 @@ def test_induction_proves_what_bdds_do_not(monkeypatch):
     bodies = "every A do emit O end", "loop await A; emit O; await A; emit O end"
     first, second = (syncharts.loads(f"module M: input A; output O; {body} end module") for body in bodies)
     assert first.equiv(second)
-    monkeypatch.setattr("syncharts.translator.checking.safety.circuit_methods.equal_gates", lambda *_: {})
+    monkeypatch.setattr("syncharts.translator.checking.safety.circuit_methods.equal_gates", lambda *_, **__: {})
     assert first.equiv(second).status == "unknown"
 
 

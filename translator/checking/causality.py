@@ -9,7 +9,8 @@ Otherwise the passes are doubled and the proof is repeated. What follows an unre
 neither does the verdict of a solver that depends on an unresolved one.
 
 Many cycles resolve in every state, reachable or not, as do those among a chart's helper signals. A SAT solver shows
-that where BDDs would be too large. For the other cycles of a large circuit, IC3 is tried before BDDs.
+that where BDDs would be too large. So in a large circuit, BDDs first get a small budget. If that does not do, SAT and
+then IC3 are tried, and only then BDDs with the whole budget. A separate query checks each invariant.
 
 The tests of data and of wide counters are first left free, which proves most models at once. Only if that finds a
 cycle that can fail are they followed; see data_causality.py.
@@ -17,9 +18,10 @@ cycle that can fail are they followed; see data_causality.py.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from itertools import takewhile
+from functools import cached_property
 
 from syncharts.translator.checking.circuit_runs import FREE_DATA, has_happened, trace_of
 from syncharts.translator.checking.data_causality import prove_with_data, trace_with_data
@@ -27,6 +29,7 @@ from syncharts.translator.checking.deadlocks import describe_deadlock
 from syncharts.translator.checking.ic3 import find_run
 from syncharts.translator.checking.symbolic.cone import Cone
 from syncharts.translator.checking.symbolic.effort import DEFAULT_BUDGET, Effort
+from syncharts.translator.checking.symbolic.ordering import ORDERINGS
 from syncharts.translator.checking.symbolic.search import Witness, find_witnesses
 from syncharts.translator.circuit.circuit_builder import build_circuit
 from syncharts.translator.circuit.datapath import NARROW_COUNTER, is_counter, register_shape
@@ -42,6 +45,7 @@ _NODES_PER_INSTANT = 400  # of a trace that is to be shown instant by instant
 _FIRST_PASSES = 2
 _MINIMISING_BUDGET = 250_000
 _GATES_FOR_SAT = 2_000  # below that, BDDs are done before a SAT solver has loaded
+_FIRST_NODES_PER_GATE = 6
 _SAT_STEPS = 200_000_000
 _SAT_CONFLICTS = 50_000
 _IC3_QUERIES = 5_000
@@ -87,9 +91,17 @@ def _prove(graph: FlowGraph, solvers: list[CycleSolver], effort: Effort, counter
     """Like `prove_constructive`, with the tests of counters left free if those have more than `counter_bits`."""
     for solver in solvers:
         solver.unroll(_FIRST_PASSES, observed=True)
+    needs_sat = False
     while True:
-        circuit = _CausalityCircuit(graph, solvers, effort, counter_bits)
-        short = circuit.find_short_of_passes()
+        circuit = _CausalityCircuit(graph, solvers, effort, counter_bits, for_sat=needs_sat)
+        short = (
+            (circuit.find_short_by_sat() or circuit.find_short_of_passes(effort))
+            if needs_sat
+            else circuit.find_short_quickly()
+        )
+        if short is None:
+            needs_sat = True
+            continue
         if not short:
             return circuit.least_passes()
         for solver in short:
@@ -99,24 +111,55 @@ def _prove(graph: FlowGraph, solvers: list[CycleSolver], effort: Effort, counter
 class _CausalityCircuit:
     """The circuit with the solvers unrolled as they are now."""
 
-    def __init__(self, graph: FlowGraph, solvers: list[CycleSolver], effort: Effort, counter_bits: int) -> None:
+    def __init__(
+        self, graph: FlowGraph, solvers: list[CycleSolver], effort: Effort, counter_bits: int, *, for_sat: bool
+    ) -> None:
         self._solvers = solvers
         self._effort = effort
         flags = [flag for solver in solvers for flag in solver.observations()]
-        self._circuit = build_circuit(graph, "binary", flags, counter_bits=counter_bits, consistency=True)
+        self._circuit = build_circuit(graph, "binary", flags, counter_bits=counter_bits, consistency=for_sat)
         self._graph = graph
         self._unresolved = {solver: self._circuit.watched[solver.unresolved[-1]] for solver in solvers}
         self._any_unresolved = self._circuit.net.any_of(self._unresolved.values())
         self._never: set[int] = set()  # literals that are known to hold in no reachable state
-        self._short: list[CycleSolver] = []  # those that are known to need more passes
         self._narrowed: set[CycleSolver] = set()  # those whose least passes are in `_never`
-        if len(self._circuit.net.gates) > _GATES_FOR_SAT:
-            net, constraints = self._circuit.net, [self._circuit.relations]
-            with suppress(OutOfEffortError), SatSolver(net, constraints, SatEffort(_SAT_STEPS), _SAT_CONFLICTS) as sat:
-                self._assume_consistency(sat)
-                self._try_all_states(sat)
-                if not self._short and len(self._narrowed) < len(solvers):
-                    self._try_ic3(sat)
+
+    def find_short_quickly(self) -> list[CycleSolver] | None:
+        """Like `find_short_of_passes`. None if the circuit is large, and a small budget does not suffice."""
+        gates = len(self._circuit.net.gates)
+        if gates <= _GATES_FOR_SAT:
+            return self.find_short_of_passes(self._effort)
+        effort = self._effort._replace(budget=min(self._effort.nodes, _FIRST_NODES_PER_GATE * gates))
+        try:
+            return self.find_short_of_passes(effort, orderings=1)
+        except BudgetExceededError:
+            return None
+
+    def find_short_by_sat(self) -> list[CycleSolver]:
+        """Solvers that should get more passes. It notes what it proves, and raises ModelError if a cycle is stuck."""
+        net, constraints = self._circuit.net, [self._circuit.relations]
+        with suppress(OutOfEffortError), SatSolver(net, constraints, SatEffort(_SAT_STEPS), _SAT_CONFLICTS) as sat:
+            self._assume_consistency(sat)
+            short = self._try_all_states(sat)
+            undecided = [solver for solver in self._solvers if self._unresolved[solver] not in self._never]
+            if short:  # a round costs much, and those that are undecided mostly turn out to be short as well
+                most = max(solver.passes for solver in short)
+                return [solver for solver in undecided if solver.passes <= most]
+            if undecided and (short := self._try_ic3(sat)):
+                return short
+            for solver in undecided:
+                self._narrow(solver, lambda flag: not find_run(self._whole_cone, sat, flag, _IC3_QUERIES))
+            resolved = [self._any_unresolved ^ 1]
+            for solver in self._solvers:
+                self._narrow(solver, lambda flag: sat.satisfiable(*resolved, flag, solution=False) is False)
+        return []
+
+    def _narrow(self, solver: CycleSolver, is_never: Callable[[int], bool]) -> None:
+        """Finds the least passes of a solver that has enough. What one pass resolves stays so in the next."""
+        if solver not in self._narrowed:
+            self._narrowed.add(solver)
+            flags = [self._circuit.watched[flag] for flag in solver.unresolved[:-1]]
+            self._never.update(flags[bisect_left(flags, x=True, key=is_never) :])
 
     def _assume_consistency(self, sat: SatSolver) -> None:
         """Constrains the threads' latches to fit together, if that is inductive over the instants that are resolved."""
@@ -127,35 +170,34 @@ class _CausalityCircuit:
         if all(sat.satisfiable(*case) is False for case in breaking):
             sat.add_clause([circuit.consistent])
 
-    def _try_all_states(self, sat: SatSolver) -> None:
-        """Finds the solvers that are stuck in no state at all, and the passes that they need for that."""
-        watched = self._circuit.watched
+    def _try_all_states(self, sat: SatSolver) -> list[CycleSolver]:
+        """Finds the solvers that are stuck in no state at all, and gives those of them that need more passes."""
+        short = []
         resolved: list[int] = []  # what follows an unresolved cycle means nothing
-        for solver in self._solvers:
-            if sat.satisfiable(*resolved, self._unresolved[solver], watched[solver.stuck]) is False:
-                flags = [watched[flag] for flag in reversed(solver.unresolved)]
-                self._never.update(takewhile(lambda flag: sat.satisfiable(*resolved, flag) is False, flags))
-                if self._unresolved[solver] in self._never:
-                    self._narrowed.add(solver)
+        for solver, unresolved in self._unresolved.items():
+            if sat.satisfiable(*resolved, unresolved, self._circuit.watched[solver.stuck], solution=False) is False:
+                if sat.satisfiable(*resolved, unresolved, solution=False) is False:
+                    self._never.add(unresolved)
                 else:
-                    self._short.append(solver)
-            resolved.append(self._unresolved[solver] ^ 1)
+                    short.append(solver)
+            resolved.append(unresolved ^ 1)
+        return short
 
-    def _try_ic3(self, sat: SatSolver) -> None:
+    def _try_ic3(self, sat: SatSolver) -> list[CycleSolver]:
         """Proves each instant resolved, or finds a solver short of passes. Raises ModelError if one is stuck."""
-        cone = self._cone([self._any_unresolved, *self._circuit.watched.values()])
+        cone = self._whole_cone
         witness = find_run(cone, sat, self._any_unresolved, _IC3_QUERIES)
         if witness is None:
             self._never.update(self._unresolved.values())
-            for solver in [solver for solver in self._solvers if solver not in self._narrowed]:
-                self._narrowed.add(solver)
-                flags = [self._circuit.watched[flag] for flag in reversed(solver.unresolved[:-1])]
-                self._never.update(takewhile(lambda flag: not find_run(cone, sat, flag, _IC3_QUERIES), flags))
-            return
+            return []
         solver, holding = self._first_failure(cone, witness, self._solvers[0])
         if self._circuit.watched[solver.stuck] in holding:
             raise ModelError([self._refusal(solver, holding, self._with_fewest_inputs(cone, witness, solver))])
-        self._short.append(solver)
+        return [solver]
+
+    @cached_property
+    def _whole_cone(self) -> Cone:
+        return self._cone([self._any_unresolved, *self._circuit.watched.values()])
 
     def _with_fewest_inputs(self, cone: Cone, witness: Witness, solver: CycleSolver) -> Witness:
         """The run without each input that it can do without, and still end in the same deadlock."""
@@ -177,18 +219,17 @@ class _CausalityCircuit:
     def _cone(self, roots: Iterable[int]) -> Cone:
         return Cone(self._circuit.net, self._circuit.groups, roots, self._circuit.relations)
 
-    def _search(self, targets: Sequence[int], effort: Effort) -> list[Witness | None]:
+    def _search(self, targets: Sequence[int], effort: Effort, orderings: int | None = None) -> list[Witness | None]:
         targets = [FALSE if target in self._never else target for target in targets]
-        return find_witnesses(self._cone(targets), targets, effort, _SUBJECT, _ADVICE)
+        cone = self._cone(targets)
+        return find_witnesses(cone, targets, effort, _SUBJECT, _ADVICE, checked=True, orderings=ORDERINGS[:orderings])
 
-    def find_short_of_passes(self) -> list[CycleSolver]:
+    def find_short_of_passes(self, effort: Effort, orderings: int | None = None) -> list[CycleSolver]:
         """The solvers that need more passes, if any. Raises ModelError if a cycle is really stuck."""
-        if self._short:
-            return self._short
         wrong: dict[CycleSolver, None] = {}
         while True:
             targets = [self._fails_first(solver, list(wrong)) for solver in self._solvers]
-            found = dict(zip(self._solvers, self._search(targets, self._effort), strict=True))
+            found = dict(zip(self._solvers, self._search(targets, effort, orderings), strict=True))
             witnesses = {solver: witness for solver, witness in found.items() if witness}
             if not witnesses:
                 return []

@@ -35,9 +35,13 @@ class _Obligation(NamedTuple):
 def find_run(cone: Cone, sat: SatSolver, target: int, most_queries: int) -> Witness | None:
     """Raises OutOfEffortError past `most_queries`, or past the solver's own limits. It leaves clauses in the solver.
 
-    The solver's constraints may include an invariant, which must hold until the target first does.
+    The solver's constraints may include an invariant, which must hold until the target first does. Before None
+    is returned, further queries check the new invariant.
     """
-    return _Search(cone, sat, most_queries).run(target)
+    search = _Search(cone, sat, most_queries)
+    if not (witness := search.run(target)):
+        check_invariant(cone, sat, target, search.excluded)
+    return witness
 
 
 def decide(net: Netlist, cone: Cone, target: int, known: int, effort: SatEffort, most_queries: int) -> Witness | None:
@@ -56,12 +60,19 @@ def decide(net: Netlist, cone: Cone, target: int, known: int, effort: SatEffort,
 
 def check_invariant(cone: Cone, sat: SatSolver, target: int, excluded: list[Cube]) -> None:
     """Asserts that the states outside the cubes include the first, that no instant leaves them or has the target."""
+    inside = sat.new_literal()
     for cube in excluded:
-        sat.add_clause([literal ^ 1 for literal in cube])
+        sat.add_clause([inside ^ 1, *[literal ^ 1 for literal in cube]])
     breaches = [[target], *[[cone.next[literal >> 1] ^ (literal & 1) for literal in cube] for cube in excluded]]
     at_start = any(all(cone.initial[literal >> 1] != literal & 1 for literal in cube) for cube in excluded)
-    is_proof = not at_start and all(sat.satisfiable(*breach) is False for breach in breaches)
+    is_proof = not at_start and all(not _satisfiable(sat, inside, *breach) for breach in breaches)
     assert is_proof, "an invariant must pass its check"
+
+
+def _satisfiable(sat: SatSolver, *assumptions: int, solution: bool = False) -> bool:
+    if (answer := sat.satisfiable(*assumptions, solution=solution)) is None:
+        raise OutOfEffortError
+    return answer
 
 
 class _Search:
@@ -91,10 +102,9 @@ class _Search:
 
     def _satisfiable(self, *assumptions: int, solution: bool = True) -> bool:
         self._queries_left -= 1
-        answer = self._sat.satisfiable(*assumptions, solution=solution) if self._queries_left >= 0 else None
-        if answer is None:
+        if self._queries_left < 0:
             raise OutOfEffortError
-        return answer
+        return _satisfiable(self._sat, *assumptions, solution=solution)
 
     def _satisfiable_outside(
         self, literals: list[int] | Cube, *assumptions: int, solution: bool = True

@@ -3,6 +3,7 @@
 Each cycle of jumps is unrolled far enough to go round twice, and each copy of a jump sets a flag, its *mark*. An
 instant loops if it marks two copies of one jump. The run must be sound up to there: no earlier instant may loop, outrun
 the unrolling or leave a cycle of signals unresolved. A very long cycle is unrolled less, which can only lose runs.
+The unrolled graph is held to the budget like the BDDs, since it can be a thousand times the model.
 """
 
 from __future__ import annotations
@@ -24,11 +25,14 @@ from syncharts.translator.flow.cycle_cutting import cut_out
 from syncharts.translator.flow.flow_builder import FlowBuilder
 from syncharts.translator.flow.flow_graph import NEVER, Arrive, Do, FlowGraph, Jump, Node, Store, Temporary, flag
 from syncharts.translator.flow.thread_tree import ThreadTree
-from syncharts.translator.support.diagnostics import Location
+from syncharts.translator.support.diagnostics import BudgetExceededError, Location
 
+_SUBJECT = "the search for a looping run"
 _COPIES = 4_000
 _LEAST_ROUNDS = 4
 _MOST_PASSES = 8
+# What a node of the unrolled graph, and one in a pass of a solver, counts for in BDD nodes.
+_BUDGET_PER_NODE, _BUDGET_PER_SOLVED_NODE = 5, 16
 
 
 class LoopingRun(NamedTuple):
@@ -42,7 +46,10 @@ class LoopingRun(NamedTuple):
 def find_looping_runs(
     builder: FlowBuilder, wanted: Sequence[Collection[Location]], effort: Effort
 ) -> tuple[list[LoopingRun | None], bool]:
-    """For each set of places, a run that repeats a jump to one of them; and whether every run is known to be sound."""
+    """For each set of places, a run that repeats a jump to one of them; and whether every run is known to be sound.
+
+    Raises BudgetExceededError, or ModelError if the unrolling is too large.
+    """
     graph = builder.build()
     stages: dict[tuple[int, object], Stage] = {}
     for number, heads in enumerate(heads for cycle in jump_cycles(graph) for heads in jumps_by_block(cycle)):
@@ -50,12 +57,15 @@ def find_looping_runs(
         stages.update({(head.block, head.target): Stage(number, at, rounds) for at, head in enumerate(heads)})
     if not stages:
         return [None] * len(wanted), True
-    graph = builder.build(stages)
+    graph = builder.build(stages, most_steps=effort.nodes // _BUDGET_PER_NODE + 1)
     marks, cut_short = _instrument(graph, stages.keys())
     thread_tree = ThreadTree(graph)
     solvers = cut_out(graph, thread_tree, signal_cycles(thread_tree))
-    for solver in solvers:
-        solver.unroll(min(len(solver.raisers) + 1, _MOST_PASSES), observed=True)
+    passes = {solver: min(len(solver.raisers) + 1, _MOST_PASSES) for solver in solvers}
+    if sum(len(solver.edges) * count for solver, count in passes.items()) * _BUDGET_PER_SOLVED_NODE > effort.nodes:
+        raise BudgetExceededError(f"{_SUBJECT} ran out of its budget")
+    for solver, count in passes.items():
+        solver.unroll(count, observed=True)
     unresolved = [solver.unresolved[-1] for solver in solvers]
     circuit = build_circuit(graph, "binary", [*marks.values(), cut_short, *unresolved])
     net, watched = circuit.net, circuit.watched
@@ -69,7 +79,7 @@ def find_looping_runs(
     sound = net.either(undecided, has_happened(circuit, fails)) ^ 1
     targets = [net.both(sound, net.any_of([r for key, r in repeats.items() if key[2] in places])) for places in wanted]
     cone = Cone(net, circuit.groups, [*targets, fails], circuit.relations)
-    *witnesses, failure = find_witnesses(cone, [*targets, fails], effort, "the search for a looping run", "")
+    *witnesses, failure = find_witnesses(cone, [*targets, fails], effort, _SUBJECT, "")
     runs: list[LoopingRun | None] = [None] * len(wanted)
     for index, witness in enumerate(witnesses):
         if witness:

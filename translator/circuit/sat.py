@@ -6,9 +6,9 @@ Effort is counted in conflicts and propagations, never in time, so that a model 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
 from typing import Self
 
+import pysolvers
 from pysat.solvers import Cadical195
 
 from syncharts.translator.circuit.netlist import TRUE, Kind, Netlist
@@ -41,6 +41,18 @@ class SatEffort:
             self._report(self.instants, self._left)
 
 
+class _Cadical(Cadical195):  # type: ignore[misc]
+    """On the main thread, python-sat would take over SIGINT, and turn Ctrl-C into an error of its own.
+
+    Another thread would avoid that too, but on a busy machine each query would then wait twice for the scheduler.
+    """
+
+    def solve_limited(self, assumptions: list[int]) -> bool | None:
+        answer = pysolvers.cadical195_solve_lim(self.cadical, assumptions, 0)
+        self.status, self.prev_assumps = answer > 0 if answer else None, assumptions
+        return self.status
+
+
 class SatSolver:
     """A solver for one netlist, in which the literals `constraints` hold. Use it as a context manager.
 
@@ -53,9 +65,7 @@ class SatSolver:
         self._net, self._effort, self._conflicts = net, effort, conflicts
         self._steps_spent = self._variables = 0
         self._model: list[int] = []
-        self._solver = Cadical195()
-        # On the main thread, python-sat takes over SIGINT and turns Ctrl-C into an error of its own.
-        self._thread = ThreadPoolExecutor(1)
+        self._solver = _Cadical()
         self.add_new_gates(len(net.gates))
         for literal in (TRUE, *constraints):
             self.add_clause([literal])
@@ -74,7 +84,6 @@ class SatSolver:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._thread.shutdown()
         self._solver.delete()
 
     def satisfiable(self, *assumptions: int, solution: bool = True) -> bool | None:
@@ -86,7 +95,7 @@ class SatSolver:
         left, literals = self._conflicts, [*map(_dimacs, assumptions)]
         while answer is None and left > 0:
             self._solver.conf_budget(min(left, _CONFLICTS_PER_SLICE))
-            answer = self._thread.submit(self._solver.solve_limited, literals).result()
+            answer = self._solver.solve_limited(literals)
             steps = self._solver.accum_stats()["propagations"] // _PROPAGATIONS_PER_STEP
             self._effort.spend(steps - self._steps_spent)
             self._steps_spent, left = steps, left - _CONFLICTS_PER_SLICE

@@ -22,6 +22,7 @@ from syncharts.translator.circuit.netlist import FALSE, Kind, Netlist
 from syncharts.translator.circuit.sat import OutOfEffortError, SatEffort, SatSolver
 
 _STEPS = 4_000_000
+_CONFLICTS_TO_CHECK = 20_000
 _MOST_GATES = 50_000
 
 
@@ -38,8 +39,11 @@ class _Frame(NamedTuple):
         return self.copies[literal >> 1] ^ (literal & 1)
 
 
-def equal_gates(circuit: Circuit, steps: int = _STEPS) -> dict[int, int]:
-    """Maps a gate's index to an earlier literal that always equals it. Empty if the proof exceeds `steps`."""
+def equal_gates(circuit: Circuit, steps: int = _STEPS, *, checked: bool = False) -> dict[int, int]:
+    """Maps a gate's index to an earlier literal that always equals it. Empty if the proof exceeds `steps`.
+
+    If `checked`, separate queries confirm the result.
+    """
     if len(circuit.net.gates) > _MOST_GATES:
         return {}
     try:
@@ -48,6 +52,8 @@ def equal_gates(circuit: Circuit, steps: int = _STEPS) -> dict[int, int]:
             pass
         while not proof.step():
             pass
+        if checked:
+            proof.check()
     except OutOfEffortError:
         return {}
     return proof.candidates.representatives()
@@ -72,6 +78,21 @@ class _Induction:
         second = self._frame(net, {latch.current >> 1: first.copy(latch.next) for latch in latches})
         constraints = [net.differ(own, representative) ^ 1 for _, own, representative in first.claims]
         return self._prove(net, constraints + self._exclusions(net, first), [first, second])
+
+    def check(self) -> None:
+        """Asserts the base and the step for the candidates as they stand, with a new solver and no other assumption."""
+        net, latches = Netlist(), self.candidates.latches
+        start = self._frame(net, {latch.current >> 1: latch.reset for latch in latches})
+        first = self._frame(net, {latch.current >> 1: net.leaf(Kind.LATCH, latch.name) for latch in latches})
+        second = self._frame(net, {latch.current >> 1: first.copy(latch.next) for latch in latches})
+        at_start, before, after = ([net.differ(*pair) for _, *pair in frame.claims] for frame in (start, first, second))
+        held = net.any_of(before) ^ 1
+        with SatSolver(net, [], self._effort, _CONFLICTS_TO_CHECK) as solver:
+            breaches = [*[[one] for one in at_start], *[[held, one] for one in after]]
+            answers = {solver.satisfiable(*breach, solution=False) for breach in breaches}
+        assert True not in answers, "an invariant must pass its check"
+        if None in answers:
+            raise OutOfEffortError
 
     def _frame(self, net: Netlist, state: Mapping[int, int]) -> _Frame:
         """Copies the logic into `net`, with the latches' values from `state`, and with new inputs."""

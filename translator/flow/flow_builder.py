@@ -110,10 +110,13 @@ class FlowBuilder:
         # A renaming can make a return signal local, and then its wire is out of scope when the instant ends.
         self._returned = {case: self._ports.get(case.signal) or flag("returned") for case in self._tasks}
 
-    def build(self, stages: Stages | None = None, shared: Collection[Statement] = ()) -> FlowGraph:
+    def build(
+        self, stages: Stages | None = None, shared: Collection[Statement] = (), most_steps: int | None = None
+    ) -> FlowGraph:
         """With `stages`, the cycles of jumps are unrolled; checking/jump_cycles.py finds how far.
 
         A `shared` boundary has one block for being started and resumed. The graph is right only if it has no cycle.
+        Raises ModelError past `most_steps`, or else past the stated limit.
         """
         self._stages, self._sites, self._shared, self.shared_starts = stages or {}, [], shared, {}
         program, main, join = self._program, self._layout.main, Join()
@@ -125,7 +128,7 @@ class FlowBuilder:
         top.wires = {signal: (wire, FALSE) for signal, wire in self._ports.items()}
         boot = partial(self._start, top, program.body)
         root = Fork(join, self._resume(top, program.body, [((DEAD,), lambda: done), ((BOOT,), boot)]))
-        self._finish()
+        self._finish(most_steps or limits.FLOW_NODES + _STEPS_PER_STATEMENT * len(self._layout.parent))
         given = [item for signal in self._ports for item in self._storage.initial_values(signal)]
         reset = [Assign(item.variable, self._storage.translate(item.value, top.incarnation, {})) for item in given]
         graph = FlowGraph(
@@ -148,9 +151,8 @@ class FlowBuilder:
                     node.action.rank = rank
         return graph
 
-    def _finish(self) -> None:
+    def _finish(self, most: int) -> None:
         """Works off the list, until every node has its successors."""
-        most = limits.FLOW_NODES + _STEPS_PER_STATEMENT * len(self._layout.parent)
         for _ in range(most):
             if not self._work:
                 return

@@ -48,8 +48,8 @@ def test_it_gives_up_past_its_limit():
 def test_causality_by_sat_gives_the_verdicts_of_bdds(monkeypatch):
     charts = list(valid_charts(random_chart, range(60), cyclic=True, size=5))
     by_bdds = [passes_check(chart) for _, chart in charts]
-    monkeypatch.setattr(causality, "_GATES_FOR_SAT", 0)
-    monkeypatch.setattr(causality, "find_witnesses", lambda cone, targets, *_: [None] * len(targets))
+    monkeypatch.setattr(causality, "find_witnesses", lambda cone, targets, *_, **__: [None] * len(targets))
+    monkeypatch.setattr(causality._CausalityCircuit, "find_short_quickly", lambda _: None)
     assert [passes_check(chart) for _, chart in charts] == by_bdds
     assert min(by_bdds.count(True), by_bdds.count(False)) >= 5
     for (seed, chart), accepted in zip(charts, by_bdds, strict=True):

@@ -4,6 +4,7 @@ Each takes a Problem and yields an Answer for the events that it decides within 
 is only a candidate, since opaque data is left free; model_checking.py replays it.
 
     method                      data                       finds
+    all_states                  tests are free             proofs that hold in every state, reachable or not
     abstract_reachability       tests are free             proofs and shortest traces about control
     signal_correspondence       tests are free             proofs that two large circuits agree
     bit_reachability            bits, but for products     proofs and shortest traces, while no run is long
@@ -45,7 +46,7 @@ from syncharts.translator.checking.symbolic.search import Witness, find_witnesse
 from syncharts.translator.checking.unrolling import bounded_runs, inductive_targets
 from syncharts.translator.circuit.circuit import PortWires
 from syncharts.translator.circuit.netlist import FREE, TRUE
-from syncharts.translator.circuit.sat import OutOfEffortError, SatEffort
+from syncharts.translator.circuit.sat import OutOfEffortError, SatEffort, SatSolver
 from syncharts.translator.circuit.signal_correspondence import equal_gates
 from syncharts.translator.data.objects import Signal
 from syncharts.translator.support.diagnostics import BudgetExceededError
@@ -57,6 +58,7 @@ _MOST_OVERFLOWS = 2
 _DEEPEST_RUN = 64
 _DEEPEST_INDUCTION = 8
 _SAT_STEPS_PER_NODE = 2
+_NODES_PER_GATE = 10
 _NODES_PER_IC3_QUERY = 400
 _NODES_PER_LOCALISATION = 3_000
 
@@ -194,10 +196,20 @@ def _with_leaps(blasted: BitBlasting, effort: Effort) -> Iterator[Answer]:
 # With a SAT solver
 
 
+def all_states(problem: Problem) -> Iterator[Answer]:
+    """Its budget grows with the circuit, since it is for those that are too large for the other methods."""
+    circuit, events, _ = problem.question
+    effort = problem.effort._replace(budget=problem.effort.nodes + _NODES_PER_GATE * len(circuit.net.gates))
+    with suppress(OutOfEffortError), SatSolver(circuit.net, [circuit.relations], _sat_effort(effort)) as sat:
+        for event, literal in events.items():
+            if sat.satisfiable(literal, solution=False) is False:
+                yield Answer(event, None)
+
+
 def signal_correspondence(problem: Problem) -> Iterator[Answer]:
     circuit, events, _ = _abstraction(problem.question)
     outputs = {Signal(event): PortWires(literal) for event, literal in events.items()}
-    equal = equal_gates(replace(circuit, outputs=outputs), problem.effort.nodes)
+    equal = equal_gates(replace(circuit, outputs=outputs, exclusive=[]), 2 * problem.effort.nodes, checked=True)
     return (Answer(event, None) for event, literal in events.items() if equal.get(literal >> 1) == literal & 1)
 
 
@@ -277,6 +289,7 @@ def spacer(problem: Problem) -> Iterator[Answer]:
 
 
 METHODS: tuple[Method, ...] = (
+    all_states,
     abstract_reachability,
     signal_correspondence,
     bit_reachability,

@@ -131,7 +131,17 @@ def merge_corresponding_latches(question: Question) -> Question:
     pairs = [(first, second) for first, second in question.latch_pairs if first.reset == second.reset]
     candidates = {second.current >> 1: first.current for first, second in pairs}
     equal = refine_candidates(question.circuit, candidates, _CORRESPONDENCE_ROUNDS)
-    return _Merging(question.circuit, equal).question(question.events) if equal else question
+    if not equal:
+        return question
+    merging = _Merging(question.circuit, equal)
+    merged = merging.question(question.events)
+    # The check of the invariant: latches that have become one start alike, and have the same next value.
+    values: dict[int, tuple[int, int]] = {}
+    for latch in (*question.circuit.latches, *question.circuit.registers):
+        own = latch.reset, merging(latch.next)
+        is_invariant = values.setdefault(merging(latch.current), own) == own
+        assert is_invariant, "an invariant must pass its check"
+    return merged
 
 
 def outputs_of(circuit: Circuit) -> Question:

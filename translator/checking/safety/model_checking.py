@@ -110,6 +110,8 @@ class ModelChecker:
         )
         self._run_methods([event], steps)
         if self._runner and event in self._runs and self._runs[event].length > LONGEST_TO_SHORTEN:
+            if not self._is_shortest(event):
+                self._runs[event] = self._runner.with_fewer_stretches(event, self._runs[event])
             self._runs[event] = self._runner.with_fewer_inputs(event, self._runs[event])
         return self._finding(event)
 
@@ -120,7 +122,7 @@ class ModelChecker:
         """
         self._wants_shortest = False
         steps: tuple[Step, ...] = (
-            *[partial(self._wait, _QUICK_WAITS)] * any_run,
+            *[partial(self._wait, _QUICK_WAITS, shrinks=False)] * any_run,
             self._explicit_search,
             partial(self._quickly, methods.abstract_reachability),
             self._timers_first,
@@ -323,7 +325,7 @@ class ModelChecker:
         for event in list(found)[:_SHRUNK_RUNS]:
             self._runs[event] = self._runner.shrunk(event, self._runs[event])
 
-    def _wait(self, share: float) -> None:
+    def _wait(self, share: float, *, shrinks: bool = True) -> None:
         """Looks for runs that wait for timers."""
         self._open -= self._runs.keys()
         if self._open and self._has_counters and self._runner:
@@ -333,4 +335,7 @@ class ModelChecker:
                 self._runs.update(dict.fromkeys(unseen.intersection(events), run))
                 unseen.difference_update(events)
                 if not unseen:
-                    return
+                    break
+            for event in sorted(self._open - unseen)[:_SHRUNK_RUNS] if shrinks else ():
+                if self._runs[event].length <= LONGEST_TO_SHORTEN:
+                    self._runs[event] = self._runner.shrunk(event, self._runs[event])

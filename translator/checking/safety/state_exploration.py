@@ -17,7 +17,7 @@ from syncharts.translator.checking.symbolic.effort import Effort, Progress
 from syncharts.translator.support.breadth_first import BreadthFirstSearch
 
 _REPORT_EVERY = 64
-_SHRINKING_INSTANTS = 20_000
+_SHRINKING_INSTANTS, _SHRINKING_LONG_RUNS = 20_000, 4_000  # instants that really run
 _SHRUNK_INPUTS = 8
 
 
@@ -163,6 +163,22 @@ class Runner:
             trace = run.trace()
             if (fewer := self.stimuli.least({**trace[index], name: None})) is not None:
                 run = self.run_to(event, [*trace[:index], fewer, *trace[index + 1 :]]) or run
+        return run
+
+    def with_fewer_stretches(self, event: str, run: InputRun) -> InputRun:
+        """Like `shrunk` for a long run, of which it tries to leave out whole stretches."""
+        stretches, last = run.stretches(), self.instants + _SHRINKING_LONG_RUNS
+        size = len(stretches)
+        while size := size // 2:
+            start = 0
+            while start + size < len(stretches) and self.instants < last:
+                outcomes = self.play_stretches(
+                    stretches[:start] + stretches[start + size :], last - self.instants, {event}
+                )
+                if found := next((found for found, events in outcomes if event in events), None):
+                    run, stretches = found, found.stretches()
+                else:
+                    start += size
         return run
 
     def with_fewer_inputs(self, event: str, run: InputRun) -> InputRun:

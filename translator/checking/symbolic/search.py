@@ -11,7 +11,7 @@ Counters are the last to do so, since they make a traversal deep. One that is ge
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from itertools import chain
@@ -19,6 +19,7 @@ from operator import or_
 
 from syncharts.translator.checking.symbolic.cone import Cone, LatchGroup
 from syncharts.translator.checking.symbolic.effort import Effort
+from syncharts.translator.checking.symbolic.ordering import ORDERINGS
 from syncharts.translator.checking.symbolic.space import Bdd, Space, explore
 from syncharts.translator.checking.symbolic.traversal import Traversal
 
@@ -39,7 +40,14 @@ class Witness:
 
 
 def find_witnesses(
-    cone: Cone, targets: Sequence[int], effort: Effort, subject: str, advice: str, *, checked: bool = False
+    cone: Cone,
+    targets: Sequence[int],
+    effort: Effort,
+    subject: str,
+    advice: str,
+    *,
+    checked: bool = False,
+    orderings: Sequence[Callable[[Cone], list[int]]] = ORDERINGS,
 ) -> list[Witness | None]:
     """A shortest witness for each target, or None where it is never true. The targets must be among the cone's roots.
 
@@ -47,7 +55,7 @@ def find_witnesses(
     `checked`, a separate query confirms the invariant behind each None.
     """
     search = _WitnessSearch(cone, targets, checked=checked)
-    explore(cone, search.abstractly, effort, subject, advice, search.exactly)
+    explore(cone, search.abstractly, effort, subject, advice, search.exactly, orderings=orderings)
     return [search.witnesses.get(target) for target in targets]
 
 

@@ -30,6 +30,9 @@ _MOST_CAPACITY = 1 << 28  # the manager reserves addresses for all of it
 # With too small a cache, one operation can take exponential time without ever filling the manager.
 _LEAST_CACHE, _MOST_CACHE = 1 << 18, 1 << 22
 _WORK_PER_NODE = 32
+# A manager that is nearly full collects garbage in a thread of its own, so what fits would depend on timing. It gets
+# room to spare, in which that never happens, and `checkpoint` holds the work to its capacity.
+_SPARE_SHARE, _SPARE_NODES = 8, 1 << 17
 
 
 class _TooLongError(Exception):
@@ -61,7 +64,7 @@ def explore(
                     continue
                 tried.append((method, order))
                 try:
-                    return method(Space(cone, order, capacity, status))
+                    return _within(Space(cone, order, capacity, status), method)
                 except MemoryError:
                     how = ""
                 except _TooLongError:
@@ -75,6 +78,12 @@ def explore(
             capacity = min(capacity * _GROWTH, limit)
 
     return supervise(attempts, effort)
+
+
+def _within(space: Space, work: Callable[[Space], Result]) -> Result:
+    result = work(space)
+    space.checkpoint()
+    return result
 
 
 class Space:
@@ -94,10 +103,11 @@ class Space:
             if leaf in cone.next:
                 self.later[leaf] = self.now[leaf] + 1
         self._leaf_of = {number: leaf for leaf, number in self.now.items()}
-        self.manager = new_manager(BCDDManager, capacity, max(_LEAST_CACHE, min(capacity, _MOST_CACHE)))
+        room = capacity + capacity // _SPARE_SHARE + _SPARE_NODES
+        self.manager = new_manager(BCDDManager, room, max(_LEAST_CACHE, min(capacity, _MOST_CACHE)))
         self.manager.add_vars(len(self.now) + len(self.later))
         self.true, self.false = self.manager.true(), self.manager.false()
-        self._capacity = capacity
+        self._capacity, self._collections = capacity, 0
         self._collect_at = capacity // 2
         self._work_left = capacity * _WORK_PER_NODE
         self._known: dict[int, Bdd] = {0: self.false}
@@ -111,8 +121,11 @@ class Space:
         if self.status.abandoned:
             raise AbandonedError
         self.status.nodes = self.manager.num_inner_nodes()
+        if self.status.nodes > self._capacity or self.manager.gc_count() != self._collections:
+            raise MemoryError
         if self.status.nodes > self._collect_at:
             self.manager.gc()
+            self._collections = self.manager.gc_count()
             alive = self.manager.num_inner_nodes()
             self._collect_at = max(self._capacity // 2, (self._capacity + alive) // 2)
 
@@ -162,7 +175,9 @@ class Space:
             else:
                 made[node] = self.variable(node)
             if not count & 7:
+                collections = self._collections
                 self.checkpoint()
+                self.spend(self._capacity // 2 if self._collections != collections else 0)
         known.update(made)
         return [~known[literal >> 1] if literal & 1 else known[literal >> 1] for literal in literals]
 
