@@ -15,7 +15,8 @@
       eliminate-dead-code, partially-evaluate                                     sequential/code_passes.py
       unfold-automaton                       strategy `automaton`
       propagate-constants, sort-equations    strategy `circuit`
-      count-down, pack-flags, skip-idle-code, order-cases    C for speed          sequential/tuning/
+      skip-known-conditions, branch-on-formulas, specialise-hot-paths,            `--optimize speed`, for C; see
+      count-down, pack-flags, skip-idle-code, order-cases                         sequential/tuning/
       encode-selectors, share-actions, propagate-value-sets, coalesce-variables,  `--optimize size`; see
       drop-initial-stores, release-input-values, pack-state                       sequential/compaction/
 
@@ -162,7 +163,12 @@ class Compilation:
 
         fresh_graph = self._shared_blocks.graph if self._shared_blocks.is_acyclic else self.graph
         if not (needs and needs.small):
-            return generate_code(fresh_graph, needs, strategy)
+            code = generate_code(fresh_graph, needs, strategy)
+            if not code.needs.tuned or strategy == "circuit":
+                return code
+            from syncharts.translator.sequential.tuning.tuned_code import tune
+
+            return tune(code)
         from syncharts.translator.sequential.compaction.smallest_code import smallest_code
 
         self.check()

@@ -12,9 +12,10 @@ as it can be:
 
 from __future__ import annotations
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left, bisect_right, insort
 from collections import Counter, defaultdict
 from heapq import heappop, heappush
+from itertools import pairwise
 
 from syncharts.translator.flow.dependencies import Dependencies, Hub, Item
 from syncharts.translator.flow.flow_graph import Fork, Node, Wire, raised
@@ -99,7 +100,8 @@ class _Scheduler:
                         if index != current and not ready[index]:
                             heappush(movable, index)
                         ready[index].append(other)
-        return [(branch, sorted(run, key=self._position.__getitem__)) for branch, run in _postpone(runs)]
+        runs = _postpone_copies(_postpone(runs), self._thread_tree)
+        return [(branch, sorted(run, key=self._position.__getitem__)) for branch, run in runs]
 
 
 def _waits_too_early(nodes: list[Node]) -> bool:
@@ -134,13 +136,51 @@ def _postpone(runs: list[Run]) -> list[Run]:
         later = next_run.get(branch)
         wires = [wire for wire in map(raised, nodes) if wire]
         if later is not None and all(first_wait.get(wire, later) >= later for wire in wires):
-            runs[later][1].extend(nodes)
+            runs[later][1][:0] = nodes
             runs[index] = branch, []
         else:
             next_run[branch] = later = index
         for node in nodes:
             for wire in node.waits:
                 first_wait[wire] = min(later, first_wait.get(wire, later))
+    return [run for run in runs if run[1]]
+
+
+def _postpone_copies(runs: list[Run], thread_tree: ThreadTree) -> list[Run]:
+    """Moves on to a branch's next run each thread copy inside it that would start early for nothing.
+
+    Such a copy has more to do later, and does nothing here that the runs in between wait for. To start it would only
+    cost a context switch. Each run must be in an order that obeys the dependencies, and stays so.
+    """
+    last_run = {thread_tree.of[node]: index for index, (_, nodes) in enumerate(runs) for node in nodes}
+    waiting: dict[Wire | None, list[int]] = defaultdict(list)
+    runs_of: dict[ThreadCopy, list[int]] = defaultdict(list)
+    for index, (branch, nodes) in enumerate(runs):
+        runs_of[branch].append(index)
+        for wire in dict.fromkeys(wire for node in nodes for wire in node.waits):
+            waiting[wire].append(index)
+    next_run = {index: later for indices in runs_of.values() for index, later in pairwise(indices)}
+    for index, later in sorted(next_run.items()):
+        nodes = runs[index][1]
+        needed: set[Node | Wire | None] = set()
+        for node in reversed(nodes):
+            waits = waiting.get(raised(node), [])
+            is_awaited = bisect_right(waits, index) < bisect_left(waits, later)
+            if is_awaited or raised(node) in needed or not needed.isdisjoint(node.next):
+                needed.update((node, *node.waits))
+        busy = {thread_tree.of[node] for node in nodes if node in needed}
+        # The nodes that move, with their successors and the wires that they raise.
+        delayed: set[Node | Wire | None] = set()
+        for node in nodes:
+            thread = thread_tree.of[node]
+            is_early = thread not in busy and last_run[thread] > index
+            if node not in needed and (is_early or node in delayed or not delayed.isdisjoint(node.waits)):
+                delayed.update((node, *node.next, raised(node)))
+                last_run[thread] = max(last_run[thread], later)
+                for wire in node.waits:
+                    insort(waiting[wire], later)
+        runs[later][1][:0] = [node for node in nodes if node in delayed]
+        nodes[:] = [node for node in nodes if node not in delayed]
     return [run for run in runs if run[1]]
 
 

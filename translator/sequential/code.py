@@ -192,6 +192,13 @@ def with_expressions(action: Action, change: Callable[[Expr], Expr]) -> Action:
             assert_never(action)
 
 
+def constant_assignment(node: Node) -> tuple[Variable, int] | None:
+    """The variable and its new value, if the node assigns a constant that is a Boolean, an enum or an integer."""
+    if isinstance(node, Do) and isinstance(action := node.action, Assign) and isinstance(action.value, Literal):
+        return (action.variable, action.value.value) if isinstance(action.value.value, int) else None
+    return None
+
+
 def references(node: Node) -> tuple[Variable, ...]:
     """The variables that host code gets by reference, and so may both read and write."""
     if not isinstance(node, Do):

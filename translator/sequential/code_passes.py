@@ -7,10 +7,6 @@ from syncharts.translator.sequential.code import Code
 from syncharts.translator.sequential.dead_code_elimination import eliminate_dead_code
 from syncharts.translator.sequential.partial_evaluation import partially_evaluate, propagate_constants
 from syncharts.translator.sequential.sorted_equations import equations
-from syncharts.translator.sequential.tuning.case_ordering import order_cases
-from syncharts.translator.sequential.tuning.countdowns import count_down
-from syncharts.translator.sequential.tuning.flag_packing import pack_flags
-from syncharts.translator.sequential.tuning.idle_skipping import skip_idle_code
 from syncharts.translator.support.passes import Pass, run_passes
 
 _DEAD_CODE = Pass("eliminate-dead-code", eliminate_dead_code)
@@ -28,14 +24,6 @@ CODE_PASSES: dict[str, list[Pass[[Code], Code]]] = {
         _DEAD_CODE,
     ],
 }
-
-# These follow any strategy but `circuit`, if the back end asks for them.
-TUNING_PASSES: list[Pass[[Code], Code]] = [
-    Pass("count-down", count_down),
-    Pass("pack-flags", pack_flags),
-    Pass("skip-idle-code", skip_idle_code),
-    Pass("order-cases", order_cases),
-]
 
 
 def optimise(code: Code) -> Code:

@@ -14,7 +14,7 @@ limit it unfolds a reaction into a decision graph, as automaton.py does.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial, reduce
 from heapq import heappop, heappush
 from typing import NamedTuple, assert_never
@@ -149,7 +149,7 @@ class PartialEvaluator:
             case _:
                 assert_never(node)
 
-    def _partition(self, position: int, edges: list[OpenEdge]) -> list[list[OpenEdge]]:
+    def _partition(self, position: int, edges: list[OpenEdge]) -> Iterable[list[OpenEdge]]:
         """Groups the edges into a node, one group for each copy of it. The values used soonest split them first."""
         groups = [edges]
         if len(edges) == 1:
@@ -160,7 +160,7 @@ class PartialEvaluator:
             for mask in uses:
                 if undecided & mask:
                     undecided &= ~mask
-                    finer = [part for group in groups for part in _split(group, mask)]
+                    finer = [part for group in groups for part in split_edges(group, mask)]
                     if (len(finer) - 1) * distance <= self._copying:
                         groups = finer
             if not undecided:
@@ -206,7 +206,8 @@ class PartialEvaluator:
         return Do(action), known
 
 
-def _split(edges: list[OpenEdge], mask: int) -> list[list[OpenEdge]]:
+def split_edges(edges: list[OpenEdge], mask: int) -> list[list[OpenEdge]]:
+    """Groups the edges by what they know of the bits in `mask`."""
     parts: dict[KnownValues, list[OpenEdge]] = defaultdict(list)
     for edge in edges:
         parts[edge.known[0] & mask, edge.known[1] & mask].append(edge)

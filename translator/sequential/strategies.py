@@ -14,7 +14,7 @@ from syncharts.translator.sequential.automaton import TooLargeAutomatonError, au
 from syncharts.translator.sequential.bit_slicing.isomorphism import isomorphic_threads
 from syncharts.translator.sequential.bit_slicing.packing import pack
 from syncharts.translator.sequential.code import Code, Needs
-from syncharts.translator.sequential.code_passes import CODE_PASSES, TUNING_PASSES, optimise
+from syncharts.translator.sequential.code_passes import CODE_PASSES, optimise
 from syncharts.translator.sequential.cost import score
 from syncharts.translator.sequential.lowering import lower
 from syncharts.translator.support.passes import Pass, run_passes
@@ -38,10 +38,8 @@ def generate_code(fresh_graph: Callable[[], FlowGraph], needs: Needs | None, str
     """Lowering uses up a graph, so each candidate gets its own from `fresh_graph`."""
     needs = needs or Needs()
     if strategy == "auto":
-        code = _cheapest(fresh_graph, needs)
-    else:
-        code = run_passes(CODE_PASSES[strategy], LOWER.run(fresh_graph(), needs))
-    return run_passes(TUNING_PASSES, code) if needs.tuned and strategy != "circuit" else code
+        return _cheapest(fresh_graph, needs)
+    return run_passes(CODE_PASSES[strategy], LOWER.run(fresh_graph(), needs))
 
 
 def _cheapest(fresh_graph: Callable[[], FlowGraph], needs: Needs) -> Code:

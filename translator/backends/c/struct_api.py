@@ -76,7 +76,12 @@ class StructApi(Dialect):
     def _clear_outputs(self) -> list[str]:
         flags = self.header.output_flags()
         if not self.code.needs.small:
-            return [f"memset(out, 0, {len(flags)} * sizeof(bool));"] if flags else []
+            size = f"{len(flags)} * sizeof(bool)"
+            if len(flags) % 4 and (valued := [signal for signal in self.code.interface.outputs if signal.type]):
+                # With the padding before the first value, fewer and wider stores do.
+                self.preamble["#include <stddef.h>"] = None
+                size = f"offsetof({self.name}_outputs, value_{self.signal_names[valued[0]]})"
+            return [f"memset(out, 0, {size});"] if flags else []
         if len(flags) <= FEW_STORES:
             return [f"out->{flag} = false;" for flag in flags]
         return cleared(self, "out", f"{len(flags)} * sizeof(bool)")

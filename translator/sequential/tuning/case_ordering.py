@@ -18,6 +18,8 @@ from syncharts.translator.sequential.random_runs import random_reactions
 
 _MOST_TESTS = 3
 _FEWEST_VISITS = 8
+# What a test must save, for each time that the Select is reached, to be worth its bytes.
+_LEAST_GAIN = 0.2
 
 
 def order_cases(code: Code) -> Code:
@@ -53,7 +55,7 @@ def _early_values(select: Select, counts: Counter[int]) -> list[int]:
     likeliest = [value for value, _ in counts.most_common(min(_MOST_TESTS, len(select.next) - 2))]
     spent, totals = 0.0, [left * switch_instructions(len(select.next))]
     for tested, value in enumerate(likeliest, 1):
-        spent, left = spent + left * TEST, left - counts[value]
+        spent, left = spent + left * TEST + counts.total() * _LEAST_GAIN, left - counts[value]
         totals.append(spent + left * switch_instructions(len(_without(select, likeliest[:tested]).next)))
     return likeliest[: totals.index(min(totals))]
 

@@ -20,7 +20,7 @@ from syncharts.translator.data.objects import Variable
 from syncharts.translator.data.operators import OPERATORS
 from syncharts.translator.data.widening import unwidened
 from syncharts.translator.flow.flow_graph import Branch, Do, Node, Selector, variables_in
-from syncharts.translator.sequential.code import Code, reads, replace_nodes, writes
+from syncharts.translator.sequential.code import Code, constant_assignment, reads, replace_nodes, writes
 from syncharts.translator.sequential.dead_code_elimination import eliminate_dead_code
 
 _MOST_STEPS = 2**31 - 2
@@ -74,16 +74,9 @@ def _countdown(counter: Variable, uses: list[Node]) -> _Countdown | None:
         return None
     left = Variable(counter.name, INTEGER, location=counter.location, bounds=(0, high - low + 1))
     countdown = _Countdown(counter, 1, high, left) if 1 in steps else _Countdown(counter, -1, low, left)
-    others = [node for node in uses if _constant(node) is None and not _step(node, counter)]
+    others = [node for node in uses if not constant_assignment(node) and not _step(node, counter)]
     is_plain = all(_side_before_limit(node, countdown) is not None for node in others)
     return countdown if is_plain and any(_steps_next(node, countdown) for node in others) else None
-
-
-def _constant(node: Node) -> int | None:
-    """The value that the node assigns, if that is a constant."""
-    if isinstance(node, Do) and isinstance(node.action, Assign) and isinstance(node.action.value, Literal):
-        return int(node.action.value.value)
-    return None
 
 
 def _step(node: Node, counter: Variable) -> int:
@@ -122,8 +115,8 @@ def _steps_next(test: Node, countdown: _Countdown) -> bool:
 
 
 def _reversed(node: Node, countdown: _Countdown, is_fused: bool) -> Node:
-    if (value := _constant(node)) is not None:
-        return Do(countdown.holding(value), *node.next)
+    if assignment := constant_assignment(node):
+        return Do(countdown.holding(assignment[1]), *node.next)
     if (side := _side_before_limit(node, countdown)) is None:
         return Do(countdown.decrement(), *node.next)
     before, at_limit = node.next[side], node.next[1 - side]

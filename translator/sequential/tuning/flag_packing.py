@@ -36,7 +36,15 @@ from syncharts.translator.flow.flow_graph import (
     Temporary,
 )
 from syncharts.translator.sequential.bit_slicing.words import ONES, WIDTH, any_of, bitwise, word
-from syncharts.translator.sequential.code import Code, reads, replace_nodes, targets_by_value, with_expressions, writes
+from syncharts.translator.sequential.code import (
+    Code,
+    constant_assignment,
+    reads,
+    replace_nodes,
+    targets_by_value,
+    with_expressions,
+    writes,
+)
 from syncharts.translator.sequential.known_values import fold
 
 # Fewer flags than this are as well off in registers of their own.
@@ -64,7 +72,7 @@ def pack_flags(code: Code) -> Code:
         for variable in mentions[position]:
             if variable in flags and variable not in words.bits:
                 words.allocate(variable, flags[variable], bits)
-        if (change := _constant_assignment(node)) and change[0] in words.bits:
+        if (change := constant_assignment(node)) and change[0] in words.bits:
             own, wanted = words.all_bits(change[0]), words.bits[change[0]].get(change[1], 0)
             to_clear[node] = bits & own & ~wanted
             bits = bits & ~own | wanted
@@ -83,12 +91,6 @@ def pack_flags(code: Code) -> Code:
     return code
 
 
-def _constant_assignment(node: Node) -> tuple[Variable, int] | None:
-    if isinstance(node, Do) and isinstance(action := node.action, Assign) and isinstance(action.value, Literal):
-        return (action.variable, action.value.value) if isinstance(action.value.value, int) else None
-    return None
-
-
 def _flags(
     code: Code, order: list[Node], mentions: list[list[Temporary]], inputs: list[Signal]
 ) -> dict[Variable, list[int]]:
@@ -98,7 +100,7 @@ def _flags(
     for node, variables in zip(order, mentions, strict=True):
         if not variables:
             continue
-        if change := _constant_assignment(node):
+        if change := constant_assignment(node):
             values[change[0]].add(int(change[1]))
             continue
         unfit.update(writes(node))
@@ -168,7 +170,7 @@ class _Words:
         """What stands for a node that mentions a packed variable. `to_clear` is None unless it assigns to one."""
         match node:
             case Do():
-                if to_clear is not None and (change := _constant_assignment(node)):
+                if to_clear is not None and (change := constant_assignment(node)):
                     return self._assignment(to_clear, self.bits[change[0]].get(change[1], 0), node.next[0])
                 return Do(with_expressions(node.action, partial(substitute, leaf=self._read)), *node.next)
             case Branch():
