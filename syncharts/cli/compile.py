@@ -23,10 +23,10 @@ from syncharts.driver.code_generation import Request
 from syncharts.files.atomic_writing import write_files
 from syncharts.translator.backends.targets import (
     APIS,
+    C_STRATEGIES,
     DUMPED_FORMS,
     ENCODINGS,
     GOALS,
-    STRATEGIES,
     TARGETS,
     Api,
     DumpedForm,
@@ -50,7 +50,7 @@ if TYPE_CHECKING:
 @click.option("--name", metavar="NAME", help="The name of the code or circuit, if not the model's.")
 @click.option("--api", type=click.Choice(APIS), default="struct", show_default=True, help="The interface of C.")
 @click.option(
-    "--strategy", type=click.Choice(STRATEGIES), default="auto", show_default=True, help="How code is organised."
+    "--strategy", type=click.Choice(C_STRATEGIES), default="auto", show_default=True, help="How code is organised."
 )
 @click.option(
     "--optimize", type=click.Choice(GOALS), default="speed", show_default=True, help="Whether C is fast or small."
@@ -93,6 +93,8 @@ def command(
         for option, value in {"--to": to, "--name": name, "--testbench": testbench}.items():
             if value is not None:
                 raise UsageError(f"--dump prints an intermediate form and no target, so {option} does not apply")
+        if strategy == "readable":
+            raise UsageError("the strategy 'readable' goes from the chart to C, by way of no form that --dump prints")
         read_once(model, *with_files)
         options = Options(api=api, strategy=strategy, encoding=encoding, optimize=optimize)
         _dump(load(model, main, with_files), dump, options, output, budget)

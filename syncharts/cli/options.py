@@ -9,7 +9,7 @@ import click
 
 from syncharts.cli.output import show_warnings
 from syncharts.cli.progress import shown_effort
-from syncharts.driver.engines import ENGINES
+from syncharts.driver.engines import ENGINE_NAMES
 from syncharts.driver.loading import Loaded, load_model
 from syncharts.formats.format_table import TRACE_EXTENSIONS
 from syncharts.translator.support.usage_errors import UsageError
@@ -53,7 +53,7 @@ def engine_options(callback: Callback) -> Callback:
     """Adds the options that give a command the parameters `engine` and `host`."""
     callback = host_option(callback)
     return click.option(
-        "--engine", type=click.Choice(ENGINES), default="python", show_default=True, help="What runs the model."
+        "--engine", type=click.Choice(ENGINE_NAMES), default="python", show_default=True, help="What runs the model."
     )(callback)
 
 

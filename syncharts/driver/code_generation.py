@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING
 
 from syncharts.translator.backends.targets import (
     APIS,
+    C_STRATEGIES,
     ENCODINGS,
     GOALS,
-    STRATEGIES,
     TARGETS,
     Api,
     Encoding,
+    Generated,
     Goal,
     Options,
     Strategy,
@@ -41,11 +42,15 @@ class Request:
     def __post_init__(self) -> None:
         require_choice("target", self.target, list(TARGETS))
         require_choice("API", self.api, APIS)
-        require_choice("strategy", self.strategy, STRATEGIES)
+        require_choice("strategy", self.strategy, C_STRATEGIES)
         require_choice("encoding", self.encoding, ENCODINGS)
         require_choice("goal", self.optimize, GOALS)
         if self.optimize == "size" and self.target != "c":
             raise UsageError("only C (.c) can be optimised for size")
+        if self.strategy == "readable" and self.target != "c":
+            raise UsageError("the strategy 'readable' is only for C (.c)")
+        if self.strategy == "readable" and self.optimize == "size":
+            raise UsageError("the strategy 'readable' keeps the chart's shape, so it cannot be optimised for size")
         if self.name is not None and not self.name.strip():
             raise UsageError("the name of the generated code cannot be empty")
         if self.testbench is not None and not TARGETS[self.target].has_test_bench:
@@ -83,11 +88,19 @@ def generate(loaded: Loaded, request: Request, path: str) -> dict[str, bytes]:
         testbench=instants,
         optimize=request.optimize,
     )
-    generated = compilation.generate(request.target, options)
+    generated = generate_files(loaded, request.target, options)
     loaded.report.add(generated.warnings)
     others = dict(generated.files)
     main_file = others.pop(f".{request.target}")
     return {path: main_file} | {base + extension: data for extension, data in others.items()}
+
+
+def generate_files(loaded: Loaded, target: Target, options: Options) -> Generated:
+    if options.strategy == "readable":
+        from syncharts.driver.readable_c import readable_c
+
+        return readable_c(loaded, options)
+    return loaded.compilation().generate(target, options)
 
 
 def host_header_name(loaded: Loaded) -> str:

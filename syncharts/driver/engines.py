@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from syncharts.translator.interpreters.constructive.explanation import ExplainingEngine
     from syncharts.translator.pipeline import Compilation
 
-EngineName = Literal["chart", "reference", "python", "native"]
+EngineName = Literal["chart", "reference", "python", "native", "readable"]
 
 
 class _EngineRow(NamedTuple):
@@ -37,6 +37,10 @@ def _chart(loaded: Loaded) -> Chart:
     if loaded.chart is None:
         raise UsageError("the chart engine runs only charts; for Esterel, the interpreter is 'reference'")
     return loaded.chart
+
+
+def _whole(loaded: Loaded) -> Loaded:
+    return loaded
 
 
 def _checked_compilation(loaded: Loaded) -> Compilation:
@@ -60,26 +64,31 @@ _TABLE: dict[EngineName, _EngineRow] = {
     "native": _EngineRow(
         _checked_compilation, "syncharts.translator.pipeline:Compilation.native_engine", is_interpreter=False
     ),
+    "readable": _EngineRow(_whole, "syncharts.driver.readable_c:readable_engine", is_interpreter=False),
 }
 _EXPLAINING = _EngineRow(
     Loaded.program, "syncharts.translator.interpreters.constructive.explanation:ExplainingEngine", is_interpreter=True
 )
 
-ENGINES = tuple(_TABLE)
+ENGINE_NAMES = tuple(_TABLE)
+# Those that can show the inside of an instant, as assertions and coverage need. Readable C has no probes.
+ENGINES = tuple(name for name in _TABLE if name != "readable")
 INTERPRETERS = tuple(name for name, row in _TABLE.items() if row.is_interpreter)
 
 
 def make_engine(loaded: Loaded, name: EngineName, host: Host | None = None) -> Engine:
     """A new engine for the model. Raises ModelError if it cannot run the model, or if the host lacks something."""
-    require_choice("engine", name, ENGINES)
+    require_choice("engine", name, ENGINE_NAMES)
     return _TABLE[name].make(loaded, host)
 
 
 def make_checked_engine(loaded: Loaded, name: EngineName, host: Host | None = None) -> Engine:
     """Like `make_engine`, but it raises BrokenPropertyError where the chart's assertions or assumptions do not hold."""
-    require_choice("engine", name, ENGINES)
+    require_choice("engine", name, ENGINE_NAMES)
     if name == "chart":
         return checked(loaded, cast("ChartEngine", make_engine(loaded, name, host)), host)
+    if name not in ENGINES and loaded.chart and loaded.chart.properties:
+        raise UsageError(f"the {name} engine cannot check a chart's assertions; turn them off, or use another engine")
     return _checked_with_probes(loaded, _TABLE[name], host)
 
 

@@ -149,6 +149,7 @@ def legs_of(loaded: Loaded, host: RecordedHost, project: CProject | None, effort
     yield Leg("AIGER", partial(netlist, "aig", aiger_cycle), may_refuse=True)
     for strategy in ("flow", "automaton", "circuit"):
         yield Leg(f"strategy {strategy}", partial(python, strategy), may_refuse=strategy == "automaton")
+    yield Leg("strategy readable", partial(compiled_c, loaded, "struct", host, strategy="readable"))
 
 
 def _require_small_automaton(loaded: Loaded, steps: int) -> None:

@@ -25,13 +25,16 @@ if TYPE_CHECKING:
 
 Target = Literal["c", "py", "js", "v", "vhd", "blif", "aig"]
 Api = Literal["struct", "v5"]
-Strategy = Literal["auto", "flow", "automaton", "circuit"]
+Strategy = Literal["auto", "flow", "automaton", "circuit", "readable"]
 Goal = Literal["speed", "size"]
 Encoding = Literal["one-hot", "binary"]
 # The intermediate forms that `compile --dump` prints.
 DumpedForm = Literal["kernel", "flow", "sequential", "circuit"]
 
-APIS, STRATEGIES, ENCODINGS, DUMPED_FORMS = get_args(Api), get_args(Strategy), get_args(Encoding), get_args(DumpedForm)
+APIS, ENCODINGS, DUMPED_FORMS = get_args(Api), get_args(Encoding), get_args(DumpedForm)
+C_STRATEGIES = get_args(Strategy)
+# Those that make sequential code, for any software target. `readable` goes from the chart to C.
+STRATEGIES = tuple(strategy for strategy in C_STRATEGIES if strategy != "readable")
 GOALS = get_args(Goal)
 
 
@@ -114,7 +117,10 @@ def python_engines(model: CheckedModel) -> Callable[[Host | None], Engine]:
 def native_engines(model: CheckedModel) -> Callable[[Host | None], Engine]:
     """Compiles the model to C and loads it. The result makes an engine for a host."""
     compile_program: type[NativeProgram] = _imported("c.native_engine:NativeProgram")
-    program = compile_program(model.code(), model.states)
+    return engines_of(compile_program(model.code(), model.states))
+
+
+def engines_of(program: NativeProgram) -> Callable[[Host | None], Engine]:
     if program.calls_back:
         hosted: type[HostedEngine] = _imported("c.hosted_engine:HostedEngine")
         return lambda host: hosted(program, host)

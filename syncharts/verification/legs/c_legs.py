@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
+from syncharts.driver.code_generation import generate_files
 from syncharts.driver.loading import Loaded
 from syncharts.host.c_project import CProject
 from syncharts.translator.backends.c.c_text import function, source
@@ -34,12 +35,14 @@ _V5_VARIABLE = re.compile(r"^(?:static (?!const )[\w ]+?|__ExecStatus) (\w+)(?:\
 _C_ENUM = re.compile(r"^typedef enum (\w+) \{$", re.MULTILINE)
 
 
-def compiled_c(loaded: Loaded, api: str, host: RecordedHost, folder: Path, stack: ExitStack) -> DrivenCode:
+def compiled_c(
+    loaded: Loaded, api: str, host: RecordedHost, folder: Path, stack: ExitStack, strategy: str = "auto"
+) -> DrivenCode:
     """Generates the C for one API in `folder`, builds it with its driver, and starts that.
 
     Raises ModelError if the API cannot hold the model, MissingToolError or BrokenTranslationError.
     """
-    files = loaded.compilation().generate("c", Options(M, api, stem=M, host_header=f"{M}_host.h")).files
+    files = generate_files(loaded, "c", Options(M, api, strategy, stem=M, host_header=f"{M}_host.h")).files
     for extension, content in files.items():
         (folder / f"{M}{extension}").write_bytes(content)
     glue = _V5Glue(loaded, files[".c"].decode()) if api == "v5" else _StructGlue(loaded, files[".h"].decode())

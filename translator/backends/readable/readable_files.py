@@ -1,0 +1,73 @@
+"""The entry points of the strategy: a model as C files, and as a native engine."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+from syncharts.translator.backends.c.c_files import V5_NEEDS, c_files
+from syncharts.translator.backends.c.native_engine import NativeProgram
+from syncharts.translator.backends.readable.call_precedence import CallPrecedence, planned_precedence
+from syncharts.translator.backends.readable.chart_routines import build_routines
+from syncharts.translator.backends.readable.readable_dialect import RoutineCode, routine_code
+from syncharts.translator.backends.readable.readable_struct import ReadableCallingBack, ReadableStruct
+from syncharts.translator.backends.readable.readable_v5 import ReadableV5
+from syncharts.translator.backends.readable.routines import Automata
+from syncharts.translator.backends.readable.thread_ordering import HostInCycleError, order_threads
+from syncharts.translator.backends.readable.unshaped_reaction import unshaped_reaction
+from syncharts.translator.backends.targets import Generated, Options
+from syncharts.translator.chart.elements import Chart
+from syncharts.translator.pipeline import Compilation
+from syncharts.translator.sequential.code import Needs
+from syncharts.translator.support.diagnostics import Report
+
+_HINT = "emit before calling, or take the host's functions and procedures out of the regions that wait for each other"
+
+
+def generate_readable(model: Compilation, chart: Chart, options: Options) -> Generated:
+    """`chart` is the model, or for an Esterel program a chart that behaves like it."""
+    report = Report()
+    code = readable_code(model, chart, V5_NEEDS if options.api == "v5" else Needs(), report)
+    return c_files(code, model.states, options, report, ReadableStruct, ReadableV5)
+
+
+def readable_program(model: Compilation, chart: Chart) -> NativeProgram:
+    return NativeProgram(readable_code(model, chart, Needs(), Report()), model.states, ReadableCallingBack)
+
+
+def readable_code(model: Compilation, chart: Chart, needs: Needs, report: Report) -> RoutineCode:
+    """Warns if the code cannot have the chart's shape."""
+    automata, owner = build_routines(chart), chart.root.name
+    for calls in _call_orders(model):
+        try:
+            return routine_code(_with_interface(order_threads(automata, calls), model), needs)
+        except HostInCycleError as error:
+            owner = error.owner
+    reason = f"the threads of '{owner}' use the host, and have no order that suits every instant"
+    report.warning(chart.interface.location, f"this C does not have the chart's shape: {reason}", _HINT)
+    remark = f"This function is the whole model, and does not have the chart's shape: {reason}."
+    return routine_code(unshaped_reaction(model.graph(), needs, model.states, remark), needs)
+
+
+def _call_orders(model: Compilation) -> Iterator[CallPrecedence | None]:
+    """The orders of host calls that are right if a schedule can keep to them. None is the written order."""
+    # Only past a cycle of signals can an instant give up a written order that a schedule keeps.
+    if not (model.program.interface.procedures and model.is_cyclic() and model.call_plan.forced):
+        yield None
+    if model.program.interface.procedures and model.call_plan.exact and model.call_plan.passes is None:
+        yield planned_precedence(model.call_plan, model.unsolved_graph())
+
+
+def _with_interface(automata: Automata, model: Compilation) -> Automata:
+    """The chart of a program may list ports and tasks in another order, and may have further constants."""
+    if model.states:
+        return automata
+    interface = model.program.interface
+    own = {signal.name: signal for signal in automata.interface.signals}
+    ranks = {task.signal.name: rank for rank, task in enumerate(model.unsolved_graph().tasks if automata.tasks else ())}
+    return replace(
+        automata,
+        interface=replace(interface, signals=[own[signal.name] for signal in interface.signals]),
+        tasks=sorted(automata.tasks, key=lambda task: ranks.get(task.signal.name, len(ranks))),
+    )
