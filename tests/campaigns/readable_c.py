@@ -1,8 +1,8 @@
 """Checks the C of `--strategy readable` on random models.
 
-`agree` compares it with the reference engine, on charts and programs that `check` accepts: under the undefined-behaviour
-sanitizer with both APIs in turn, or on the readable engine if the model has host code. `misra` runs cppcheck's MISRA
-add-on and the compiler's warnings on random charts, and on the files that are given.
+`agree` compares it with the reference engine, on charts and programs that `check` accepts: with both APIs in turn
+under the undefined-behaviour sanitizer, or on the readable engine if the model has host code. `misra` runs cppcheck's
+MISRA add-on and the compiler's warnings on random charts, and on the files that are given.
 """
 
 import argparse
@@ -71,6 +71,9 @@ def check_rules(options, folder, totals):
     for name, model in [*models, *((f"{kind} {seed}", model) for kind, seed, model in made)]:
         totals["models"] += 1
         write(folder, model.generate("c", name="model", api=options.api, strategy="readable"))
+        write(
+            folder, {"model_types.h": "".join(f"typedef int model_type_{t};\n" for t in model._loaded.interface.types)}
+        )
         with finding(totals, name):
             run("cc", "-std=c99", *WARNINGS, "-O1", "-S", "model.c", cwd=folder)
             found = misra.findings(folder, "model.c")

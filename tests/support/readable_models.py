@@ -17,6 +17,7 @@ from tests.support.random_machines import crowded_machine, random_machine, runni
 from tests.support.random_programs import random_program
 from tests.support.sharing_threads import sharing_threads
 from tests.support.software_engines import random_calculator
+from tests.support.talking_charts import talking_chart
 
 WARNINGS = [*STRICT, "-Wconversion", "-Wsign-conversion", "-Wshadow", "-Wswitch-default"]
 
@@ -57,6 +58,8 @@ CHARTS = {
     "crowded": _chart(crowded_machine),
     "feedback": _chart(crowded_machine, feedback=0.15),
     "dense": _chart(dense_chart, depth=2, feedback=0.2),
+    "interleaved": _chart(talking_chart),
+    "interleaved-calls": _chart(talking_chart, calls=True),
     "jumping": _chart(cyclic_models.jumping_chart, data=True),
     "running": lambda rng, folder: syncharts.load(running_machine(rng, folder)),
     "module": _module_in_state,

@@ -22,7 +22,7 @@ def planned_precedence(plan: CallPlan, graph: FlowGraph) -> CallPrecedence:
     """
     calls = Calls(ThreadTree(graph))
     places = [call.location for call in plan.calls]
-    own = {node: 1 << index for index, node in enumerate(calls.nodes)}
+    own: dict[Node, int] = {node: 1 << index for index, node in enumerate(calls.nodes)}
     before: dict[Node, int] = {}
     for node in graph.nodes():
         for following in node.next:

@@ -51,7 +51,6 @@ from syncharts.translator.data.expressions import (
     Not,
     Read,
     conjunction,
-    disjunction,
     may_fail,
     negation,
 )
@@ -62,7 +61,7 @@ from syncharts.translator.support.graphs import postorder
 
 @dataclass(slots=True)
 class _RegionRoutines:
-    """The steps for a region's thread. `at_start` has the states that it can reach in the instant in which it starts."""
+    """The steps for a region's thread. `at_start` has the states that it can reach in its first instant."""
 
     start: list[Step] = field(default_factory=list)
     react: list[Step] = field(default_factory=list)
@@ -390,15 +389,12 @@ def _goes_on(transition: Transition, region: Region) -> bool:
 
 
 def _remark(transition: Transition) -> str:
-    marks = [
-        transition.kind,
-        *[transition.timing] * (transition.timing != "delayed" and transition.kind != "terminate"),
-    ]
-    marks += [f"{transition.history} history"] * bool(transition.history) + [f"count {transition.count}"] * (
-        transition.count > 1
-    )
-    arrow = f"{source_place(transition.location)}: {transition.source.name} -> {transition.target.name} ({', '.join(marks)})"
-    return _labelled(arrow, transition.label, transition.description)
+    usual = "instantaneous" if transition.kind == "terminate" else "delayed"
+    marks: list[str] = [transition.kind, *[transition.timing] * (transition.timing != usual)]
+    marks += [f"{transition.history} history"] * bool(transition.history)
+    marks += [f"count {transition.count}"] * (transition.count > 1)
+    arrow = f"{transition.source.name} -> {transition.target.name} ({', '.join(marks)})"
+    return _labelled(f"{source_place(transition.location)}: {arrow}", transition.label, transition.description)
 
 
 def _labelled(head: str, label: Spelling, description: str = "") -> str:

@@ -17,7 +17,7 @@ from syncharts.translator.backends.readable.routines import (
     store,
     when,
 )
-from syncharts.translator.chart.elements import Activity, Chart, Entry, Region, State, Timer, Transition, Way
+from syncharts.translator.chart.elements import Action, Activity, Chart, Entry, Region, State, Timer, Transition, Way
 from syncharts.translator.chart.index import LevelIndex, recalled_regions
 from syncharts.translator.chart.instantaneous_reachability import entry_of
 from syncharts.translator.data.actions import Assign
@@ -158,7 +158,7 @@ class ChartStorage:
             found[state][way] = None
         for state in self._chart.states:
             found[state] = found[state] or {None: None}
-            for inner, way in [e for r in state.regions for way in found[state] for e in self.starts(r, way)]:
+            for inner, way in [e for r in state.regions for one in found[state] for e in self.starts(r, one)]:
                 found[inner][way] = None
         return {state: sorted(ways, key=lambda way: way is not None) for state, ways in found.items()}
 
@@ -288,7 +288,8 @@ class ChartStorage:
 def _expressions(chart: Chart) -> Iterator[Expr]:
     """Those of the labels. A body's have been translated before a routine needs to know."""
     for state in chart.states:
-        for item in (*state.entry, *state.during, *state.exit, *state.transitions):
+        items: list[Action | Transition] = [*state.entry, *state.during, *state.exit, *state.transitions]
+        for item in items:
             yield from filter(None, [item.trigger, item.guard])
             yield from (expr for effect in item.effects for expr in expressions(effect))
         yield from [state.suspension.trigger] if state.suspension else ()

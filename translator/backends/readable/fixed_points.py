@@ -37,9 +37,8 @@ def fixed_point(owner: str, body: list[Step], signals: list[Signal], assumptions
     agreements: list[Expr] = []
     for signal in signals:
         wire, name = wires[signal], signal.name
-        assumed = assumptions.setdefault(
-            signal, Assumption(flag(f"assumed_{name}"), signal.type and Temporary(f"assumed_value_{name}", signal.type))
-        )
+        held = Temporary(f"assumed_value_{name}", signal.type) if signal.type else None
+        assumed = assumptions.setdefault(signal, Assumption(flag(f"assumed_{name}"), held))
         # What an iteration around this one assumes stands.
         outer, found = flag(f"outer_{name}"), flag(f"found_{name}")
         opening.append(Assign(outer, Read(assumed.present)))

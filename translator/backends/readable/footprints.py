@@ -106,7 +106,7 @@ class Footprints:
         return Footprint(tested=tested, read=read, uses_host=uses_host)
 
     def case_groups(self, dispatch: Switch) -> list[tuple[list[int], list[int]]]:
-        """The strongly connected components of the cases, in topological order, each with the cases that it jumps to."""
+        """The strongly connected components of the cases in topological order, each with those that it jumps to."""
         places = {(dispatch.variable, case.values[0]): index for index, case in enumerate(dispatch.cases)}
         following = [
             sorted(places[jump] for jump in self.of_all(case.body).jumps if jump in places) for case in dispatch.cases

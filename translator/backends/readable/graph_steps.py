@@ -106,8 +106,8 @@ class _ThreadSteps:
                         return [*steps, _with_default(self._graph.codes[node], cases)]
                 case Arrive():
                     code = self._graph.codes.get(node.next[0])
-                    is_needed = code and node.code > 0
-                    return steps + (when(compare(code, "<", node.code), [store(code, node.code)]) if is_needed else [])
+                    if code and node.code > 0:
+                        steps += when(compare(code, "<", node.code), [store(code, node.code)])
                 case Stop():
                     pass
                 case _:

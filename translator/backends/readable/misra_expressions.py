@@ -162,7 +162,7 @@ class MisraSpeller:
         return f"(char *){text}" if kind == "char *" and not dialect.is_buffer(text) else text
 
     def received(self, text: str, type_name: str) -> CText:
-        """A value from the user's C, whose C type may hold more: an integer wraps, and a position past the last is 0."""
+        """A value from the user's C, whose type may hold more: an integer wraps, and a position past the last is 0."""
         dialect, kind = self._dialect, self._dialect.type(type_name)
         if members_of(type_name):
             return CText(f"{self._helpers.member(*dialect.enum(type_name))}((uint32_t){text})")
@@ -351,7 +351,7 @@ class MisraSpeller:
         if kind in NARROW_INTEGERS:  # a combination
             return self._conversion(Binary(operator, Convert(left, INTEGER), Convert(right, INTEGER), INTEGER), kind)
         if kind == BOOLEAN and row.scheme is Scheme.BITWISE:
-            return self.value({"&": And, "|": Or}[operator]((left, right)))
+            return self.value(And((left, right)) if operator == "&" else Or((left, right)))
         match row.scheme:
             case Scheme.COMPARISON:
                 return self._comparison(operator, left, right)

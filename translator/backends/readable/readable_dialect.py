@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from syncharts.translator.backends.c.c_text import belongs_to_c, comment, declaration, indented
@@ -90,6 +90,7 @@ class ReadableDialect(Dialect):
         self._locals: dict[Variable, str] = {}
         self._functions: dict[Variable, set[Routine | None]] = defaultdict(set)
         self._live: set[Variable] = set()
+        self._passed: set[Variable] = set()
         self._signals: dict[Variable, Signal] = {}
         self.may_fail = self.may_divide = False
 
@@ -98,8 +99,11 @@ class ReadableDialect(Dialect):
         automata = self.automata
         return when(automata.alive, [*when(automata.booting, automata.setup), *inputs, *automata.reaction, *outputs])
 
-    def survey(self, steps: list[Step]) -> None:
-        """Finds which variables are read and where, and whether a run-time error can happen."""
+    def survey(self, steps: list[Step], elsewhere: Sequence[Variable] = ()) -> None:
+        """Finds which variables are read and where, and whether a run-time error can happen.
+
+        `elsewhere` has variables that functions other than those of the steps read.
+        """
         automata = self.automata
         observed = [
             automata.alive,
@@ -122,11 +126,8 @@ class ReadableDialect(Dialect):
                 if step.wire.value and self.may_repeat(signal):
                     self._live |= {step.wire, *[step.wire.value] * bool(signal.combine)}
                     self.may_fail |= not signal.combine
-        for assumption in automata.assumptions.values():
-            self._live.update(filter(None, assumption))
-            self._functions[assumption.present] |= {None, Routine("", "", [])}
-            if assumption.value:
-                self._functions[assumption.value] = self._functions[assumption.present]
+        self._passed = {*elsewhere, *(one for pair in automata.assumptions.values() for one in pair if one)}
+        self._live |= self._passed
         self.may_divide &= self.code.needs.faults
         self.may_fail = self.code.needs.faults and (self.may_fail or self.may_divide or bool(self.code.tasks))
 
@@ -147,7 +148,8 @@ class ReadableDialect(Dialect):
         return self._is_transient(variable) and variable not in self._live and variable not in self.bound
 
     def is_local(self, variable: Variable) -> bool:
-        return self._is_transient(variable) and len(self._functions[variable]) == 1 and variable not in self.bound
+        is_private = len(self._functions[variable]) == 1 and variable not in self._passed
+        return self._is_transient(variable) and is_private and variable not in self.bound
 
     def is_buffer(self, text: str) -> bool:
         return text in self._buffers

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from contextlib import suppress
+from collections.abc import Iterator
 from dataclasses import replace
 
 from syncharts.translator.backends.c.c_files import V5_NEEDS, c_files
@@ -65,9 +64,10 @@ def _with_interface(automata: Automata, model: Compilation) -> Automata:
         return automata
     interface = model.program.interface
     own = {signal.name: signal for signal in automata.interface.signals}
+    relations = [replace(one, signals=tuple(own[s.name] for s in one.signals)) for one in interface.relations]
     ranks = {task.signal.name: rank for rank, task in enumerate(model.unsolved_graph().tasks if automata.tasks else ())}
     return replace(
         automata,
-        interface=replace(interface, signals=[own[signal.name] for signal in interface.signals]),
+        interface=replace(interface, signals=[own[signal.name] for signal in interface.signals], relations=relations),
         tasks=sorted(automata.tasks, key=lambda task: ranks.get(task.signal.name, len(ranks))),
     )

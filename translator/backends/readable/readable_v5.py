@@ -65,8 +65,7 @@ class ReadableV5(ReadableDialect, V5Api):
             if value := automata.ports[sensor].value:
                 self._sensing[value] = sensor, self._give(value, f"value_{sensor.name}")
         routine = Routine("react", "One instant of the whole chart.", self.instant(inputs, []))
-        outputs = [Assign(wire, Actual(wire)) for wire in map(automata.ports.__getitem__, interface.outputs)]
-        self.survey([routine, *outputs])
+        self.survey([routine], [automata.ports[signal] for signal in interface.outputs])
         for variable in (variable for task in automata.tasks for variable in task.call.references):
             self.place(variable)
         reaction = [*self._tasks.open_instant(), *self._functions_text.call(routine), *self._outputs()]

@@ -64,7 +64,7 @@ class Switch:
 
 @dataclass(eq=False, slots=True)
 class Goto:
-    """The indivisible end of a path. Its steps set the variable, and the dispatch goes on at one of `targets`, if any."""
+    """The indivisible end of a path. Its steps set the variable. The dispatch goes on at one of `targets`, if any."""
 
     steps: list[Step]
     variable: Variable
