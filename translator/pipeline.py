@@ -26,6 +26,8 @@
       lower-words                            for BLIF and AIGER                   circuit/word_lowering.py
       sample-sensors
 
+The strategy `readable` takes none of these forms: backends/readable/ goes from the chart to C, as `readable-c`.
+
 backends/targets.py has the table of back ends. `compile --dump` prints each form, and tests/golden/ has a before and
 after for each pass. The analyses and the sequential passes are imported when needed, since many runs need neither.
 """

@@ -78,6 +78,7 @@ def check_rules(options, folder, totals):
             run("cc", "-std=c99", *WARNINGS, "-O1", "-S", "model.c", cwd=folder)
             found = misra.findings(folder, "model.c")
             totals.update({f"with rule {one.rule}" for one in found})
+            assert {one.rule for one in found} & misra.ADVISORY <= misra.listed_rules(), "the manual lacks a rule"
             lines = {name: (folder / name).read_text().split("\n") for name in {one.place[:7] for one in found}}
             shown = [f"{one}: {lines[one.place[:7]][int(one.place[8:]) - 1].strip()}" for one in misra.binding(found)]
             assert not shown, "\n".join(["", *shown])

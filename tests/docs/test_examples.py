@@ -42,8 +42,21 @@ NOT_RUN = {"sh", "text"}
 FILES_ONLY = {"c", "verilog", "vhdl", "javascript", "js", "html", "make"}
 LANGUAGES = {"console", "python", "pycon", *MODELS, *NOT_RUN, *FILES_ONLY}
 
-TOOLS = ("cc", "gcc", "make", "node", "iverilog", "vvp", "verilator", "ghdl", "yosys", "berkeley-abc", "valgrind")
-NEEDS_COMPILER = re.compile(r"""--engine[ =]native|["']native["']""")
+TOOLS = (
+    "cc",
+    "gcc",
+    "make",
+    "node",
+    "iverilog",
+    "vvp",
+    "verilator",
+    "ghdl",
+    "yosys",
+    "berkeley-abc",
+    "valgrind",
+    "arm-none-eabi-size",
+)
+NEEDS_COMPILER = re.compile(r"""--engine[ =](native|readable)|["']native["']""")
 NEEDS_DRAW_EXTRA = re.compile(r"syncharts draw |\.draw\(|_repr_\w+_\(")
 
 FENCED = re.compile(r"^(?P<fence> *```+)(?P<info>.*)\n(?P<text>(?s:.*?))^(?P=fence)$", re.MULTILINE)

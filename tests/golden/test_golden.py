@@ -12,7 +12,8 @@
 
 The input is Esterel. It is expanded to the kernel, and the passes run in order. The last one is under test: `before`
 and `after` are the text of the form on each side of it. Without passes, `after` is the kernel of the input.
-`map-chart` and `to-v5` stand alone: their input may be a chart, and `after` is Esterel.
+`map-chart` and `to-v5` stand alone: their input may be a chart, and `after` is Esterel. So does `readable-c`,
+whose `after` is the static part of the C.
 
 To add a case, write the first three parts. `SYNCHARTS_UPDATE_GOLDEN=1 pytest tests/golden` writes the last two, also
 after a change to a pass; read the diff. A pass is found by its name if a module of the compiler holds its `Pass`, alone
@@ -27,7 +28,9 @@ from pathlib import Path
 import pytest
 
 from syncharts.driver.loading import load_model, text_source
+from syncharts.driver.readable_c import readable_c
 from syncharts.translator import pipeline
+from syncharts.translator.backends.targets import Options
 from syncharts.translator.circuit.circuit import Circuit
 from syncharts.translator.circuit.circuit_printer import print_circuit
 from syncharts.translator.esterel.printer import print_modules
@@ -69,11 +72,12 @@ def passes_below(*folders):
     return found
 
 
-# Steps that the compiler calls directly and not from a list. The last two take the loaded model in place of the kernel.
+# Steps that the compiler calls directly and not from a list. The last three take the loaded model in place of the kernel.
 REMOVE_DEAD_STATEMENTS = on_body("remove-dead-statements", without_dead_code)
 MAP_CHART = Pass("map-chart", lambda loaded: map_chart(loaded.chart))
 TO_V5 = Pass("to-v5", lambda loaded: plain_esterel(loaded.modules, loaded.chart, Report())[0])
-PASSES = passes_below() | {step.name: step for step in (REMOVE_DEAD_STATEMENTS, MAP_CHART, TO_V5)}
+READABLE_C = Pass("readable-c", lambda loaded: readable_c(loaded, Options(strategy="readable")).files[".c"].decode())
+PASSES = passes_below() | {step.name: step for step in (REMOVE_DEAD_STATEMENTS, MAP_CHART, TO_V5, READABLE_C)}
 
 
 def parts_of(path):
@@ -97,6 +101,9 @@ def run_pass(step, form, compilation):
 
 
 def printed_forms(parts):
+    if pass_names(parts) == [READABLE_C.name]:
+        text = READABLE_C.run(load_model(text_source(parts["input"], "input.xml")))
+        return {"after": text[text.index("#include <string.h>") : text.rindex("\nint ", 0, text.index("_reset("))]}
     if (names := pass_names(parts)) in ([MAP_CHART.name], [TO_V5.name]):
         return {"after": print_modules([PASSES[names[0]].run(load_model(text_source(parts["input"])))]).text}
     form = load_model(text_source(parts["input"], "input.strl")).program()

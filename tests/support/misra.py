@@ -4,6 +4,8 @@ import re
 import subprocess
 from typing import NamedTuple
 
+from tests.support.paths import SAMPLES
+
 # Of MISRA C:2012 with its first two amendments. Every other rule is required or mandatory.
 _ADVISORY = """
     1.2 2.3 2.4 2.5 2.6 2.7 4.2 5.9 8.7 8.9 8.11 8.13 10.5 11.4 11.5 12.1 12.3 12.4 13.3 13.4 15.1 15.4 15.5 17.5 17.8
@@ -31,6 +33,12 @@ def findings(folder, *sources):
         for found in _LINE.finditer(done.stderr)
         if found["name"].startswith("misra") or found["severity"] == "error"
     ]
+
+
+def listed_rules():
+    """The advisory rules that the manual says are departed from."""
+    manual = (SAMPLES.parent / "docs/readable.md").read_text("utf-8")
+    return set(re.findall(r"^\| (\d+\.\d+) \|", manual, re.MULTILINE))
 
 
 def binding(found):

@@ -13,6 +13,7 @@ import syncharts
 from tests.support.tools import needs
 
 TOOLS = {"C": ["cc"], "C, v5 API": ["cc"], "JavaScript": ["node"], "Verilog": ["iverilog"], "VHDL": ["ghdl"]}
+TOOLS["strategy readable"] = ["cc"]
 
 # The leg that must catch it, the sample, the function under translator/, and a change to its source.
 FAULTS = [
@@ -89,6 +90,7 @@ FAULTS = [
         "max(self._number(known), 2)",
     ),
     ("strategy circuit", "door.xml", "sequential.sorted_equations:_Equations._write", "negation(taken)", "taken"),
+    ("strategy readable", "traffic.xml", "backends.readable.fission:_side", "return other - index", "return 0"),
     ("Python", "checklist.xml", "sequential.bit_slicing.words:any_of", '"<>"', '"="'),
 ]
 

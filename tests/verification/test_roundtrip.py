@@ -64,7 +64,8 @@ def test_exploring_by_consulted_inputs_misses_nothing():
 @needs("cc", "node", "iverilog", "ghdl")
 def test_every_leg_of_a_chart_without_data_is_proved():
     legs = ["XML and JSON", "Esterel^sp", "Python", "C", "C, v5 API", "JavaScript", "Esterel v5", "Verilog", "VHDL"]
-    legs += ["BLIF", "AIGER", "strategy flow", "strategy automaton", "strategy circuit", "chart, Esterel, chart"]
+    legs += ["BLIF", "AIGER", "strategy flow", "strategy automaton", "strategy circuit", "strategy readable"]
+    legs += ["chart, Esterel, chart"]
     assert list(statuses(syncharts.load("traffic.xml")).items()) == [(leg, "proved") for leg in legs]
 
 

@@ -381,7 +381,11 @@ class _ChartTranslation:
 
 
 def _threads(state: State, threads: list[list[Step]]) -> list[Step]:
-    return [Threads([thread for thread in threads if thread], state.name)] if any(threads) else []
+    return (
+        [Threads([thread for thread in threads if thread], state.name if state.region else "top")]
+        if any(threads)
+        else []
+    )
 
 
 def _goes_on(transition: Transition, region: Region) -> bool:

@@ -21,7 +21,7 @@ from syncharts.translator.chart.elements import Action, Activity, Chart, Entry, 
 from syncharts.translator.chart.index import LevelIndex, recalled_regions
 from syncharts.translator.chart.instantaneous_reachability import entry_of
 from syncharts.translator.data.actions import Assign
-from syncharts.translator.data.data_types import BOOLEAN, INTEGER, TYPES, UINT32, enum_type, zero_of
+from syncharts.translator.data.data_types import BOOLEAN, INTEGER, TYPES, UINT32, enum_type, members_of, zero_of
 from syncharts.translator.data.expressions import (
     FALSE,
     TRUE,
@@ -69,7 +69,8 @@ class RegionStorage:
     memory: Variable | None
 
     def is_in(self, states: Iterable[State]) -> Expr:
-        return disjunction(*[compare(self.state, "=", self.numbers[state]) for state in states])
+        is_alone = len(members_of(self.state.type)) == 1
+        return disjunction(*[TRUE if is_alone else compare(self.state, "=", self.numbers[one]) for one in states])
 
     @property
     def has_entered(self) -> Expr:

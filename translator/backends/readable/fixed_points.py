@@ -58,7 +58,7 @@ def fixed_point(owner: str, body: list[Step], signals: list[Signal], assumptions
     verdict = Assign(settled, disjunction(compare(rounds, "=", most), conjunction(*agreements)))
     repetition = Repetition([*body, *noting, increment(rounds), verdict], settled, again)
     remark = (
-        f"The threads of {owner} form a cycle through {', '.join(signal.name for signal in signals)}, which has no"
+        f"The threads of '{owner}' form a cycle through {', '.join(signal.name for signal in signals)}, which has no"
         f" static order. They are repeated until they emit what was assumed, at most {most} times."
     )
     return Routine(f"{owner}_settle", remark, [store(rounds, 0), *opening, repetition, *closing])

@@ -104,7 +104,9 @@ class MisraSpeller:
     def place(self, variable: Variable) -> str:
         """The lvalue of a variable."""
         name = self._dialect.place(variable)
-        if self._dialect.is_local(variable):
+        if self._dialect.is_local(variable) and variable.type == STRING:
+            self.locals[name] = f'char {name}[{self._dialect.string_size}] = "";'
+        elif self._dialect.is_local(variable):
             self._declare(name, variable.type)
         return name
 
@@ -314,7 +316,7 @@ class MisraSpeller:
         if isinstance(expr, Unary) and _is_on_bits(expr):
             operand = _widened(self._bits(expr.operand), "uint32_t").operand
             return CText(f"0U - {operand}" if expr.operator == "-" else f"{operand} ^ 0xFFFFFFFFU", composite=True)
-        if isinstance(expr, Binary) and _is_on_bits(expr):
+        if isinstance(expr, Binary) and (_is_on_bits(expr) or _divides_naturally(expr)):
             return self._on_bits(expr)
         if expr.type == BOOLEAN:
             return CText(f"{self._helpers.number_of_truth('uint32_t')}({self.value(expr).text})")
@@ -454,6 +456,12 @@ def _is_on_bits(expr: Expr) -> bool:
     if expr.operator == ">>":
         return bounds_of(expr.left)[0] >= 0
     return C_OPERATORS[expr.operator].scheme in (Scheme.MODULAR, Scheme.BITWISE, Scheme.SHIFT)
+
+
+def _divides_naturally(expr: Binary) -> bool:
+    """Whether it divides an integer that is not negative by a positive constant."""
+    is_division = expr.type == INTEGER and C_OPERATORS[expr.operator].scheme is Scheme.DIVISION
+    return is_division and bounds_of(expr.left)[0] >= 0 and (constant_value(expr.right) or 0) > 0
 
 
 def _masks(expr: Expr) -> bool:

@@ -21,14 +21,14 @@ from syncharts.translator.backends.readable.routines import (
     Step,
     Switch,
     Threads,
-    increment,
     number,
 )
 from syncharts.translator.data.actions import Assign, Call
 from syncharts.translator.data.data_types import BOOLEAN, STRING, UINT32, is_host_type
-from syncharts.translator.data.expressions import TRUE, Conditional, Convert, Expr, Read, may_fail
+from syncharts.translator.data.expressions import TRUE, Binary, Conditional, Convert, Expr, Literal, Read, may_fail
 from syncharts.translator.data.objects import Variable
 from syncharts.translator.data.values import emitted_twice
+from syncharts.translator.data.widening import unwidened
 from syncharts.translator.flow.flow_graph import Fault, Raise, TaskStep
 from syncharts.translator.sequential.lowering import combination
 from syncharts.translator.support.diagnostics import Location
@@ -213,7 +213,9 @@ class _FunctionBody:
         saving, restoring = [], []
         for kind, place in self._dialect.changeable:
             name = self._dialect.member_name(f"saved_{place.lstrip('*')}")
-            saving.append(f"const {kind} {name} = {place};")
+            self._speller.locals[name] = f"{kind} {name};"
+            self._speller.read.add(name)
+            saving.append(f"{name} = {place};")
             restoring.append(f"{place} = {name};")
         body, done = self._all(step.body), self._speller.value(Read(step.done)).text
         body += block(f"if (!{done})", [*restoring, *self._all(step.again)])
@@ -233,9 +235,9 @@ class _FunctionBody:
             lines = speller.branching(value, lambda side: self._assignment(variable, side, location))
             return [*speller.take(), *lines]
         place = speller.place(variable)
-        if variable.type in ("uint8", "uint16", UINT32) and value == increment(variable).value:
+        if variable not in dialect.foreign and (sign := _counting(variable, value)):
             speller.read.add(place)
-            return [f"{place}++;"]
+            return [f"{place}{sign}{sign};"]
         is_passed = variable in dialect.foreign and variable.type != STRING
         text = speller.passed(value) if is_passed else speller.value(value).text
         return [*speller.take(), *([] if text == place else dialect.storing(variable.type, place, text, location))]
@@ -276,3 +278,13 @@ class _FunctionBody:
                     else self._speller.received(place, variable.type).text
                 )
                 yield from [f"{place} = {text};"] * (text != place)
+
+
+def _counting(variable: Variable, value: Expr) -> str:
+    """`+` or `-`, if the value is one more or less than a variable whose C type wraps as its own does."""
+    exact = value.operand if isinstance(value, Convert) else value
+    if variable.type not in ("uint8", "uint16", UINT32) or not isinstance(exact, Binary):
+        return ""
+    step = unwidened(exact.right)
+    is_one = isinstance(step, Literal) and step.value == 1 and unwidened(exact.left) == Read(variable)
+    return exact.operator if is_one and exact.operator in ("+", "-") else ""

@@ -132,8 +132,8 @@ class MisraHelpers:
     def copy_string(self) -> str:
         """Into a buffer. It tells whether all of the string fits."""
         room = f"(i + 1U) < (uint32_t)({self._dialect.string_size})"
-        copying = [*block(rf"while ((from[i] != '\0') && ({room}))", ["to[i] = from[i];", "i++;"])]
-        copying.append(r"fits = from[i] == '\0';")
+        copying = block(rf"while ((*next != '\0') && ({room}))", ["to[i] = *next;", "next++;", "i++;"])
+        copying = ["const char *next = from;", *copying, r"fits = *next == '\0';"]
         body = "uint32_t i = 0U;", "bool fits = true;", *block("if (from != NULL)", copying), r"to[i] = '\0';"
         return self._define("copy_text", "bool", ["char *to", "const char *from"], *body, "return fits;")
 

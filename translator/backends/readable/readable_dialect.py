@@ -7,6 +7,7 @@ passed between functions              a member of `now`, which is cleared in eac
 
 from __future__ import annotations
 
+import re
 from abc import abstractmethod
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -28,7 +29,7 @@ from syncharts.translator.backends.readable.routines import (
     when,
 )
 from syncharts.translator.data.actions import Assign
-from syncharts.translator.data.data_types import BOOLEAN, NUMBERS, STRING, members_of
+from syncharts.translator.data.data_types import BOOLEAN, NUMBERS, STRING, is_host_type, members_of
 from syncharts.translator.data.expressions import Binary, Literal, Named, Read, may_divide_by_zero, walk
 from syncharts.translator.data.objects import Constant, Signal, Variable
 from syncharts.translator.esterel.operator_typing import constant_value
@@ -131,6 +132,9 @@ class ReadableDialect(Dialect):
         self.may_divide &= self.code.needs.faults
         self.may_fail = self.code.needs.faults and (self.may_fail or self.may_divide or bool(self.code.tasks))
 
+    def banner(self, what: str) -> list[str]:
+        return [re.sub("(?<=/)(?=/)", " ", line) for line in super().banner(what)]
+
     # Variables
 
     def may_repeat(self, signal: Signal) -> bool:
@@ -142,13 +146,16 @@ class ReadableDialect(Dialect):
         return self.automata.assumptions.get(signal) if signal else None
 
     def _is_transient(self, variable: Variable) -> bool:
-        return (isinstance(variable, Temporary) or variable in self.automata.transient) and is_scalar(variable.type)
+        return (isinstance(variable, Temporary) or variable in self.automata.transient) and not is_host_type(
+            variable.type
+        )
 
     def is_dead(self, variable: Variable) -> bool:
         return self._is_transient(variable) and variable not in self._live and variable not in self.bound
 
     def is_local(self, variable: Variable) -> bool:
         is_private = len(self._functions[variable]) == 1 and variable not in self._passed
+        is_private &= not isinstance(variable, Wire)  # a round that is undone must undo its emissions
         return self._is_transient(variable) and is_private and variable not in self.bound
 
     def is_buffer(self, text: str) -> bool:
@@ -204,7 +211,7 @@ class ReadableDialect(Dialect):
     def enum(self, type_name: str) -> tuple[str, list[str]]:
         """The names of a C enum and its members."""
         if type_name not in self._enums:
-            label = type_name.rpartition(" ")[2] if " " not in type_name else type_name.partition(" ")[2]
+            label = type_name.partition(" ")[2] or type_name
             members = [self.external(f"{label}_{member}") for member in members_of(type_name)]
             self._enums[type_name] = self.external(f"{label}_enum"), members
             self._added_enums.append(type_name)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 from syncharts.translator.backends.c.c_files import V5_NEEDS, c_files
 from syncharts.translator.backends.c.native_engine import NativeProgram
@@ -24,27 +25,33 @@ from syncharts.translator.support.diagnostics import Report
 _HINT = "emit before calling, or take the host's functions and procedures out of the regions that wait for each other"
 
 
-def generate_readable(model: Compilation, chart: Chart, options: Options) -> Generated:
-    """`chart` is the model, or for an Esterel program a chart that behaves like it."""
+class Shape(NamedTuple):
+    """A model's chart, or for an Esterel program one that behaves like it; and what gives that chart's compilation."""
+
+    chart: Chart
+    compilation: Callable[[], Compilation]
+
+
+def generate_readable(model: Compilation, shape: Shape, options: Options) -> Generated:
     report = Report()
-    code = readable_code(model, chart, V5_NEEDS if options.api == "v5" else Needs(), report)
+    code = readable_code(model, shape, V5_NEEDS if options.api == "v5" else Needs(), report)
     return c_files(code, model.states, options, report, ReadableStruct, ReadableV5)
 
 
-def readable_program(model: Compilation, chart: Chart) -> NativeProgram:
-    return NativeProgram(readable_code(model, chart, Needs(), Report()), model.states, ReadableCallingBack)
+def readable_program(model: Compilation, shape: Shape) -> NativeProgram:
+    return NativeProgram(readable_code(model, shape, Needs(), Report()), model.states, ReadableCallingBack)
 
 
-def readable_code(model: Compilation, chart: Chart, needs: Needs, report: Report) -> RoutineCode:
+def readable_code(model: Compilation, shape: Shape, needs: Needs, report: Report) -> RoutineCode:
     """Warns if the code cannot have the chart's shape."""
-    automata, owner = build_routines(chart), chart.root.name
-    for calls in _call_orders(model):
+    automata, owner = build_routines(shape.chart), "top"
+    for calls in _call_orders(shape.compilation()) if shape.chart.interface.procedures else [None]:
         try:
             return routine_code(_with_interface(order_threads(automata, calls), model), needs)
         except HostInCycleError as error:
             owner = error.owner
     reason = f"the threads of '{owner}' use the host, and have no order that suits every instant"
-    report.warning(chart.interface.location, f"this C does not have the chart's shape: {reason}", _HINT)
+    report.warning(model.program.interface.location, f"this C does not have the chart's shape: {reason}", _HINT)
     remark = f"This function is the whole model, and does not have the chart's shape: {reason}."
     return routine_code(unshaped_reaction(model.graph(), needs, model.states, remark), needs)
 
@@ -52,9 +59,9 @@ def readable_code(model: Compilation, chart: Chart, needs: Needs, report: Report
 def _call_orders(model: Compilation) -> Iterator[CallPrecedence | None]:
     """The orders of host calls that are right if a schedule can keep to them. None is the written order."""
     # Only past a cycle of signals can an instant give up a written order that a schedule keeps.
-    if not (model.program.interface.procedures and model.is_cyclic() and model.call_plan.forced):
+    if not (model.is_cyclic() and model.call_plan.forced):
         yield None
-    if model.program.interface.procedures and model.call_plan.exact and model.call_plan.passes is None:
+    if model.call_plan.exact and model.call_plan.passes is None:
         yield planned_precedence(model.call_plan, model.unsolved_graph())
 
 

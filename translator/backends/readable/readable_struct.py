@@ -62,7 +62,13 @@ class ReadableStruct(ReadableDialect, StructApi):
         shared = ["int status; /* The first run-time error, or 0. */"] * self.may_fail + self.members(self.now_members)
         frame = ["", "/* What the functions tell each other within one instant. */", *block("typedef struct", shared)]
         frame = [*frame[:-1], f"}} {instant};"] if shared else []
-        self.declarations = misra_text(list(self.header.lines(private, list(self.added_enums()))))
+        # cppcheck takes two types without tags in one program to have the same.
+        tagged = {
+            "    struct {": f"    struct {self.external('own')} {{",
+            "enum {": f"enum {self.external('states')} {{",
+        }
+        header = self.header.lines(private, list(self.added_enums()))
+        self.declarations = misra_text([tagged.get(line, line) for line in header])
         lines = ["#include <string.h>", *self.preamble, *frame, *self.helper_definitions(), *functions.definitions]
         self.definitions = misra_text([*lines, *public])
 

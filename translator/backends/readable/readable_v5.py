@@ -57,10 +57,10 @@ class ReadableV5(ReadableDialect, V5Api):
         written = {variable for step in steps for variable in targets_of(step)}
         public, inputs = list[str](), list[Step]()
         for signal in interface.inputs:
-            taking, lines = self._input(
-                signal, is_copied=automata.ports[signal] in written or signal in interface.outputs
-            )
-            inputs, public = inputs + taking, public + lines
+            is_copied = automata.ports[signal] in written or signal.direction == "inputoutput"
+            taking, lines = self._input(signal, is_copied=is_copied)
+            inputs += taking
+            public += lines
         for sensor in interface.sensors:
             if value := automata.ports[sensor].value:
                 self._sensing[value] = sensor, self._give(value, f"value_{sensor.name}")

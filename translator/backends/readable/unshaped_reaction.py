@@ -13,7 +13,7 @@ from typing import assert_never
 from syncharts.translator.backends.readable.graph_steps import GraphSteps
 from syncharts.translator.backends.readable.routines import Activation, Automata, Routine, Step, when
 from syncharts.translator.data.actions import Assign, Call
-from syncharts.translator.data.data_types import BOOLEAN
+from syncharts.translator.data.data_types import BOOLEAN, STRING
 from syncharts.translator.data.expressions import TRUE, Binary, Expr, Literal, Not, Read, disjunction, substitute
 from syncharts.translator.data.objects import Variable
 from syncharts.translator.data.states import StateName
@@ -68,7 +68,8 @@ def unshaped_reaction(graph: FlowGraph, needs: Needs, states: Sequence[StateName
     automata = Automata(
         code.interface, ports, alive, Not(Read(booted)), setup, [reaction], _activations(code, states), code.tasks
     )
-    automata.transient = set(code.locals()) - set(code.observed()) - {item.variable for item in code.reset}
+    lasting = {*code.observed(), *(item.variable for item in code.reset)}
+    automata.transient = {one for one in code.locals() if one not in lasting and one.type != STRING}
     return automata
 
 
