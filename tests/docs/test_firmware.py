@@ -24,7 +24,8 @@ void board_halt(void) { exit(1); }
 void board_lamps(bool green, bool amber, bool red, bool walk, bool wait)
 {
     int lamps = green + 2 * amber + 4 * red + 8 * walk + 16 * wait;
-    if (lamps != shown) printf("%d:%s%s%s%s%s ", tick, &"G"[!green], &"A"[!amber], &"R"[!red], &"W"[!walk], &"?"[!wait]);
+    if (lamps != shown)
+        printf("%d:%s%s%s%s%s ", tick, &"G"[!green], &"A"[!amber], &"R"[!red], &"W"[!walk], &"?"[!wait]);
     shown = lamps;
 }
 int main(void)

@@ -72,7 +72,7 @@ def passes_below(*folders):
     return found
 
 
-# Steps that the compiler calls directly and not from a list. The last three take the loaded model in place of the kernel.
+# Steps that the compiler calls directly and not from a list. The last three take the loaded model, not the kernel.
 REMOVE_DEAD_STATEMENTS = on_body("remove-dead-statements", without_dead_code)
 MAP_CHART = Pass("map-chart", lambda loaded: map_chart(loaded.chart))
 TO_V5 = Pass("to-v5", lambda loaded: plain_esterel(loaded.modules, loaded.chart, Report())[0])
