@@ -163,13 +163,14 @@ class Model:
         budget: int | None = None,
     ) -> Verification:
         """Proves or refutes each property, the chart's own too, and finds run-time errors and dead parts."""
-        from syncharts.verification import properties, property_checking
+        from syncharts.verification import properties, property_checking, structured_chart
 
         texts = ([one] if isinstance(one, str) else one for one in (never, always, reachable, assume))
         observers = [_loaded_of(one) for one in ([observer] if isinstance(observer, Model) else observer)]
-        code = load_host(host, self._loaded, *observers)
-        given = properties.given_properties(self._loaded, *texts)
-        return property_checking.Verifier(self._loaded, given, observers, _effort(budget), code).run()
+        loaded = structured_chart.with_stated_properties(self._loaded, _effort(budget))
+        code = load_host(host, loaded, *observers)
+        given = properties.given_properties(loaded, *texts)
+        return property_checking.Verifier(loaded, given, observers, _effort(budget), code).run()
 
     @with_large_stack
     def generate(

@@ -55,12 +55,12 @@ def command(
     language = _language(to, output or "")
     translation.check_request(language, dialect, rewrite, structured=structured)
     loaded = load(model, main, with_files)
-    if language != "strl" and loaded.document and output and os.path.splitext(output)[1]:
-        translation.move_run_paths(loaded.document, os.path.dirname(model), os.path.dirname(output))
+    is_named = output and os.path.splitext(output)[1]
+    folders = (os.path.dirname(model), os.path.dirname(output)) if output and is_named else None
     makes_chart = language != "strl" and loaded.document is None
     with shown_effort(budget) if makes_chart else nullcontext() as effort:
         text = translation.translate(
-            loaded, language, dialect, rewrite, effort, structured=structured, flat_note=_FLAT_NOTE
+            loaded, language, dialect, rewrite, effort, structured=structured, flat_note=_FLAT_NOTE, folders=folders
         )
     if loaded.chart is None and language == "strl" and dialect != "kernel" and not rewrite and not is_standard(output):
         translation.warn_of_esterel_losses(loaded)

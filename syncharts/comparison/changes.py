@@ -182,7 +182,8 @@ class _Script:
     # Attributes
 
     def _edits(self, old: Part, new: Part) -> list[Edit]:
-        edits = [] if old.element == new.element else [Edit("element", old.element, new.element)]
+        is_alike = old.element == new.element or "body" in (old.element, new.element)  # which may `run` a module
+        edits = [] if is_alike else [Edit("element", old.element, new.element)]
         for key in {**new.attributes, **old.attributes}:
             ours, theirs = old.attributes.get(key, ABSENT), new.attributes.get(key, ABSENT)
             is_implied = key == "immediate" and ABSENT in (ours, theirs) and "true" in (ours.text, theirs.text)

@@ -13,7 +13,7 @@ from syncharts.comparison.alignment import Key, align, most_voted, unique_pairs
 from syncharts.comparison.likeness import Likeness
 from syncharts.comparison.parts import ABSENT, Family, Pair, Part
 
-_ACTIONS = ("entry", "during", "exit")
+_KIN = ({"entry", "during", "exit"}, {"run", "body"})  # the labels that one edit turns into each other
 
 
 def match_parts(old: Part, new: Part, *, trusts_state_names: bool) -> dict[Part, Part]:
@@ -205,7 +205,9 @@ class _Matcher:
             lambda label: (label.element, said(label, "effect")) if "effect" in label.attributes else None,
         ]
         pairs = align(old.of_family("label"), self.partner[old].of_family("label"), keys)
-        return [pair for pair in pairs if _same_element(*pair) or all(one.element in _ACTIONS for one in pair)]
+        return [
+            pair for pair in pairs if _same_element(*pair) or any({one.element for one in pair} <= kin for kin in _KIN)
+        ]
 
     def _whole(self, part: Part) -> Hashable:
         number = self._numbers.get

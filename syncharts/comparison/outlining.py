@@ -123,7 +123,7 @@ class _Outliner:
         parent, is_alone = self._parts[region.parent], len(region.parent.regions) == 1
         if region.is_run or is_copy_of_run(region):
             part = self._add(parent, "region", "run", region, region.location)
-            part.attributes |= _run_attributes(element)
+            part.attributes = _run_attributes(element)  # without the description, in which a copy names its file
         else:
             shown = region.name or ("" if is_alone else f"region{number + 1}")
             part = self._add(parent, "region", "region", region, region.location, shown)

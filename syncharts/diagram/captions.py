@@ -138,7 +138,7 @@ def _steps(effects: str) -> list[str]:
 
 def _spelling(item: Transition | Action | Suspension, owner: State) -> Spelling:
     """The label as it was typed. In a chart that is run, it is printed anew, with the signals as they are bound."""
-    if not any(state.region and state.region.is_run for state in owner.outwards()):
+    if not owner.is_in_run:
         return item.label
     trigger = "" if item.trigger is None else print_expression(spell_event(_with_terms(item.trigger), _name))
     if isinstance(item, Suspension):

@@ -227,7 +227,9 @@ class ChartDocument(Container):
     )
     enums: list[EnumElement] = Field(default_factory=list, description="Types whose values are names.")
     host: TextElement | None = Field(
-        None, description="Esterel declarations of types, constants, functions, procedures and sensors."
+        None,
+        description="Esterel declarations of types, constants, functions, procedures, sensors and tasks, and of return "
+        "and inputoutput signals. Then any modules that bodies run.",
     )
     constants: list[ConstantElement] = Field(default_factory=list, description="Named values.")
     inputs: list[SignalElement] = Field(default_factory=list, description="Signals that the environment gives.")

@@ -20,7 +20,7 @@ def load_chart(
     model: Source | Mapping[str, object], main: str | None, files: SourceFiles, report: Report, *, check_loops: bool
 ) -> tuple[ChartDocument, Chart]:
     """The chart as written and as resolved. Errors are left in the report, unless nothing can be made of the chart."""
-    document = read_document(model, report) if isinstance(model, Source) else read_data(model, report)
+    document = read_document(model, report) if isinstance(model, Source) else read_data(model, report, files.folder)
     if main not in (None, document.name):
         report.warning(document.place.start(), f"--main {main} is ignored, since a chart has no modules")
     chart = resolve(document, read_includes(document, files, report), report)
@@ -35,11 +35,11 @@ def load_chart(
     return document, chart
 
 
-def resolve_data(data: Mapping[str, object]) -> tuple[Chart | None, list[Diagnostic]]:
-    """A chart that runs no file, and its errors. With errors it is good only for placing them, or it is None."""
+def resolve_data(data: Mapping[str, object], folder: str = "") -> tuple[Chart | None, list[Diagnostic]]:
+    """A chart, and its errors. With errors it is good only for placing them, or it is None."""
     report = Report()
     try:
-        _, chart = load_chart(data, None, SourceFiles((), report), report, check_loops=False)
+        _, chart = load_chart(data, None, SourceFiles((), report, folder), report, check_loops=False)
     except ModelError as error:
         return None, list(error.diagnostics)
     return chart, [found for found in report.diagnostics if found.severity == "error"]

@@ -13,10 +13,12 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NoReturn
 
 from syncharts.document.attribute_values import shown
-from syncharts.document.models import ChartDocument, Container
+from syncharts.document.models import ChartDocument, Container, TextElement
 from syncharts.files.source_files import SourceFiles, folder_of
 from syncharts.formats.format_table import ESTEREL, format_of, read_document
+from syncharts.resolve.embedded_esterel import parse_field
 from syncharts.resolve.includes import Includes
+from syncharts.translator.esterel import syntax
 from syncharts.translator.support import limits
 from syncharts.translator.support.diagnostics import ModelError, Report, Source
 
@@ -45,6 +47,7 @@ class _IncludeReader:
         self._report = report
         self._charts: dict[Source, tuple[ChartDocument, _Size]] = {}
         self._running = [document.place.start().source]  # the charts being visited, outermost first
+        self._own_modules: dict[Source, list[syntax.Module]] = {}
         self._visit(document, 0)
 
     @cached_property
@@ -56,8 +59,11 @@ class _IncludeReader:
     def _visit(self, element: Container, level: int) -> _Size:
         """Reads what the element and the states inside it run. `level` is the number of states around it."""
         elements, depth, statements = 1 + len(element.entry) + len(element.during) + len(element.exit), 0, 0
+        if isinstance(element, ChartDocument) and element.host and "module" in element.host.text:
+            self._own_modules[self._running[-1]] = _modules_in(element.host)
         if element.body:
-            table, statements = self._search_path.read_ahead_body(element.body.text, element.place.start())
+            own = self._own_modules.get(self._running[-1], [])
+            table, statements = self._search_path.read_ahead_body(element.body.text, element.place.start(), own)
             self.includes.bodies[id(element)] = table
         for region in element.all_regions():
             for state in region.states:
@@ -125,3 +131,12 @@ class _IncludeReader:
                 hint = fault.hint or "'run' names a chart or an Esterel file, by its path from the folder of this file"
                 self._report.error(location, f"cannot run {shown(element.run)}: {fault.message}", hint)
             return None
+
+
+def _modules_in(host: TextElement) -> list[syntax.Module]:
+    """Empty if there is an error, which is left for the resolver to report."""
+    from syncharts.translator.esterel.parser import parse_host  # a chart without Esterel needs no parser
+
+    return [
+        part for part in parse_field(parse_host, host, "text", "", Report()) or [] if isinstance(part, syntax.Module)
+    ]

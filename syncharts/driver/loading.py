@@ -68,6 +68,11 @@ class Loaded:
         with deep_recursion():
             return [map_chart(self.chart), *self.chart.modules]
 
+    @property
+    def stated_properties(self) -> list[syntax.Assertion]:
+        """The properties of a program. They speak of its structured chart."""
+        return self._written_modules[0].properties if self._written_modules else []
+
     @cached_property
     def state_names(self) -> list[StateName]:
         """The path, parent and description of each state of the chart, by its index."""
@@ -105,17 +110,19 @@ def load_model(
     *,
     check_loops: bool = True,
     trace_loops: bool = True,
+    folder: str = "",
 ) -> Loaded:
     """Reads and checks a model, or raises ModelError with all that is wrong.
 
-    `model` is a path, `-` for standard input, text made by `text_source`, or a chart as JSON-like data.
+    `model` is a path, `-` for standard input, text made by `text_source`, or a chart as JSON-like data, whose
+    files are found from the `folder`.
     Without `check_loops`, a loop that only might be instantaneous passes, as the reference engine wants.
     Without `trace_loops`, the error for a loop has no inputs that lead to it, which can take long to find.
     """
     report = Report()
     try:
         with deep_recursion():
-            files = SourceFiles(with_files, report)
+            files = SourceFiles(with_files, report, folder)
             content = model if isinstance(model, (Source, Mapping)) else files.read(model)
             loaded = _load(content, main, files, report, check_loops)
             if trace_loops:

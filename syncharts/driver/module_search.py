@@ -46,14 +46,14 @@ class SearchPath:
 
         return find_module
 
-    def read_ahead_body(self, text: str, at: Location) -> tuple[ModuleTable, int]:
+    def read_ahead_body(self, text: str, at: Location, own: Sequence[syntax.Module]) -> tuple[ModuleTable, int]:
         """The modules that the body of a state runs, and its number of statements once they are expanded.
 
         The number is 0 if there is an error, which is left for the resolver to report.
         """
         table = ModuleTable({})
         with suppress(ModelError):
-            return table, _look_up_runs(parse_statement(text, at), self.finder(at.source), table)
+            return table, _look_up_runs(parse_statement(text, at), self.finder(at.source, own), table)
         return table, 0
 
     def read_ahead_file(self, source: Source, at: Location) -> tuple[EsterelFile, int]:

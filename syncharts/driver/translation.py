@@ -7,7 +7,6 @@ import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, get_args
 
-from syncharts.driver.property_comments import property_comments, read_property_comments
 from syncharts.formats.format_table import WRITABLE_FORMATS, write_document
 from syncharts.translator.data.data_types import members_of
 from syncharts.translator.esterel.printer import print_modules
@@ -53,17 +52,21 @@ def translate(
     *,
     structured: bool = False,
     flat_note: str = "",
+    folders: tuple[str, str] | None = None,
 ) -> str:
     """The model as text. Warnings go to the model's report.
 
     An Esterel program is written as its structured chart if that is asked for, or if it has no flat one. Notes on that
     chart go to the report too, and so does the `flat_note` if the flat one is written. `effort` bounds the analyses.
+    `folders` are those of the model and of the chart that is written, between which the paths of `run` are adjusted.
     """
     check_request(to, dialect, rewrite, structured=structured)
     if to == "strl":
         return _esterel_text(loaded, dialect, rewrite)
     document = loaded.document or _chart_of_program(loaded, effort, flat_note, structured=structured)
     loaded.report.add(document.losses)
+    if folders:
+        _move_run_paths(document, *folders)
     return write_document(document, to)
 
 
@@ -71,7 +74,7 @@ def _chart_of_program(program: Loaded, effort: Effort | None, flat_note: str, *,
     from syncharts.verification import flat_chart, structured_chart  # these load the compiler
 
     # Properties name the states of the chart that the program came from, which a flat chart lacks.
-    structured = structured or any(read_property_comments(program.interface.location.source))
+    structured = structured or bool(program.stated_properties)
     chart = None if structured else flat_chart.flat_chart_if_any(program, effort)
     if chart is None:
         made = structured_chart.structured_chart(program, effort)
@@ -96,7 +99,7 @@ def _esterel_text(loaded: Loaded, dialect: Dialect, rewrite: Rewrite | None) -> 
         if name in printed.renamed:
             message = f"'{name}' is not a name in Esterel, so the text calls it '{printed.renamed[name]}'"
             loaded.report.warning(location, message, "traces and host code for the text must use that name")
-    return printed.text + (property_comments(loaded) if dialect == "sp" and not rewrite else "")
+    return printed.text
 
 
 def warn_of_esterel_losses(loaded: Loaded) -> None:
@@ -119,7 +122,7 @@ def _modules(loaded: Loaded, dialect: Dialect, rewrite: Rewrite | None) -> list[
     return transformed_modules(loaded, dialect, rewrite)
 
 
-def move_run_paths(document: ChartDocument, old_folder: str, new_folder: str) -> None:
+def _move_run_paths(document: ChartDocument, old_folder: str, new_folder: str) -> None:
     """Adjusts the relative `run` paths of a chart that is saved in another folder, unless the files are there too."""
     waiting: list[Container] = [document]
     while waiting:

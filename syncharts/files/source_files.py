@@ -13,11 +13,12 @@ from syncharts.translator.support.diagnostics import Report, Source
 class SourceFiles:
     """A cache of the files read for one model. Warnings about their encodings go to the report.
 
-    `paths` lists the files in the order of reading. `given` has the text of those named with `--with`.
+    `paths` lists the files in the order of reading. `given` has the text of those named with `--with`. A model
+    that is data, and no file, counts as standing in the `folder`.
     """
 
-    def __init__(self, with_files: Iterable[FilePath], report: Report) -> None:
-        self._report = report
+    def __init__(self, with_files: Iterable[FilePath], report: Report, folder: str = "") -> None:
+        self._report, self.folder = report, folder
         self._sources: dict[str, Source] = {}
         self.paths: list[Path] = []
         self.given = list(dict.fromkeys([self.read(path) for path in with_files]))

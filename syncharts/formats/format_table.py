@@ -92,10 +92,13 @@ def read_document(source: Source, report: Report) -> ChartDocument:
     return read(source, report)
 
 
-def read_data(data: Mapping[str, object], report: Report) -> ChartDocument:
-    """Like `read_document`, for a chart that is given as the Python data that its JSON stands for."""
-    read: Callable[[Mapping[str, object], Report], ChartDocument] = resolve_name(_DATA_READER)
-    return read(data, report)
+def read_data(data: Mapping[str, object], report: Report, folder: str = "") -> ChartDocument:
+    """Like `read_document`, for a chart that is given as the Python data that its JSON stands for.
+
+    The files that it runs are found from the `folder`.
+    """
+    read: Callable[[Mapping[str, object], Report, str], ChartDocument] = resolve_name(_DATA_READER)
+    return read(data, report, os.path.join(folder, "chart"))
 
 
 def write_document(document: ChartDocument, format_name: str) -> str:

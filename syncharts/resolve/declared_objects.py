@@ -130,9 +130,10 @@ def _output_declaration(element: OutputElement, env: NameSpace, report: Report) 
 def _host_declarations(document: ChartDocument, report: Report) -> list[syntax.Declarations]:
     if document.host is None or not document.host.text:
         return []
-    from syncharts.translator.esterel.parser import parse_declarations  # most charts need no parser
+    from syncharts.translator.esterel.parser import parse_host  # most charts need no parser
 
-    groups = parse_field(parse_declarations, document.host, "text", "", report) or []
+    parts = parse_field(parse_host, document.host, "text", "", report) or []
+    groups = [part for part in parts if isinstance(part, syntax.Declarations)]
     for group in groups:
         if group.kind not in _HOST_KINDS:
             hint = "it holds what the host provides; the chart declares its own inputs, outputs and relations"

@@ -39,6 +39,8 @@ class KnownNames(Protocol):
 
     def is_only_a_state(self, name: str) -> bool: ...
 
+    def note_span(self, name: syntax.Expression, start: int, end: int) -> None: ...
+
 
 def parse_property(text: str, at: Location | Sequence[Location], names: KnownNames) -> syntax.Expression:
     """The tree, in which a quoted path is the `qualifier` of its variable, with its quotes. Raises ModelError.
@@ -193,23 +195,30 @@ class _Parser:
             steps = _STEPS.match(self._text, end)
             end = steps.end() if steps and not NUMBER.match(self._text, end + 1) else end
         name, member = self._text[self._start : end], _MEMBER.match(self._text, end)
-        self._go_to(member.end() if member else end)
-        return syntax.Name(member[1], name, location=at) if member else syntax.Name(name, location=at)
+        if member:
+            return self._taken(syntax.Name(member[1], name, location=at), member.end())
+        return self._taken(syntax.Name(name, location=at), end)
+
+    def _taken(self, name: syntax.Expression, end: int) -> syntax.Expression:
+        self._names.note_span(name, self._start, end)
+        self._go_to(end)
+        return name
 
     def _quoted(self, at: Location) -> syntax.Expression:
         token, steps = self._token, _STEPS.match(self._text, self._end)
         assert steps
-        self._go_to(steps.end())
         if not steps[0]:
-            return syntax.Value(unquoted(token), STRING, location=at)
+            return self._taken(syntax.Value(unquoted(token), STRING, location=at), steps.end())
         inner, _, last = steps[0].rpartition("/")
-        return syntax.Name(last, f'{token[:-1]}{inner}"', location=at)
+        return self._taken(syntax.Name(last, f'{token[:-1]}{inner}"', location=at), steps.end())
 
     def _signal_value(self, at: Location) -> syntax.Expression:
-        operand = self._nested(self._operand)
+        start, operand = self._start, self._nested(self._operand)
         if not isinstance(operand, syntax.Name) or operand.qualifier:
             raise refusal(at, "expected the name of a signal after '?'")
-        return syntax.Probe("?", operand.text, location=at)
+        probe, start = syntax.Probe("?", operand.text, location=at), self._text.index(operand.text, start)
+        self._names.note_span(probe, start, start + len(operand.text))
+        return probe
 
     def _application(self, at: Location) -> syntax.Expression:
         """The unit of a duration may follow the first argument."""

@@ -9,12 +9,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from math import ceil, floor
-from typing import NoReturn, assert_never
+from typing import NoReturn, TypeVar, assert_never
 
 from syncharts.resolve.property_names import Vocabulary
 from syncharts.resolve.property_syntax import IMPLIES, NUMBER, number, parse_property, unquoted
 from syncharts.resolve.terms import exact_instants
-from syncharts.translator.chart.elements import Property, PropertyKind, State
+from syncharts.translator.chart.elements import Mention, Property, PropertyKind, State
 from syncharts.translator.data import expressions as data
 from syncharts.translator.data.data_types import BOOLEAN, GREATEST_INTEGER, INTEGERS, STRING, is_host_type, members_of
 from syncharts.translator.data.expressions import TRUE, Expr, conjunction, disjunction, negation
@@ -26,6 +26,8 @@ from syncharts.translator.esterel.operator_typing import constant_value, explici
 from syncharts.translator.esterel.type_checking import data_expression
 from syncharts.translator.properties import property_terms as terms
 from syncharts.translator.support.diagnostics import Location, ModelError, Report, refusal
+
+_Meaning = TypeVar("_Meaning", bound=State | Signal | Variable | Constant)
 
 _WITHIN = "within(...) can stand only as the whole right side of the outermost '=>' of an 'always'"
 
@@ -57,6 +59,16 @@ class _Typer:
         self._parts = NameSpace(env, Compiling())
         self._count = 0
         self._terms: dict[tuple[terms.Meaning, Expr], Expr] = {}
+        self._spans: dict[int, tuple[int, int]] = {}  # by the id of a node
+        self._mentions: dict[int, Mention] = {}  # by where they start
+
+    def note_span(self, name: syntax.Expression, start: int, end: int) -> None:
+        self._spans[id(name)] = start, end
+
+    def _mention(self, name: syntax.Expression, meaning: _Meaning, *, is_visible: bool = False) -> _Meaning:
+        start, end = self._spans[id(name)]
+        self._mentions[start] = Mention(start, end, meaning, is_visible)
+        return meaning
 
     def knows(self, name: str) -> bool:
         return self._is_data(name) or bool(self._names.matching_states(name))
@@ -84,7 +96,9 @@ class _Typer:
         else:
             holds = self._truth(tree)
             condition = disjunction(negation(runs), negation(holds) if kind == "never" else holds)
-        return Property(kind, text, condition, premise, at, owner)
+        return Property(
+            kind, text, condition, premise, at, owner, mentions=[one for _, one in sorted(self._mentions.items())]
+        )
 
     def _term(self, meaning: terms.Meaning, name: str, type_name: str = BOOLEAN, exists: Expr = TRUE) -> Expr:
         return self._terms.setdefault((meaning, exists), terms.term_for(meaning, name, type_name, exists))
@@ -104,7 +118,7 @@ class _Typer:
             condition, then, otherwise = map(self._truth, tree.operands)
             return data.Conditional(condition, then, otherwise, BOOLEAN)
         if isinstance(tree, syntax.Value) and tree.type == STRING:
-            return self._active(self._state(str(tree.value), tree.location))
+            return self._active(self._mention(tree, self._state(str(tree.value), tree.location)))
         if isinstance(tree, syntax.Name) and not tree.qualifier and (named := self._present_or_active(tree)):
             return named
         if isinstance(tree, syntax.Apply) and tree.function == "pre":
@@ -128,11 +142,11 @@ class _Typer:
         if signal and signal.direction != "sensor":
             if self._names.matching_states(text) and signal.name == text:
                 self._report.warning(at, f"'{text}' is taken as the signal", f'the state is "{text}"')
-            return self._presence(signal)
+            return self._presence(self._mention(name, signal, is_visible=signal is self._env.signal(text)))
         if signal or self._env.variable(text) in self._names.output_signals:
             return None
         state = self._look_up_state(text, at)
-        return self._active(state) if state else None
+        return self._active(self._mention(name, state)) if state else None
 
     def _presence(self, signal: Signal) -> Expr:
         is_tick = self._env.compiling and signal is self._env.compiling.tick
@@ -186,7 +200,7 @@ class _Typer:
                     self._unknown(tree.name, at, "signal", self._env)
                 if item is None or isinstance(item, Constant) or item.type is None:
                     raise refusal(at, f"'{tree.name}' is pure and has no value", "its name alone is its presence")
-                return self._value_of(item, at, is_visible=bool(self._env.signal(tree.name)))
+                return self._value_of(tree, item, is_visible=bool(self._env.signal(tree.name)))
             case syntax.Operation():
                 first, *others = tree.operands
                 if tree.operator in ("not", "and", "or", IMPLIES):
@@ -222,12 +236,12 @@ class _Typer:
             found = [one.item for one in self._names.candidates(text) if one.owner is path]
             if not found:
                 raise refusal(at, f"the state '{path.path}' has no variable '{text}'")
-            return self._value_of(found[-1], at, is_visible=False)
+            return self._value_of(name, found[-1], is_visible=False)
         if name.qualifier:
             return data_expression(name, self._parts, self._report)
         visible = self._env.variable(text) or self._env.signal(text)
         if isinstance(visible, Constant):
-            return terms.without_constants(data.Named(visible))
+            return terms.without_constants(data.Named(self._mention(name, visible)))
         is_member = any(text in members_of(enum) for enum in self._env.enums())
         if is_member and not (visible and visible.type):
             owners = NameSpace()  # without the pure signal that may have the name
@@ -236,12 +250,14 @@ class _Typer:
             return data_expression(name, owners, self._report)
         item = visible or self._local(text, Variable, at) or self._local(text, Signal, at)
         if item:
-            return self._value_of(item, at, is_visible=item is visible)
-        state = self._look_up_state(text, at)
-        return self._active(state) if state else self._unknown(text, at, "signal, variable or state", self._env)
+            return self._value_of(name, item, is_visible=item is visible)
+        state = self._look_up_state(text, at) or self._unknown(text, at, "signal, variable or state", self._env)
+        return self._active(self._mention(name, state))
 
-    def _value_of(self, item: Signal | Variable, at: Location, *, is_visible: bool) -> Expr:
+    def _value_of(self, name: syntax.Expression, item: Signal | Variable, *, is_visible: bool) -> Expr:
         """A local that `is_visible` has a value also in the instant in which its state runs and is left."""
+        at = name.location
+        self._mention(name, item, is_visible=is_visible)
         if item.type is None:
             assert isinstance(item, Signal)
             return self._presence(item)
@@ -282,7 +298,7 @@ class _Typer:
             if not isinstance(path, (syntax.Name, syntax.Value)):
                 self._fail(at, "'in' takes the path of one state")
             state = self._state(path.text if isinstance(path, syntax.Name) else str(path.value), at)
-            return self._term(terms.Previous(self._active(state), data.FALSE), "pre")
+            return self._term(terms.Previous(self._active(self._mention(path, state)), data.FALSE), "pre")
         if self._is_term(call, "held"):
             instants, operand = self._timed(call)
             return self._term(terms.Held(instants, operand), "held") if instants else TRUE

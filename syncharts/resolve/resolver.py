@@ -237,6 +237,7 @@ class _Resolver:
                 run = syntax.Run(target.name, renamings, location=at)
                 inner = bound_environment(target, run, env, self.chart.interface, self._report)
                 self._inline(state, target, inner, at)
+                state.regions[-1].origin = element.run.strip(), element.bind
                 if inner.compiling and inner.compiling.tick in inner.compiling.under_pre:
                     self._report.error(at, f"'pre' in chart '{target.name}' needs a declared signal, not 'tick'")
             case _:

@@ -9,7 +9,7 @@ from syncharts.translator.chart.elements import Chart, State
 from syncharts.translator.chart.index import own_statements
 from syncharts.translator.checking.symbolic.effort import Effort
 from syncharts.translator.data.actions import Call
-from syncharts.translator.support.diagnostics import Diagnostic, Location
+from syncharts.translator.support.diagnostics import Diagnostic, Location, ModelError
 
 # A share of the budget, since these questions only decide on warnings.
 _SHARE = 16
@@ -20,6 +20,11 @@ def check_model(loaded: Loaded, effort: Effort) -> None:
     """Checks causality, which may raise, and then adds the warnings to the model's report."""
     compilation = loaded.compilation()
     compilation.check(*effort)
+    if loaded.stated_properties:
+        from syncharts.verification.structured_chart import structured_chart  # it loads the way back
+
+        if unfit := structured_chart(loaded, effort).unfit:
+            raise ModelError(unfit)
     effort = effort._replace(budget=effort.nodes // _SHARE + 1)
     if compilation.has_competing_emissions():
         from syncharts.verification.run_time_errors import second_emission_warnings  # it loads the model checker

@@ -7,7 +7,6 @@ from dataclasses import replace
 from functools import cache, partial
 
 from syncharts.driver.loading import Loaded
-from syncharts.driver.property_comments import read_property_comments
 from syncharts.translator.chart.elements import Property
 from syncharts.translator.checking.safety.composition import alarms
 from syncharts.translator.checking.safety.model_checking import ABSTRACTED, Finding
@@ -47,9 +46,10 @@ class Verifier:
         self._loaded, self._host, self._task, show = loaded, host, "causality", effort.progress
         self.effort = effort = effort._replace(progress=show and (lambda now: show(now._replace(task=self._task))))
         properties = [*(loaded.chart.properties if loaded.chart else ()), *given]
-        for comment in [] if loaded.chart else [*read_property_comments(loaded.interface.location.source)][:1]:
-            message = "the properties in these comments are not checked, since they speak of a chart"
-            loaded.report.warning(comment.location, message, "verify that chart; 'syncharts translate' gives it back")
+        for module in loaded.chart.modules if loaded.chart else loaded.modules[1:]:
+            for stated in module.properties[:1]:
+                message = f"the properties of module '{module.name}' are not checked where it is run"
+                loaded.report.warning(stated.location, message, f"verify it alone, with --main {module.name}")
         self.claimed = [one for one in properties if one.kind != "assume"]
         self.observers = [connected(observer, loaded) for observer in observers]
         seen = [one for observer in self.observers for one in observer.inputs.values() if one]

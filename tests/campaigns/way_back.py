@@ -1,16 +1,19 @@
-"""Takes random charts to Esterel and back: as printed, without comments, and after one edit of the text."""
+"""Takes random charts to Esterel and back: as printed, without comments, run by another, and after one edit of the text."""
 
 import argparse
 import random
 import sys
+import tempfile
 from collections import Counter
 from itertools import count
+from pathlib import Path
 
 from tests.campaigns.machines import finding
 from tests.support.text_edits import PLANNED
 from tests.support.way_back import (
     assert_careless_edit_comes_back,
     assert_comes_back,
+    assert_comes_back_as_run,
     assert_planned_edit_is_one_change,
     causal_or_none,
     chart_for,
@@ -24,16 +27,20 @@ def main(arguments=None):
     parser.add_argument("--seed", type=int, default=0, help="the first seed (default: 0)")
     parser.add_argument("--charts", type=int, default=2000, help="how many valid charts (default: 2000)")
     parser.add_argument("--edits", type=int, default=1000, help="how many valid edits (default: 1000)")
+    parser.add_argument("--runs", type=int, default=200, help="how many charts that another runs (default: 200)")
     options = parser.parse_args(arguments)
-    totals = Counter({"charts": 0, "edits": 0, "findings": 0})
+    totals = Counter({"charts": 0, "runs": 0, "edits": 0, "findings": 0})
     for seed in count(options.seed):
-        if totals["charts"] >= options.charts and totals["edits"] >= options.edits:
+        if all(totals[what] >= getattr(options, what) for what in ("charts", "runs", "edits")):
             break
-        loaded, rng = loaded_or_none(chart_for(seed)), random.Random(seed)
+        loaded, rng = loaded_or_none(chart_for(seed)), random.Random(f"traces and edits {seed}")
         if loaded and totals["charts"] < options.charts:
             totals["charts"] += 1
             with finding(totals, f"seed {seed}"):
                 assert_comes_back(loaded, rng)
+        if loaded and totals["runs"] < options.runs:
+            with finding(totals, f"seed {seed}, run"), tempfile.TemporaryDirectory() as folder:
+                totals["runs"] += assert_comes_back_as_run(chart_for(seed), Path(folder), random.Random(seed))
         if loaded and totals["edits"] < options.edits and causal_or_none(loaded):
             for kind in (rng.choice(PLANNED), "careless"):
                 with finding(totals, f"seed {seed}, {kind} edit"):

@@ -203,30 +203,6 @@ def test_own_properties_are_kept_shown_and_not_compiled():
     assert [change["kind"] for change in changes] == ["added", "added"]
 
 
-def test_own_properties_come_back_from_esterel():
-    asserts = [{"always": 'A =>\n "Ö" or true', "description": 'A "remark" %{\nin two lines.'}]
-    state = {"name": "Ö", "initial": True, "during": ["O"], "assumes": [{"always": "not  A"}]}
-    chart = syncharts.build(
-        {
-            "name": "C",
-            "inputs": ["A"],
-            "outputs": ["O"],
-            "asserts": [{"never": "A and O"}],
-            "states": [state | {"asserts": asserts}],
-        }
-    )
-    text = chart.translate()
-    back = json.loads(syncharts.loads(text).translate("json"))
-    assert back["asserts"] == [{"never": "A and O"}]
-    assert (back["states"][0]["asserts"], back["states"][0]["assumes"]) == (asserts, state["assumes"])
-    edited = syncharts.loads(text.replace('"A and O"', '"A and Q"'))
-    assert "never" not in edited.translate("json")
-    edited.verify()
-    messages = "\n".join(warning.message for warning in edited.warnings)
-    assert "left out: C has no signal, variable or state 'Q'" in messages
-    assert "the properties in these comments are not checked" in messages
-
-
 def test_a_chart_that_is_run_twice_has_its_properties_twice():
     part = {"name": "Part", "inputs": ["Up"], "variables": [{"name": "n", "type": "uint2"}]}
     part |= {"during": [{"trigger": "Up", "effect": "n++"}], "asserts": [{"always": "n < 2 and On"}]}

@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 
 from syncharts.translator.data.actions import Effect, Emit
 from syncharts.translator.data.expressions import Expr, Read
-from syncharts.translator.data.objects import Interface, Signal, Variable
+from syncharts.translator.data.objects import Constant, Interface, Signal, Variable
 from syncharts.translator.esterel import syntax
 from syncharts.translator.kernel import statements as kernel
 from syncharts.translator.support.diagnostics import NOWHERE, Location
@@ -102,6 +102,15 @@ class Suspension:
     label: Spelling = field(default_factory=Spelling)
 
 
+class Mention(NamedTuple):
+    """A name or a path in the text of a property, and what it means. `is_visible` says that a scope has that name."""
+
+    start: int
+    end: int
+    meaning: State | Signal | Variable | Constant
+    is_visible: bool = False
+
+
 @dataclass(eq=False, slots=True, repr=False)
 class Property:
     """An assertion or an assumption of a state, its `owner`, or else a property that is given beside a model.
@@ -117,6 +126,7 @@ class Property:
     location: Location
     owner: State | None
     description: str = ""
+    mentions: list[Mention] = field(default_factory=list)  # in the order of the text, once that is in Unicode's NFC
 
     @property
     def text(self) -> str:
@@ -195,7 +205,8 @@ class Transition:
 class Region:
     """One of the parallel state machines inside a state.
 
-    `name` is empty if the region has none. With `is_run`, it only holds the chart that its state runs.
+    `name` is empty if the region has none. With `is_run`, it only holds the chart that its state runs, and `origin`
+    has that state's `run` and `bind`.
     """
 
     name: str
@@ -204,6 +215,7 @@ class Region:
     location: Location = NOWHERE
     description: str = ""
     is_run: bool = False
+    origin: tuple[str, str] = ("", "")
 
     @property
     def initial(self) -> State:
@@ -260,6 +272,11 @@ class State:
     def run_outputs(self) -> list[OutputVariable]:
         """The output variables of the chart that this state runs."""
         return self.regions[0].initial.output_variables if self.regions and self.regions[0].is_run else []
+
+    @property
+    def is_in_run(self) -> bool:
+        """Whether it belongs to a chart that is run."""
+        return any(state.region and state.region.is_run for state in self.outwards())
 
     def outwards(self) -> Iterator[State]:
         """This state, then those around it up to the root."""

@@ -152,6 +152,14 @@ class Phrases:
             case _:
                 assert_never(item)
 
+    def assertion(self, item: s.Assertion) -> str:
+        owner = item.owner and f" in {self.names[item.owner]}"
+        return f"{item.keyword}{owner} {item.quantifier} {self.words(item)}"
+
+    def words(self, item: s.Assertion) -> str:
+        """What a property says."""
+        return "".join(word if isinstance(word, str) else self.expression(word, Precedence.ATOM) for word in item.words)
+
     def _object(self, item: s.Declaration, is_constant: bool) -> str:
         text = self.names[item.name]
         if item.members:

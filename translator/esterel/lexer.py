@@ -16,7 +16,7 @@ from syncharts.translator.support.diagnostics import Location
 from syncharts.translator.support.names import composed
 
 NAME, INTEGER, REAL, STRING, WRONG, END = "NAME", "INTEGER", "REAL", "STRING", "WRONG", "$END"
-CLOSING_MODULE, QUALIFIER = "_CLOSING_MODULE", "_QUALIFIER"
+CLOSING_MODULE, QUALIFIER, PROPERTY_WORD = "_CLOSING_MODULE", "_QUALIFIER", "PROPERTY_WORD"
 
 EXPRESSION_KEYWORDS = frozenset([*filter(str.isidentifier, OPERATOR_SPELLINGS), "pre", "true", "false"])
 KEYWORDS = EXPRESSION_KEYWORDS | {

@@ -11,7 +11,16 @@ from typing import Any
 
 from syncharts.translator.esterel import syntax
 from syncharts.translator.esterel.lalr import RejectedError, tables_for
-from syncharts.translator.esterel.lexer import CLOSING_MODULE, INTEGER, PROGRAM_KINDS, REAL, Tokens
+from syncharts.translator.esterel.lexer import (
+    CLOSING_MODULE,
+    END,
+    INTEGER,
+    PROGRAM_KINDS,
+    PROPERTY_WORD,
+    REAL,
+    WRONG,
+    Tokens,
+)
 from syncharts.translator.esterel.statement_builder import StatementBuilder
 from syncharts.translator.esterel.syntax_errors import syntax_errors
 from syncharts.translator.esterel.trees import substatements
@@ -36,10 +45,11 @@ def parse_statement(text: str, at: Location) -> syntax.Statement:
     return statement
 
 
-def parse_declarations(text: str, at: Location) -> list[syntax.Declarations]:
-    """Declarations as at the head of a module. The last semicolon may be left out."""
-    declarations: list[syntax.Declarations] = _parse("host", text, at, "declarations")
-    return declarations
+def parse_host(text: str, at: Location) -> list[syntax.Declarations | syntax.Module]:
+    """A chart's `host`: declarations as at the head of a module, then modules. A last semicolon may be left out."""
+    parts: list[syntax.Declarations | syntax.Module] = _parse("host", text, at, "declarations")
+    _check_nesting([part.body for part in parts if isinstance(part, syntax.Module)])
+    return parts
 
 
 def parse_tokens(starts: tuple[str, ...], start: str, tokens: Tokens, subject: str) -> Any:
@@ -83,7 +93,23 @@ def program_tokens(text: str, at: Location) -> Tokens:
     for token in tokens.indices("period"):
         if kinds[token - 3 : token : 2] == ["module", ":"] and kinds[token + 1] in (INTEGER, REAL):
             kinds[token] = "period"
+    for token in (*tokens.indices("assert"), *tokens.indices("assume")):
+        _mark_property(tokens, token)
     return tokens
+
+
+def _mark_property(tokens: Tokens, keyword: int) -> None:
+    """Gives the tokens of a property their kinds, if one starts here. No statement starts with a name and a word."""
+    kinds, texts = tokens.kinds, tokens.texts
+    if kinds[keyword - 1] not in (";", ":") or not (kinds[keyword + 1] == "in" or tokens.is_name(keyword + 1)):
+        return
+    if kinds[keyword - 1] == ":" and kinds[keyword - 3 : keyword - 2] != ["module"]:
+        return  # it is the name of a type
+    kinds[keyword], token = texts[keyword], keyword + (3 if kinds[keyword + 1] == "in" else 1)
+    if texts[token : token + 1] in (["always"], ["never"]):
+        kinds[token] = texts[token]
+        while kinds[token := token + 1] not in (";", END, WRONG):
+            kinds[token] = PROPERTY_WORD
 
 
 def _check_nesting(level: list[syntax.Statement]) -> None:

@@ -84,7 +84,10 @@ class _EsterelPrinter:
                 self._line(f"{'% ' * self.shapes.v5}period {duration_text(module.period)};", 0)
             for declarations in module.declarations:
                 self._list(declarations.kind, declarations.items, ";", 0)
-            self.lines += [""] * bool(module.declarations)
+            for assertion in module.properties:
+                self._comment(assertion.comment, 0)
+                self._line(f"{'% ' * self.shapes.v5}{self.shapes.assertion(assertion)};", 0)
+            self.lines += [""] * bool(module.declarations or module.properties)
             self._block(module.body, int(isinstance(_content(module.body), s.Parallel)))
             self.lines += ["end module", ""]
         renamed = {name: spelling for name, spelling in self.names.items() if name != spelling}

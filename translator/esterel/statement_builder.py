@@ -35,9 +35,24 @@ class StatementBuilder(ExpressionBuilder):
     # Declarations
 
     def module(
-        self, keyword: int, name: int, period: int | None, interface: list[s.Declarations], body: s.Statement, _: int
+        self,
+        keyword: int,
+        name: int,
+        period: int | None,
+        interface: list[s.Declarations],
+        properties: list[s.Assertion],
+        body: s.Statement,
+        _: int,
     ) -> s.Module:
-        return s.Module(self.texts[name], interface, body, period=period, location=self.place(keyword))
+        return s.Module(self.texts[name], interface, body, "", period, properties, location=self.place(keyword))
+
+    def assertion(self, keyword: int, owner: int | None, quantifier: int, tokens: list[int]) -> s.Assertion:
+        """A line break or a comment among the words becomes one space."""
+        gaps = [self.tokens.gap_before(token) for token in tokens[1:]]
+        gaps = ["", *[" " if gap.strip(" ") else gap for gap in gaps]]
+        text = "".join(gap + self.texts[token] for gap, token in zip(gaps, tokens, strict=True))
+        label = "" if owner is None else self.texts[owner]
+        return s.Assertion(self._word(keyword), label, self._word(quantifier), [text], location=self.place(keyword))
 
     def period(self, keyword: int, number: s.Value, unit: int) -> int | None:
         period = parse_duration(self.texts[keyword + 1] + self.texts[unit])

@@ -149,6 +149,20 @@ class Declarations(SyntaxNode):
     items: list[Declaration | Signature | Relation]
 
 
+@dataclass(slots=True)
+class Assertion(SyntaxNode):
+    """`assert [in S] always P`, `assert [in S] never P` or `assume [in S] always P`. S is the `owner`.
+
+    The `words` make up the text of P. In a translated chart, its names stand apart, since they may need respelling.
+    """
+
+    keyword: Literal["assert", "assume"]
+    owner: str
+    quantifier: Literal["always", "never"]
+    words: list[str | Expression]
+    comment: str = field(default="", compare=False)
+
+
 # Statements
 
 
@@ -387,10 +401,14 @@ Statement = (
 
 @dataclass(slots=True)
 class Module(SyntaxNode):
-    """A named statement with its interface. `period` is the time between two instants, in nanoseconds."""
+    """A named statement with its interface. `period` is the time between two instants, in nanoseconds.
+
+    The `properties` have no effect on a run, and are no part of equality.
+    """
 
     name: str
     declarations: list[Declarations]
     body: Statement
     description: str = field(default="", compare=False)
     period: int | None = None
+    properties: list[Assertion] = field(default_factory=list, compare=False)

@@ -54,6 +54,14 @@ class DraftSuspension:
     description: str = ""
 
 
+@dataclass(slots=True)
+class DraftProperty:
+    keyword: Literal["assert", "assume"]
+    quantifier: Literal["always", "never"]
+    text: str
+    description: str = ""
+
+
 @dataclass(eq=False, slots=True)
 class DraftTransition:
     """An arrow to a state at any level. The timing is always stated."""
@@ -94,6 +102,7 @@ class DraftState:
     body: str = ""
     run: str = ""
     bind: str = ""
+    properties: list[DraftProperty] = field(default_factory=list)
     regions: list[DraftRegion] = field(default_factory=list)
     transitions: list[DraftTransition] = field(default_factory=list, repr=False)
 
@@ -105,6 +114,7 @@ class DraftChart:
     root: DraftState
     period: str = ""
     host: str = ""
+    modules: str = ""  # those that bodies run, which follow the declarations of the `host`
     enums: list[DraftEnum] = field(default_factory=list)
     constants: list[DraftDeclaration] = field(default_factory=list)
     inputs: list[DraftDeclaration] = field(default_factory=list)
@@ -112,6 +122,9 @@ class DraftChart:
     outputs: list[DraftDeclaration] = field(default_factory=list)
     relations: list[str] = field(default_factory=list)
     notes: list[tuple[Location, str]] = field(default_factory=list)
+    # For properties: the state of each label, unless an edit has split it, and the place and name of what is renamed.
+    labels: dict[str, DraftState | None] = field(default_factory=dict)
+    renamed: dict[str, tuple[DraftState, str]] = field(default_factory=dict)
     # The same chart with the names that Esterel cannot spell, to be written once this one has passed its check.
     respelled: DraftChart | None = None
 

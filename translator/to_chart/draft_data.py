@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
+from syncharts.translator.chart.elements import Chart
+from syncharts.translator.support.diagnostics import Diagnostic
 from syncharts.translator.support.names import Namer
 from syncharts.translator.to_chart.draft import (
     DraftAction,
     DraftChart,
     DraftDeclaration,
+    DraftProperty,
     DraftRegion,
     DraftState,
     DraftTransition,
@@ -18,13 +21,15 @@ from syncharts.translator.to_chart.draft import (
 )
 
 Data = dict[str, Any]
+# Resolves and checks a chart that is given as data. The chart is None if there is none, even for finding errors.
+Resolve = Callable[[Data], tuple[Chart | None, list[Diagnostic]]]
 
 
 def chart_data(chart: DraftChart) -> Data:
     """The chart, without the keys that have their default. Siblings that share a name are renamed in the draft."""
     head = _given(
         period=chart.period,
-        host=chart.host,
+        host="\n\n".join(filter(None, [chart.host, chart.modules])),
         enums=[_given(name=enum.name, values=enum.values, description=enum.description) for enum in chart.enums],
         constants=[_declaration(constant, "value") for constant in chart.constants],
         inputs=[_declaration(signal) for signal in chart.inputs],
@@ -47,6 +52,15 @@ def _declaration(item: DraftDeclaration, value_key: str = "init") -> Data:
 def _action(action: DraftAction) -> Data:
     data = _given(trigger=action.trigger, guard=action.guard, effect=action.effect, description=action.description)
     return data if action.immediate else data | {"immediate": False}
+
+
+def _property(item: DraftProperty) -> Data:
+    return {item.quantifier: item.text} | _given(description=item.description)
+
+
+def state_paths(root: DraftState) -> Callable[[DraftState], str]:
+    """Gives the shortest sure way to name a state from anywhere: its name if no other has that, else its path."""
+    return _StateWriter(root).path
 
 
 class _StateWriter:
@@ -78,6 +92,8 @@ class _StateWriter:
             body=state.body,
             run=state.run,
             bind=state.bind,
+            asserts=[_property(one) for one in state.properties if one.keyword == "assert"],
+            assumes=[_property(one) for one in state.properties if one.keyword == "assume"],
             transitions=[self._transition(transition, state) for transition in state.transitions],
         )
         regions = [
@@ -91,7 +107,7 @@ class _StateWriter:
         usual = "instantaneous" if source.conditional or transition.kind == "terminate" else "delayed"
         count = transition.count
         return _given(
-            to=self._path(transition.to, source),
+            to=self.path(transition.to, source),
             kind=transition.kind != "weak" and transition.kind,
             timing=transition.timing != usual and transition.timing,
             trigger=transition.trigger,
@@ -102,16 +118,18 @@ class _StateWriter:
             description=transition.description,
         )
 
-    def _path(self, target: DraftState, source: DraftState) -> str:
+    def path(self, target: DraftState, source: DraftState | None = None) -> str:
         """The target's name if that is enough, else its whole path, with the regions that tell namesakes apart."""
-        own_region = self._places[source][1]
+        own_region = self._places[source][1] if source else None
         if self._places[target][1] is own_region or (self._uses[target.name] == 1 and "/" not in target.name):
             return target.name
         steps, state = [], target
         while state in self._places:
             parent, region, number = self._places[state]
             steps.append(state.name)
-            is_hidden = parent not in self._places and len(steps) == 1 and state.name in self._names[own_region]
+            is_hidden = (
+                parent not in self._places and len(steps) == 1 and own_region and state.name in self._names[own_region]
+            )
             if is_hidden or any(state.name in self._names[other] for other in parent.regions if other is not region):
                 steps.append(region.name or f"region{number}")
             state = parent

@@ -23,9 +23,10 @@ ACTION_HEADS = ("entry", "during", "exit")
 
 _QUOTED = r'"(?:[^"\\]|\\.)*"'
 _NAMED = re.compile(rf"({'|'.join(STATE_HEADS)}|region)(?: ({_QUOTED}|.+?))?(?:: (.*))?")
-_VALUED = re.compile(rf"({'|'.join(ACTION_HEADS)}|suspend|style|chart|name|value): (.*)")
+_VALUED = re.compile(rf"({'|'.join(ACTION_HEADS)}|suspend|style|chart|name|value|property): (.*)")
 _LABEL_KEYS = ("trigger", "guard", "effect", "count", "timing", "history")
 _FIELD = re.compile(rf"({'|'.join(_LABEL_KEYS)}|immediate|position|description): (.*)")
+_ORIGIN = re.compile(r"run (.+?)(?: \[(.*)\])?", re.DOTALL)
 _BARE = (*TRANSITION_HEADS, "body")
 
 
@@ -81,6 +82,17 @@ def named_lines(head: str, name: str, path: str, description: str) -> list[str]:
     title = f"{head} {path if is_plain else _json(name)}" if name else head
     lines = description_lines(description)
     return [f"{title}: {lines[0]}", *lines[1:]] if lines and _is_prose(lines[0]) else [title, *lines]
+
+
+def origin_text(file: str, bind: str) -> str:
+    """The description of a region that is the copy of a chart: the `run` and the `bind` that it stands for."""
+    return f"run {file} [{bind}]" if bind else f"run {file}"
+
+
+def read_origin(description: str) -> tuple[str, str] | None:
+    """The file and the bindings, if the description names a chart in that way."""
+    found = _ORIGIN.fullmatch(description)
+    return (found[1], found[2] or "") if found and re.search(r"\.\w+$", found[1]) else None
 
 
 def field_lines(fields: Mapping[str, str]) -> list[str]:

@@ -126,13 +126,13 @@ def counts_first_instant(state: State) -> bool:
 
     That does not serve a state that may start at any age, and it would hide a term whose limit is not constant.
     """
-    is_postponed = state.suspension and state.suspension.immediate
-    return bool(is_postponed) or any(timer.instants is None for timer in state.timers)
+    return is_postponable(state) or any(timer.instants is None for timer in state.timers)
 
 
-def may_start_late(state: State) -> bool:
-    """Whether it is a macrostate whose during actions may first run at any age."""
-    return bool((state.regions or state.body) and state.suspension and state.suspension.immediate)
+def is_postponable(state: State) -> bool:
+    """Whether an immediate suspension can delay the start of the state, and anything depends on that start."""
+    starts = state.regions or state.body or state.entry or state.during or state.exit
+    return bool(state.suspension and state.suspension.immediate and starts)
 
 
 def _key(timer: Timer) -> tuple[str, int | None]:

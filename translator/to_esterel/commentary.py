@@ -6,12 +6,23 @@ strong, an effect rather than an exit action, labels as they are printed. A comm
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
 
-from syncharts.translator.chart.elements import Action, Activity, Chart, Region, State, Suspension, Transition
+from syncharts.translator.chart.elements import (
+    Action,
+    Activity,
+    Chart,
+    Region,
+    Spelling,
+    State,
+    Suspension,
+    Timer,
+    Transition,
+)
 from syncharts.translator.chart.timers import at_age_zero, data_tests, timer_of, timers_in
 from syncharts.translator.chart.uses import DataObject, locals_of
 from syncharts.translator.data import expressions as e
@@ -19,7 +30,14 @@ from syncharts.translator.data.objects import Constant, Function, Signal, Variab
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.lexer import KEYWORDS
 from syncharts.translator.esterel.spelling import spell, spell_event
-from syncharts.translator.to_esterel.annotations import description_lines, field_lines, named_lines, quoted
+from syncharts.translator.to_esterel.annotations import (
+    description_lines,
+    field_lines,
+    named_lines,
+    origin_text,
+    quoted,
+    read_origin,
+)
 from syncharts.translator.to_esterel.history import Histories, way_into
 from syncharts.translator.to_esterel.label_styles import ACTIVITY, Label, LabelPrinter, best_style, style_text
 from syncharts.translator.to_esterel.naming import Names, restored_keyword
@@ -35,19 +53,25 @@ class Commentary:
         self._chart, self._names, self._histories = chart, names, histories
         self._in_run: set[State] = set()  # their labels were typed with the names of another chart
         for state in chart.states:
-            if state.region and (state.region.is_run or state.parent in self._in_run):
+            if state.region and (_origin(state.region) or state.parent in self._in_run):
                 self._in_run.add(state)
-        self._labels = {
-            item: labels
-            for state in chart.states
-            if state not in self._in_run
-            for item in _labelled(state)
-            if (labels := list(self._labels_of(item)))
-        }
+        roots = [state for state in self._in_run if state.region and _origin(state.region)]
+        self._around_runs = {outer for root in roots for outer in root.outwards() if outer is not root}
+        # A binding may bring in a name that a local would hide. Such a local keeps the name that it has in the text.
+        origins = [_origin(region) for root in roots if (region := root.region)]
+        bound = {word for origin in origins if origin for word in re.findall(r"\w+", origin[1])}
+        self._unrestored = {local for state in self._in_run for local in locals_of(state) if local.name in bound}
+        self._unrestored |= {output.variable for state in chart.states for output in state.run_outputs}
+        items = {item: state for state in chart.states for item in _labelled(state)}
+        self._typed = {item: item.label for item, state in items.items() if state not in self._in_run}
+        self._labels = {item: labels for item in self._typed if (labels := list(self._labels_of(item)))}
         self._style = best_style(
             (label, typed) for labels in self._labels.values() for _, label, typed in labels if label is not None
         )
         self._printer = LabelPrinter(self._style)
+        for item in [item for item in items if item not in self._typed]:
+            self._typed[item] = self._as_printed(item)
+            self._labels[item] = [one for one in self._labels_of(item) if one[0] != "count"]
         self._late_finals = {
             state: place
             for parent in chart.states
@@ -61,7 +85,7 @@ class Commentary:
 
     def _labels_of(self, item: _Labelled) -> Iterator[tuple[str, Label | None, str]]:
         """Each part of a label that may not be read back as typed: its key, what is read if that is known, its text."""
-        typed = item.label
+        typed = self._typed[item]
         if item.trigger and not (isinstance(item.trigger, e.Status) and typed.trigger.isidentifier()):
             yield "trigger", self._trigger(item, item.trigger), typed.trigger
         if isinstance(item, Suspension):
@@ -73,18 +97,30 @@ class Commentary:
         if isinstance(item, Transition) and item.count_expression:
             yield "count", spell(item.count_expression, self._name) if item.count > 1 else None, typed.times
 
+    def _as_printed(self, item: _Labelled) -> Spelling:
+        """The label of a chart that is run, in the names of the outermost one."""
+        text = self._printer.text
+        trigger = text(spell_event(item.trigger, self._name)) if item.trigger else ""
+        if isinstance(item, Suspension):
+            return Spelling(trigger)
+        guard = text(spell(item.guard, self._name)) if item.guard else ""
+        return Spelling(trigger, guard, text([effect(each, self._name) for each in item.effects]))
+
     def _trigger(self, item: _Labelled, trigger: e.Expr) -> Label | None:
         if timer := timer_of(trigger):
-            return None if timer.instants == 1 else s.Apply(timer.kind, [spell(timer.limit, self._name)])
+            is_unseen = timer.instants == 1 or (isinstance(item, Transition) and item.source.conditional)
+            return None if is_unseen else s.Apply(timer.kind, [spell(timer.limit, self._name)])
         if timers_in(trigger) or (trigger == e.TRUE and not isinstance(item, Suspension)):
             return None
         return spell_event(trigger, self._name)
 
     def _name(self, item: Signal | Variable | Constant | Function) -> str:
+        if isinstance(item, Timer):
+            return f"{item.kind}({self._printer.text(spell(item.limit, self._name))})"
         if isinstance(item, Activity):
             state = item.state
             return ACTIVITY + (state.name if self._state_names[state.name] == 1 else state.path)
-        return item.name
+        return self._names(item) if item in self._unrestored else item.name
 
     @cached_property
     def _state_names(self) -> Counter[str]:
@@ -97,8 +133,12 @@ class Commentary:
     # States
 
     def region(self, region: Region) -> str:
-        is_told = region.name or region.description
-        return "\n".join(named_lines("region", region.name, region.name, region.description)) if is_told else ""
+        description = origin_text(*region.origin) if region.is_run else region.description
+        return (
+            "\n".join(named_lines("region", region.name, region.name, description))
+            if region.name or description
+            else ""
+        )
 
     def state(self, state: State, *, shows_exit: bool) -> str:
         """`shows_exit` says that the code has the exit actions in a place of their own."""
@@ -112,7 +152,7 @@ class Commentary:
         if state.typed_values and state not in self._in_run:
             lines += self._values(state)
         if state.entry or state.during:
-            in_full = state not in self._in_run and any(map(_differs_on_entry, state.during))
+            in_full = any(map(_differs_on_entry, state.during))
             is_unclear = in_full or _roles_are_unclear(state)
             lines += self._actions("entry", state.entry, always=is_unclear, in_full=in_full)
             lines += self._actions("during", state.during, always=is_unclear, in_full=in_full)
@@ -130,9 +170,8 @@ class Commentary:
         lines += [
             f"name: {names(item)} is {item.name}"
             for state in self._chart.states
-            if state not in self._in_run
             for item in locals_of(state)
-            if item in names.renamed and not any(item is output.variable for output in state.run_outputs)
+            if item in names.renamed and item not in self._unrestored
         ]
         kept = [item.name for item in [*declared, *declared_inside] if restored_keyword(item.name) != item.name]
         return lines + [f"name: {name} is {name}" for name in dict.fromkeys(kept)]
@@ -159,7 +198,8 @@ class Commentary:
         is_needed = always or run_together or any(self._spellings(action) or action.description for action in actions)
         lines = []
         for action in actions if is_needed else ():
-            given = {"trigger": action.label.trigger, "guard": action.label.guard} if in_full else {}
+            typed = self._typed[action]
+            given = {"trigger": typed.trigger, "guard": typed.guard} if in_full else {}
             fields = {key: text for key, text in given.items() if text} | self._spellings(action)
             printed = self._printer.text([effect(each, self._name) for each in action.effects])
             lines.append(f"{role}: {quoted(fields.pop('effect', printed))}")
@@ -173,8 +213,7 @@ class Commentary:
         may_seem_strong = (state.regions or state.body) and _first_cause(weak) == _first_cause(suspension.trigger)
         if has_code and not (may_seem_strong or self._spellings(suspension) or suspension.description):
             return []
-        printed = self._printer.text(spell_event(suspension.trigger, self._name))
-        trigger = printed if state in self._in_run else suspension.label.trigger
+        trigger = self._typed[suspension].trigger
         fields = {"immediate": "true"} if suspension.immediate and not has_code else {}
         return [f"suspend: {quoted(trigger)}", *field_lines(fields), *description_lines(suspension.description)]
 
@@ -190,7 +229,7 @@ class Commentary:
             and transition.source.conditional
             and len(data_tests(transition)) > bool(transition.guard)
         ):
-            fields["guard"] = transition.label.guard  # at age 0, a term looks like a guard
+            fields["guard"] = self._typed[transition].guard  # at age 0, a term looks like a guard
         if transition.timing == "delayed" and _has_later_twin(transition):
             fields["timing"] = transition.timing
         if transition.history and not self._shows_history(transition):
@@ -206,10 +245,23 @@ class Commentary:
 
     def _shows_history(self, transition: Transition) -> bool:
         target, memories = transition.target, self._histories.memories
+        if target in self._around_runs:  # the way back does not look into those
+            return False
         remembered = [state for region in target.regions if region in memories for state in memories[region].numbers]
         if transition.history == "shallow" or not remembered:
             return bool(remembered)
-        return way_into(target, "deep") == "deep" and any(state.regions for state in remembered)
+        return way_into(target, "deep") == "deep" and any(
+            one in memories for state in remembered for one in state.regions
+        )
+
+
+def is_copied(state: State) -> bool:
+    """Whether it belongs to a chart that is run, or to the copy that has come back for one."""
+    return any(outer.region and _origin(outer.region) for outer in state.outwards())
+
+
+def _origin(region: Region) -> tuple[str, str] | None:
+    return region.origin if region.is_run else read_origin(region.description)
 
 
 def _labelled(state: State) -> list[_Labelled]:

@@ -28,7 +28,7 @@ from syncharts.translator.data.expressions import Literal
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.spelling import spell
 from syncharts.translator.esterel.trees import sequence
-from syncharts.translator.to_esterel.clocks import may_start_late
+from syncharts.translator.to_esterel.clocks import is_postponable
 from syncharts.translator.to_esterel.exit_protocol import ExitProtocol
 from syncharts.translator.to_esterel.phrases import (
     Code,
@@ -48,7 +48,6 @@ from syncharts.translator.to_esterel.transitions import (
     can_finish,
     counts_own_signals,
     is_immediate,
-    is_postponable,
     of_kind,
 )
 
@@ -118,7 +117,7 @@ class _Macro:
 
     def _during(self) -> Code:
         during = self.state.during
-        on_entry = not may_start_late(self.state)
+        on_entry = not self.postponed
         first = self.labels.actions([action for action in during if action.immediate], on_entry=on_entry)
         later = self.labels.actions(during)
         for code in (first, later):

@@ -77,7 +77,10 @@ class Names:
     def _rename_capturing_locals(self, chart: Chart, repeated: set[tuple[bool, str]]) -> None:
         scopes = {state: {_key(local): local for local in locals_of(state)} for state in chart.states}
         for state in chart.states:
-            for item in dict.fromkeys(uses_of(state).objects):
+            mentioned = [one.meaning for checked in state.properties for one in checked.mentions if one.is_visible]
+            for item in dict.fromkeys(
+                [*uses_of(state).objects, *[one for one in mentioned if not isinstance(one, State)]]
+            ):
                 key = _key(item)
                 around = state if key in repeated else None
                 while around and (local := scopes[around].get(key)) is not item:

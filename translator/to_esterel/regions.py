@@ -68,6 +68,9 @@ class Mapper:
         protocol = self._plan.protocols.of_state.get(state)
         if state.regions and state.regions[0].is_run:
             parts = [self._around_chart(state.regions[0].initial, parts[0], protocol)]
+        for place, region in enumerate(state.regions):
+            if comment := self._plan.comments.region(region):
+                parts[place] = [s.Section(sequence(parts[place]), comment, location=region.location)]
         return macro_state(state, parts, jumps, protocol)
 
     def _region(self, region: Region) -> Code:
@@ -80,7 +83,9 @@ class Mapper:
             if not state.final
         }
         code = _start(region, jumps)
-        for state in _unmarked_states(region, jumps, states, falls_through=not (code and _is_jump(code[-1]))):
+        unmarked = _unmarked_states(region, jumps, states, falls_through=not (code and _is_jump(code[-1])))
+        named = [state for state in region.states if state in self._plan.assertions.labelled]
+        for state in unmarked + [state for state in named if not _has_label(state, self.names.label(state))]:
             jumps.catch(state, jumps.histories.ways(state).ways[-1])
         targets, comments = _JumpTargets(jumps), self._plan.comments
         for state, (before, after) in states.items():
@@ -98,8 +103,12 @@ class Mapper:
             code += protocol.end_reaction() if finals else []
         else:
             code = unless_frozen(code, self._plan.protocols.of_state.get(region.parent))
-        comment = comments.region(region)
-        return [s.Section(sequence(code), comment, location=region.location)] if comment else code
+        return code
+
+
+def _has_label(state: State, label: str) -> bool:
+    """Whether a property can name the state without a catch. A label that is a number would be taken for one."""
+    return not (is_macro(state) or state.final or state.conditional or label.isdigit())
 
 
 def _is_jump(statement: s.Statement) -> bool:

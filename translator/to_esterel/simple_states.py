@@ -15,8 +15,9 @@ from syncharts.translator.chart.elements import State
 from syncharts.translator.data.expressions import Pre, walk
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.spelling import spell_event
+from syncharts.translator.to_esterel.clocks import is_postponable
 from syncharts.translator.to_esterel.phrases import Code, declaration, present, with_signals, with_variables
-from syncharts.translator.to_esterel.transitions import Jumps, always_leaves, is_postponable, last_of, of_kind
+from syncharts.translator.to_esterel.transitions import Jumps, always_leaves, last_of, of_kind
 
 
 def simple_state(state: State, jumps: Jumps) -> tuple[Code, Code]:

@@ -19,7 +19,7 @@ from syncharts.translator.esterel.spelling import spell
 from syncharts.translator.esterel.trees import sequence
 from syncharts.translator.support.diagnostics import Location
 from syncharts.translator.to_esterel.annotations import description_lines
-from syncharts.translator.to_esterel.clocks import counted_timers
+from syncharts.translator.to_esterel.clocks import counted_timers, is_postponable
 from syncharts.translator.to_esterel.history import way_into, way_name
 from syncharts.translator.to_esterel.phrases import Code, absent, number, present
 from syncharts.translator.to_esterel.translation_plan import TranslationPlan
@@ -215,12 +215,6 @@ def is_macro(state: State) -> bool:
 def can_finish(state: State) -> bool:
     """Whether it has a body, or regions that each have a final state."""
     return is_macro(state) and all(any(inner.final for inner in region.states) for region in state.regions)
-
-
-def is_postponable(state: State) -> bool:
-    """Whether an immediate suspension can delay the start of the state, and anything depends on that start."""
-    starts = is_macro(state) or state.entry or state.during or state.exit
-    return bool(state.suspension and state.suspension.immediate and starts)
 
 
 def of_kind(state: State, kind: str, *, on_entry: bool = False) -> list[Transition]:

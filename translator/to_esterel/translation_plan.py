@@ -8,6 +8,7 @@ from syncharts.translator.chart.elements import Chart, Region, State, Transition
 from syncharts.translator.chart.index import LevelIndex
 from syncharts.translator.to_esterel.access_conflicts import AccessConflicts
 from syncharts.translator.to_esterel.activity import ActivitySignals
+from syncharts.translator.to_esterel.assertions import Assertions
 from syncharts.translator.to_esterel.commentary import Commentary
 from syncharts.translator.to_esterel.exit_protocol import ExitProtocols
 from syncharts.translator.to_esterel.history import Histories
@@ -47,6 +48,7 @@ class TranslationPlan:
         self.histories = Histories(chart, levels, names, choices.numbers, choices.ways)
         self.histories.widen(choices.own_scope, choices.decisive)
         self.comments = Commentary(chart, names, self.histories)
+        self.assertions = Assertions(chart, names)
         self.conflicts = AccessConflicts(chart)
         self.protocols = ExitProtocols(chart, levels, self.conflicts, names)
         self.relays = Relays(chart, names, self.labels, self.protocols, self.conflicts)

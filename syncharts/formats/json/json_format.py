@@ -32,9 +32,9 @@ def read_json(source: Source, report: Report) -> ChartDocument:
     return _read_chart(data, data.place if isinstance(data, JsonObject) else Place(Location(source, 1)), report)
 
 
-def from_data(data: Mapping[str, object], report: Report) -> ChartDocument:
+def from_data(data: Mapping[str, object], report: Report, name: str = "chart") -> ChartDocument:
     """Reads a chart from dictionaries and lists. Messages give a path for a line, as in `chart.states[2]`."""
-    return _read_chart(data, Place(Location(Source("chart", ""))), report)
+    return _read_chart(data, Place(Location(Source(name, ""))), report)
 
 
 def _read_chart(data: object, place: Place, report: Report) -> ChartDocument:

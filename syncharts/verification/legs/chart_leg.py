@@ -8,7 +8,7 @@ from dataclasses import replace
 from syncharts.comparison.change_wording import headline
 from syncharts.comparison.changes import changes_between
 from syncharts.driver.loading import Loaded, load_model, text_source
-from syncharts.driver.property_comments import property_comments
+from syncharts.files.source_files import folder_of
 from syncharts.translator.checking.safety.recorded_host import RecordedHost
 from syncharts.translator.checking.symbolic.effort import Effort
 from syncharts.translator.data.data_types import members_of
@@ -30,9 +30,8 @@ def chart_leg(
     """Proved if `diff` finds no change. Otherwise `compare` judges the behaviour, and the verdict names a change."""
     printed = print_modules(loaded.modules)
     try:
-        back = structured_chart(
-            load_model(text_source(printed.text + property_comments(loaded), "printed.strl")), effort
-        ).loaded
+        name = str(folder_of(loaded.interface.location.source) / "printed.strl")  # beside the charts that it runs
+        back = structured_chart(load_model(text_source(printed.text, name)), effort).loaded
         changes = changes_between(loaded, back)
         if not changes:
             return Verdict(CLAIM, "proved", "the chart comes back unchanged")

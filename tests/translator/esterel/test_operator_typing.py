@@ -8,7 +8,7 @@ from syncharts.translator.esterel.declarations import declare_interface
 from syncharts.translator.esterel.fragments import parse_expression
 from syncharts.translator.esterel.name_spaces import NameSpace
 from syncharts.translator.esterel.operator_typing import constant_value
-from syncharts.translator.esterel.parser import parse_declarations
+from syncharts.translator.esterel.parser import parse_host
 from syncharts.translator.esterel.printer import print_expression, print_modules
 from syncharts.translator.esterel.spelling import spell
 from syncharts.translator.esterel.type_checking import data_expression
@@ -25,7 +25,7 @@ from tests.support.statements import checked, module, only_error, outputs
 def chart_scope(declarations):
     """Names as a chart sees them, where nothing is folded."""
     env = NameSpace()
-    declare_interface(parse_declarations(declarations, NOWHERE), Interface("M"), env, Report())
+    declare_interface(parse_host(declarations, NOWHERE), Interface("M"), env, Report())
     return env
 
 

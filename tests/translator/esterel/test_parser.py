@@ -3,7 +3,7 @@ import random
 import pytest
 
 from syncharts.translator.esterel import syntax as s
-from syncharts.translator.esterel.parser import parse_declarations, parse_modules, parse_statement
+from syncharts.translator.esterel.parser import parse_host, parse_modules, parse_statement
 from syncharts.translator.support import limits
 from syncharts.translator.support.diagnostics import NOWHERE, Location, ModelError, Source
 from tests.support.random_programs import random_program
@@ -80,7 +80,7 @@ def test_every_way_to_close_a_module():
 
 def test_declarations():
     text = "type T; constant a, b = -2 : integer; function f() : T; task K(T)(); sensor X(T); relation A -> B, A # B"
-    kinds = {group.kind: group.items for group in parse_declarations(text, NOWHERE)}
+    kinds = {group.kind: group.items for group in parse_host(text, NOWHERE)}
     assert kinds["constant"] == [s.Declaration("a", "integer"), s.Declaration("b", "integer", s.Value(-2, "integer"))]
     assert kinds["function"] == [s.Signature("f", [], result="T")]
     assert kinds["task"] == [s.Signature("K", [], ["T"])]

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum, auto
+from functools import cache
 
 from syncharts.translator.chart.elements import Chart, State
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.inline_text import Verbatim
-from syncharts.translator.esterel.printer import print_expression
+from syncharts.translator.esterel.printer import print_expression, print_modules
 from syncharts.translator.support.diagnostics import Diagnostic
 from syncharts.translator.to_chart.draft import DraftChart, DraftState, states_in
-from syncharts.translator.to_chart.draft_data import Data, chart_data
+from syncharts.translator.to_chart.draft_data import Resolve, chart_data
+from syncharts.translator.to_chart.property_drafts import has_properties, properties_of_runs
 from syncharts.translator.to_chart.recognition.code_comparison import first_difference
 from syncharts.translator.to_chart.recognition.control_graph import ControlGraph
 from syncharts.translator.to_chart.recognition.drafting import Claim, Drafter
@@ -29,13 +31,11 @@ from syncharts.translator.to_chart.recognition.sketches import (
     UnknownShapeError,
     UnknownStateError,
     position,
+    runs_module,
 )
 from syncharts.translator.to_chart.recognition.source_comments import SourceComments
 from syncharts.translator.to_esterel.mapping import map_chart
 from syncharts.translator.to_esterel.naming import restored_keyword
-
-# Resolves and checks a chart that is given as data. The chart is None if there is none, even for finding errors.
-Resolve = Callable[[Data], tuple[Chart | None, list[Diagnostic]]]
 
 
 class Stage(IntEnum):
@@ -65,10 +65,11 @@ class Attempt:
 
 
 class Attempts:
-    """Makes the attempts for one module, and counts them."""
+    """Makes the attempts for the first of the modules, and counts them."""
 
-    def __init__(self, module: s.Module, resolve: Resolve) -> None:
-        self._module, self._resolve = module, resolve
+    def __init__(self, modules: Sequence[s.Module], resolve: Resolve, has_file: Callable[[str], bool]) -> None:
+        module, self._resolve, self._has_file = modules[0], resolve, cache(has_file)
+        self._module, self._others = module, print_modules(modules[1:]).text.strip()
         self._usage, self._comments = Usage(module), SourceComments(module.location.source)
         constants = [item for group in module.declarations if group.kind == "constant" for item in group.items]
         self._constants = {item.name for item in constants if isinstance(item, s.Declaration) and item.value}
@@ -76,7 +77,8 @@ class Attempts:
 
     def make(self, concessions: Concessions, refused: Container[Claim]) -> Attempt:
         self.count += 1
-        reading = Reading(self._usage, self._comments, ItemReader(self._comments, self._constants), concessions)
+        reader = ItemReader(self._comments, self._constants)
+        reading = Reading(self._usage, self._comments, reader, concessions, self._has_file)
         try:
             root, output_variables = read_root(self._module, reading)
             link(root, reading)
@@ -86,16 +88,19 @@ class Attempts:
             return Attempt(reading, failures=[position(error.at)])
         drafter = Drafter(self._module, root, reading, refused)
         draft = drafter.draft(output_variables)
+        draft.modules = self._others * any(map(runs_module, drafter.drafts))
         attempt = Attempt(reading, Stage.INVALID, [START], draft, drafter.drafts, list(drafter.claims))
         chart, errors = self._resolve(chart_data(draft))
         if chart is None:
             return attempt
         sketches = {state: sketch for sketch, state in drafter.drafts.items()}
-        states = {sketches[own]: state for own, state in zip(states_in(draft.root), chart.states, strict=True)}
+        has_runs = any(sketch.run for sketch in drafter.drafts)
+        resolved = [state for state in chart.states if not (has_runs and state.is_in_run)]
+        states = {sketches[own]: state for own, state in zip(states_in(draft.root), resolved, strict=True)}
         if errors:
             places = {state.path: position(sketch.at) for sketch, state in states.items() if state.region}
             attempt.failures = [min(places.get(_path_in(error), START) for error in errors)]
-        else:
+        elif has_properties(self._module, properties_of_runs(chart)):
             self._compare(attempt, chart, states, drafter)
         return attempt
 
@@ -106,7 +111,10 @@ class Attempts:
             return
         written = ControlGraph(self._module, drafter.names, reading.stand_ins, reading.unscoped)
         mapped = ControlGraph(
-            module, Verbatim(), {}, outer_helpers(chart, plan) | reading.unscoped - reading.outer_helpers
+            module,
+            Verbatim(),
+            {},
+            outer_helpers(states.values(), chart, plan) | reading.unscoped - reading.outer_helpers,
         )
         pairs = [(written.start, mapped.start)]
         for sketch, state in states.items():

@@ -219,7 +219,7 @@ class ControlGraph:
                 body = self._within("repeat", statement.body, after)
                 return self._node(f"repeat {statement.positive} {texts.expression(statement.count)}", at, body)
             case s.Exec() | s.Run():
-                return Node(f"foreign {id(statement)}", at, [after])  # it equals no other
+                return Node(repr(statement), at, [after])  # such statements are compared by name
             case _:
                 assert_never(statement)
 

@@ -28,7 +28,7 @@ from syncharts.translator.to_chart.draft import (
     DraftTransition,
     Timing,
 )
-from syncharts.translator.to_chart.recognition.instants import effect_count
+from syncharts.translator.to_chart.recognition.instants import told_effects
 from syncharts.translator.to_chart.recognition.patterns import junction
 from syncharts.translator.to_chart.recognition.reading import Reading
 from syncharts.translator.to_chart.recognition.segments import stem
@@ -86,6 +86,13 @@ class Drafter:
             self._fill(draft, state)
             ports = [*chart.constants, *chart.inputs, *chart.outputs] if state is self._root else []
             self._type_values([*ports, *draft.signals, *draft.variables], state)
+            own = [one.name for one in (*state.signals, *state.variables)]
+            for name in own + [*self._reading.usage.interface] * (state is self._root):
+                chart.renamed |= {name: (draft, self.names[name])} if self.names[name] != name else {}
+        rests = {label: found.state for label, found in self._reading.labels.items() if found.role == "rest"}
+        for label, state in (self._reading.catches | rests).items():
+            is_whole = not state.is_added and self._reading.catches.get(label, state) is state
+            chart.labels[label] = self.drafts.get(state) if is_whole else None
         return chart
 
     # Names and declarations
@@ -186,6 +193,7 @@ class Drafter:
         if timed and self._holds(timed[0], "actions"):  # `after(1)` leaves no trace in the code but its two copies
             draft.entry, draft.during = (self._told_actions(state, role) for role in ("entry", "during"))
         draft.suspend = self._suspension(state)
+        draft.run, draft.bind = state.run or ("", "")
         if state.body:
             lines = print_modules([s.Module("M", [], state.body)]).text.splitlines()[1:-1]
             draft.body = self._renamed(dedent("\n".join(lines)))
@@ -242,7 +250,7 @@ class Drafter:
 
     def _actions(self, state: Sketch, role: str, steps: list[Step]) -> list[DraftAction]:
         told = [said for said in state.said if said.head == role]
-        groups = _grouped(steps, [effect_count(said) for said in told])
+        groups = _grouped(steps, [len(told_effects(said)) for said in told])
         actions = [
             DraftAction(self._printer.text(g.effects), *self._condition(g.condition), g.immediate) for g in groups
         ]

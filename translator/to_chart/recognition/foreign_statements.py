@@ -13,7 +13,7 @@ from syncharts.translator.to_chart.draft import (
     DraftTransition,
     states_in,
 )
-from syncharts.translator.to_chart.recognition.sketches import Sketch
+from syncharts.translator.to_chart.recognition.sketches import Sketch, runs_module
 from syncharts.translator.to_chart.synthesis import Synthesis
 
 
@@ -22,6 +22,7 @@ def expand_foreign_statements(chart: DraftChart, drafts: dict[Sketch, DraftState
     held = [(sketch.foreign, sketch, state) for sketch, state in drafts.items() if sketch.foreign]
     if not held:
         return
+    chart.modules *= any(runs_module(sketch) for sketch in drafts if not sketch.foreign)
     synthesis = Synthesis(chart, modules)
     parents = {inner: sketch for sketch in drafts for region in sketch.regions for inner in region.states}
     for statement, sketch, state in held:

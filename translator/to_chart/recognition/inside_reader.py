@@ -8,21 +8,24 @@ from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.trees import sequence
 from syncharts.translator.to_chart.recognition.instants import match_actions, only_on_entry, steps_of
 from syncharts.translator.to_chart.recognition.patterns import (
-    all_statements,
     is_action,
     is_instantaneous,
     listed,
+    names_in,
     plain,
+    span_of,
 )
-from syncharts.translator.to_chart.recognition.reading import Reading
+from syncharts.translator.to_chart.recognition.reading import Reading, run_guess
 from syncharts.translator.to_chart.recognition.routes import hold
 from syncharts.translator.to_chart.recognition.sketches import (
     Code,
     Item,
     Sketch,
     SketchRegion,
+    Span,
     Step,
     UnknownShapeError,
+    position,
 )
 from syncharts.translator.to_chart.recognition.thread_form import served_signals
 
@@ -34,21 +37,24 @@ class ReadRegion(Protocol):
 
 
 class InsideReader:
+    """`of_run` has the names in a chart that the state runs. The variables among them are that chart's own."""
+
     def __init__(self, state: Sketch, reading: Reading, read_region: ReadRegion, *, is_root: bool) -> None:
         self._state, self._reading, self._reader = state, reading, reading.reader
         self._read_region, self._is_root = read_region, is_root
+        self.of_run: set[str] = set()
 
     def read(self, code: Code) -> None:
         state, reading = self._state, self._reading
         match code:
             case [s.Local("signal", signals, body) as scope] if not (
-                reading.is_way_scope(scope) or reading.is_body(code)
+                reading.is_way_scope(scope) or reading.is_opaque(code)
             ):
                 state.signals, code = state.signals + signals, listed(body)
         code = self._after_entry(code)
         parts = self._parts(code)
         regions = [
-            None if reading.is_body(part) else self._read_region(state, self._thawed(part), always=False)
+            None if reading.is_opaque(part) else self._read_region(state, self._thawed(part), always=False)
             for part in parts
         ]
         if any(regions):
@@ -57,6 +63,9 @@ class InsideReader:
                 for one, part in zip(regions, parts, strict=True)
             ]
             state.regions = [region for region in found if region]
+        elif parts and (origin := reading.run_at(parts[0])):
+            state.run, self.of_run = origin, names_in(parts)
+            reading.guesses.append((frozenset([run_guess(parts[0])]), Span(position(state.at), span_of(code).end)))
         elif parts:
             self._read_body(parts)
         self._reader.controls.difference_update(declared.name for declared in state.signals)
@@ -64,7 +73,7 @@ class InsideReader:
     def _after_entry(self, code: Code) -> Code:
         for place, statement in enumerate(code):
             items = self._reader.items([statement]) if is_instantaneous(statement) else []
-            if not items or items != plain(items) or not is_action(items[0]) or self._reading.is_body([statement]):
+            if not items or items != plain(items) or not is_action(items[0]) or self._reading.is_opaque([statement]):
                 return code[place:]
             self._state.entry += steps_of(items)
         raise UnknownShapeError
@@ -79,16 +88,16 @@ class InsideReader:
 
     def _parts(self, code: Code) -> list[Code]:
         """The regions or the body. The threads beside them are read here."""
-        is_body = self._reading.is_body
+        is_opaque = self._reading.is_opaque
         match code:
-            case [s.Trap([trap], s.Parallel(branches), [])] if not is_body(code):
+            case [s.Trap([trap], s.Parallel(branches), [])] if not is_opaque(code):
                 threads = [listed(branch) for branch in branches]
                 others = self._without_actions(threads) if any(t[-1] == s.Exit(trap.name) for t in threads) else threads
                 if len(others) == 1 and len(others[0]) > 1:
                     return self._threads(others[0][:-1])
                 if len(others) < len(threads):
                     raise UnknownShapeError
-            case [s.Parallel(branches)] if not is_body(code):
+            case [s.Parallel(branches)] if not is_opaque(code):
                 return self._without_actions([listed(branch) for branch in branches])
             case [*rest, s.Halt()]:
                 return self._threads(rest) if rest else []
@@ -96,7 +105,7 @@ class InsideReader:
 
     def _threads(self, code: Code) -> list[Code]:
         match code:
-            case [s.Parallel(branches)] if not self._reading.is_body(code):
+            case [s.Parallel(branches)] if not self._reading.is_opaque(code):
                 return [listed(branch) for branch in branches]
             case _:
                 return [code]
@@ -105,7 +114,7 @@ class InsideReader:
         """The threads but the first, if it has the during actions, and the last, if it relays."""
         state, relayed = self._state, served_signals(threads[-1])
         own = [declared.name for declared in state.signals]
-        if relayed and own[-len(relayed) :] == relayed and not self._reading.is_body(threads[-1]):
+        if relayed and own[-len(relayed) :] == relayed and not self._reading.is_opaque(threads[-1]):
             self._reader.note_relays(threads[-1], set(relayed))
             self._reader.controls.update(relayed)
             state.signals, threads = state.signals[: -len(relayed)], threads[:-1]
@@ -113,7 +122,7 @@ class InsideReader:
 
     def _read_during(self, thread: Code) -> bool:
         match self._thawed(thread):
-            case _ if self._reading.is_body(thread):
+            case _ if self._reading.is_opaque(thread):
                 return False
             case [s.Loop(s.Sequence([*first, s.Pause(None)]), None)]:
                 later = first
@@ -131,13 +140,12 @@ class InsideReader:
         return True
 
     def _read_body(self, parts: list[Code]) -> None:
-        state, is_told = self._state, self._reading.is_body(parts[0])
+        state, is_told = self._state, self._reading.is_opaque(parts[0])
         if self._is_root and not is_told:
             raise UnknownShapeError
         branches = [sequence(part) for part in parts]
         code: Code = parts[0] if len(parts) == 1 else [s.Parallel(branches, location=branches[0].location)]
-        runs = any(isinstance(part, (s.Run, s.Exec)) for part in all_statements(code))
         if hold(state, code, self._reading):
             raise UnknownShapeError
-        if is_told and not runs:
+        if is_told:
             state.foreign = None

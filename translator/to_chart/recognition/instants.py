@@ -38,6 +38,7 @@ from syncharts.translator.to_chart.recognition.sketches import (
     When,
 )
 from syncharts.translator.to_esterel.annotations import Annotation
+from syncharts.translator.to_esterel.label_styles import Effect
 
 # In the items of a macrostate, it stands where the inside runs.
 INSIDE = Mark("the inside")
@@ -45,7 +46,7 @@ INSIDE = Mark("the inside")
 START = Mark("the start")
 
 _MOST_DIVISIONS = 24
-_NEW_STATE, _ONE_COPY, _AGAINST_COMMENT = 1000, 300, 50  # costs; an entry action costs 1
+_NEW_STATE, _ONE_COPY, _AGAINST_COMMENT = 1000, 300, 25  # costs; an entry action costs 1
 
 
 @dataclass(slots=True)
@@ -126,8 +127,8 @@ def _exit_choices(instants: Instants) -> list[list[Item]]:
     if bodies := bodies + instants.others:
         run = list(takewhile(is_action, bodies[0]))[:_MOST_DIVISIONS]
         return [run[:length] for length in range(len(run) + 1)]
-    start = instants.later.index(INSIDE) + 1 if INSIDE in instants.later else 0
-    run = list(takewhile(is_action, instants.later[start:]))[:_MOST_DIVISIONS]
+    before_jump = list(takewhile(lambda item: is_action(item) or item is INSIDE, instants.later))
+    run = list(takewhile(is_action, reversed(before_jump)))[:_MOST_DIVISIONS][::-1]
     if not leaves(instants.later):
         return [[]]
     return [[], *[run[start : start + size] for size in range(1, len(run) + 1) for start in range(len(run) - size + 1)]]
@@ -154,12 +155,16 @@ def steps_of(actions: list[Item]) -> list[Step]:
     ]
 
 
-def effect_count(action: Annotation) -> int:
-    """How many effects the comment on an action lists."""
+def told_effects(action: Annotation) -> list[str]:
+    """What each effect in the comment on an action emits, sets or calls."""
     try:
-        return len(parse_effects(action.value, NOWHERE, remainder="%" in action.value))
+        return list(map(_subject, parse_effects(action.value, NOWHERE, remainder="%" in action.value)))
     except ModelError:
-        return 1
+        return [""]
+
+
+def _subject(effect: Effect) -> str:
+    return effect.signal if isinstance(effect, s.Emit) else effect.variable if isinstance(effect, s.Assign) else ""
 
 
 def only_on_entry(condition: Condition) -> Condition:
@@ -171,7 +176,7 @@ def match_actions(
 ) -> tuple[list[Step], list[Step]]:
     """What only the first copy does, and the during actions. Those that end the first copy too are immediate."""
     entry, during = steps_of(first), steps_of(later)
-    flags = [a.fields.get("immediate") != "false" for a in said if a.head == "during" for _ in range(effect_count(a))]
+    flags = [a.fields.get("immediate") != "false" for a in said if a.head == "during" for _ in told_effects(a)]
     if len(flags) != sum(len(step.effects) for step in during):
         flags = []
     for step in reversed(during):
@@ -230,8 +235,9 @@ class _Divider:
         return division
 
     def _weigh_comment(self, role: str, steps: list[Step]) -> None:
-        if told := [effect_count(action) for action in self._instants.said if action.head == role]:
-            self._division.cost += _AGAINST_COMMENT * (sum(told) != sum(len(step.effects) for step in steps))
+        if told := [name for action in self._instants.said if action.head == role for name in told_effects(action)]:
+            found = [_subject(effect) for step in steps for effect in step.effects]
+            self._division.cost += _AGAINST_COMMENT * ((len(told) != len(found)) + (told != found))
 
     def _after_exit(self, body: list[Item]) -> list[Item]:
         """The rest of a transition's body."""

@@ -341,10 +341,15 @@ def _is_term(trigger: s.Expression) -> bool:
     return isinstance(trigger, s.Apply) or isinstance(negated(trigger), s.Apply)
 
 
+def _is_request(item: Item) -> bool:
+    """Whether it may ask for the value of a shared variable, which a guard then reads."""
+    return isinstance(item, Mark) and bool(item.name) and not item.said
+
+
 def _merged(outer: When) -> When:
     """One item for a test whose body is only a further test, if a label would have them in that order."""
     match outer.body:
-        case [When(inner, body, []) as nested] if not nested.said:
+        case [*requests, When(inner, body, []) as nested] if not nested.said and all(map(_is_request, requests)):
             own = outer.condition
         case _:
             return outer

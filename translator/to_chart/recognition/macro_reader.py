@@ -58,7 +58,7 @@ class MacroReader:
         state, reading = self._state, self._reading
         code = self._after_bypass(code)
         match code:
-            case [s.Local("var", variables, body)] if not reading.is_body(code):
+            case [s.Local("var", variables, body)] if not reading.is_opaque(code):
                 offer_counters(variables, code, reading)
                 code = listed(body)
             case _:
@@ -67,7 +67,7 @@ class MacroReader:
             self._read_threads(form)
         else:
             self._read_abortion(code)
-        state.variables += own_variables(variables, reading)
+        state.variables += [one for one in own_variables(variables, reading) if one.name not in self._inside.of_run]
         others = [*self._escapes.values(), *filter(None, [self._terminate])]
         own = {declared.name for declared in state.variables}
         instants = Instants(self._first, self._later, state.said, own, reading.escapes, self._exit, others)
@@ -94,7 +94,7 @@ class MacroReader:
         return code
 
     def _is_step(self, code: Code) -> bool:
-        if not is_instantaneous(code[0]) or self._reading.is_body(code):
+        if not is_instantaneous(code[0]) or self._reading.is_opaque(code):
             return False
         return not any(isinstance(item, Other) for item in self._reader.items(code))
 
@@ -113,7 +113,7 @@ class MacroReader:
                     cases[weak], code = listed_cases, listed(body)
         match code:
             case [s.Suspend(body, s.Delay(event, _, None) as delay, False)] if not (
-                self._reader.is_control(event) or self._reading.is_body(code)
+                self._reader.is_control(event) or self._reading.is_opaque(code)
             ):
                 self._state.suspension, code = delay, listed(body)
         self._inside.read(code)
@@ -124,7 +124,7 @@ class MacroReader:
 
     def _are_transitions(self, code: Code) -> bool:
         cases = code[0].cases if isinstance(code[0], s.Abort) else []
-        return not self._reading.is_body(code) and all(
+        return not self._reading.is_opaque(code) and all(
             self._reader.is_control(case.delay.event) or leaves(self._plain(listed(case.body))) for case in cases
         )
 
@@ -245,7 +245,7 @@ class MacroReader:
             case [*rest, s.Emit(finished)] if last_exit and finished in self._reader.controls:
                 code = rest
         match code:
-            case [s.Suspend(body, s.Delay(event, False, None), False)] if not self._reading.is_body(code):
+            case [s.Suspend(body, s.Delay(event, False, None), False)] if not self._reading.is_opaque(code):
                 code, frozen = listed(body), self._reader.expression(event)
         return code, frozen, last_exit
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Literal, NamedTuple
@@ -12,6 +13,7 @@ from syncharts.translator.to_chart.recognition.item_reader import ItemReader
 from syncharts.translator.to_chart.recognition.patterns import listed
 from syncharts.translator.to_chart.recognition.sketches import Code, Position, Route, Sketch, Span
 from syncharts.translator.to_chart.recognition.source_comments import SourceComments
+from syncharts.translator.to_esterel.annotations import read_origin
 
 
 class Looseness(IntEnum):
@@ -55,6 +57,7 @@ class Reading:
     comments: SourceComments
     reader: ItemReader
     concessions: Concessions
+    has_file: Callable[[str], bool]
     catches: dict[str, Sketch] = field(default_factory=dict)
     labels: dict[str, Label] = field(default_factory=dict)
     escapes: set[str] = field(default_factory=set)
@@ -95,6 +98,23 @@ class Reading:
             case _:
                 return []
 
+    def is_opaque(self, code: Code) -> bool:
+        """Whether a comment says that a `body` or a chart that is run starts here. Any statement can be read as one."""
+        return self.is_body(code) or self.run_at(code) is not None
+
     def is_body(self, code: Code) -> bool:
-        """Whether a comment says that a state's `body` starts here. Any statement can be read as one."""
         return bool(code) and any(said.head == "body" for said in self.comments.above(code[0].location))
+
+    def run_at(self, code: Code) -> tuple[str, str] | None:
+        """The file and the bindings that a comment gives, if that file is there and has not been found to differ."""
+        for said in self.comments.above(code[0].location) if code else ():
+            if said.head == "region":  # a further one belongs to a state inside
+                origin = read_origin(said.description)
+                is_trusted = origin and run_guess(code) not in self.concessions.doubted and self.has_file(origin[0])
+                return origin if is_trusted else None
+        return None
+
+
+def run_guess(code: Code) -> str:
+    """What is doubted if the code is not that of the file which its comment names."""
+    return f"the run in line {code[0].location.line}"

@@ -7,15 +7,15 @@ are made (concession_search.py). Last, the claims of the comments are added, eac
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.parser import parse_modules
 from syncharts.translator.esterel.printer import print_modules
 from syncharts.translator.support.diagnostics import Source
 from syncharts.translator.to_chart.draft import DraftChart
-from syncharts.translator.to_chart.draft_data import chart_data
-from syncharts.translator.to_chart.recognition.attempt import Attempt, Attempts, Resolve, Stage
+from syncharts.translator.to_chart.draft_data import Resolve, chart_data
+from syncharts.translator.to_chart.recognition.attempt import Attempt, Attempts, Stage
 from syncharts.translator.to_chart.recognition.concession_search import MOST_ATTEMPTS, ConcessionSearch
 from syncharts.translator.to_chart.recognition.drafting import KEYWORDS_RESTORED, Claim
 from syncharts.translator.to_chart.recognition.foreign_statements import expand_foreign_statements
@@ -30,9 +30,11 @@ class _Everything:
         return True
 
 
-def recognised_chart(modules: Sequence[s.Module], resolve: Resolve) -> DraftChart | None:
+def recognised_chart(
+    modules: Sequence[s.Module], resolve: Resolve, has_file: Callable[[str], bool]
+) -> DraftChart | None:
     """The chart of the first module, or None if that does not have the shape of one."""
-    attempts = Attempts(modules[0], resolve)
+    attempts = Attempts(modules, resolve, has_file)
     found, refused = _best_attempt(attempts)
     if found is None or (chart := found.chart) is None or _has_no_known_state(found):
         return None

@@ -72,7 +72,7 @@ def _in_helper_scope(
 ) -> tuple[list[s.Declaration], Code]:
     """Adds the helpers of the scope that is the code to `known`. Returns its other declarations, and what it holds."""
     match code:
-        case [s.Local(_, declarations, body) as scope] if (found := helpers_in(scope)) and not reading.is_body(code):
+        case [s.Local(_, declarations, body) as scope] if (found := helpers_in(scope)) and not reading.is_opaque(code):
             if _WHOLE_SCOPE.format(found[0]) in reading.concessions.doubted:
                 return [], code
             known.update(set(found) - reading.concessions.doubted)
@@ -277,9 +277,7 @@ class _RegionReader:
 
     def _read_state(self, segment: Segment, state: Sketch, router: Router, onward: Onward) -> Sketch:
         """Tries the shapes that the segment may have, from the mapping's own to the loosest."""
-        is_light = all(map(is_instantaneous, segment.code)) and not any(
-            self._reading.is_body([p]) for p in segment.code
-        )
+        is_light = all(map(is_instantaneous, segment.code)) and not self._has_opaque_part(segment)
         tries: list[Callable[[Segment, Sketch, Router, Onward], None]] = []
         if segment.is_simple:
             tries = [self._simple]
@@ -300,9 +298,12 @@ class _RegionReader:
             raise UnknownStateError(segment.start.location)
         return self._loose(segment, state, router, onward)
 
+    def _has_opaque_part(self, segment: Segment) -> bool:
+        return any(self._reading.is_opaque([part]) for part in all_statements(segment.code))
+
     def _may_be_macro(self, segment: Segment) -> bool:
         """After a label, a statement without states in it is rather an edit of a simple state than a body."""
-        if not segment.lead or any(self._reading.is_body([part]) for part in all_statements(segment.code)):
+        if not segment.lead or self._has_opaque_part(segment):
             return True
         core = next(part for part in segment.code if not is_instantaneous(part))
         has_jumps = any(is_target(part) or isinstance(part, (s.Exit, s.GotoPause)) for part in all_statements([core]))

@@ -6,6 +6,8 @@ gone, a thread of tests where an abortion would do. None of that changes the mea
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from syncharts.translator.chart.elements import Activity, Chart, State, Timer
 from syncharts.translator.data import expressions as e
 from syncharts.translator.data.data_types import INTEGER, TYPES, UINT32
@@ -36,15 +38,15 @@ def plan_like(chart: Chart, states: dict[Sketch, State]) -> TranslationPlan:
             state.active = Activity(sketch.activity, state=state, root=chart.root)
         if sketch.clock != ClockUse():
             state.timers = [*_timers(sketch.clock, state, chart), *state.timers]
-        for written, region in zip(sketch.regions, state.regions, strict=True):
+        for written, region in zip(sketch.regions, state.regions, strict=not sketch.run):
             if 0 not in written.numbers.values():
                 choices.numbers[region] = {states[inner]: number for inner, number in written.numbers.items()}
     return TranslationPlan(chart, choices)
 
 
-def outer_helpers(chart: Chart, plan: TranslationPlan) -> set[str]:
+def outer_helpers(states: Iterable[State], chart: Chart, plan: TranslationPlan) -> set[str]:
     """The helpers that are declared outside the state that they serve."""
-    ways = [plan.histories.ways(state) for state in chart.states]
+    ways = [plan.histories.ways(state) for state in states]
     signals = {signal for one in ways if not one.own_scope for signal in one.signals.values()}
     return signals.union(
         plan.activity.around_chart(chart.root), [one.variable for one in plan.histories.memories.values()]

@@ -190,7 +190,7 @@ def hold(state: Sketch, code: Code, reading: Reading) -> dict[str, s.Exit | s.Go
 
     state.foreign = closed(statement, frozenset(), is_forked=False)
     state.body = statement
-    if jumps or any(isinstance(part, (s.Run, s.Exec)) for part in inside):
+    if jumps:
         reading.stand_ins |= {id(part): s.Nothing() for part in code}
         state.body = reading.stand_ins[id(code[0])] = s.Pause(location=statement.location)
     ranks = reading.usage.traps

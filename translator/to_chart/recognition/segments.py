@@ -185,7 +185,7 @@ class Segmenter:
     def _own_labels(self, segment: Segment, following: list[Segment]) -> int:
         """How many of the next blocks belong to the simple state whose first instant is the segment's code."""
         code = segment.code
-        if not (following and following[0].lead and all(map(is_instantaneous, code))) or self._reading.is_body(code):
+        if not (following and following[0].lead and all(map(is_instantaneous, code))) or self._reading.is_opaque(code):
             return 0
         items = self._plain(code)
         if len(following) == 2 and following[1].lead and self._is_postponed(segment, items, *following):

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from syncharts.translator.esterel import syntax as s
+from syncharts.translator.esterel.trees import statements_in
 from syncharts.translator.support.diagnostics import NOWHERE, Location
 from syncharts.translator.to_chart.draft import Kind, Timing
 from syncharts.translator.to_esterel.annotations import Annotation
@@ -188,6 +189,7 @@ class Sketch:
     suspension: s.Delay | None = None
     regions: list[SketchRegion] = field(default_factory=list)
     body: s.Statement | None = None
+    run: tuple[str, str] | None = None  # the file and the bindings
     foreign: s.Statement | None = None
     exits: dict[str, Sketch] = field(default_factory=dict)
     arrows: list[Arrow] = field(default_factory=list)
@@ -201,6 +203,10 @@ class Sketch:
 def is_bare(state: Sketch) -> bool:
     """Whether it does nothing at all, so that its entry is both like its later instants and empty."""
     return state.surface != "own" and not state.arrows and not state.during
+
+
+def runs_module(state: Sketch) -> bool:
+    return state.body is not None and any(isinstance(part, s.Run) for part in statements_in(state.body))
 
 
 def sketches_in(root: Sketch) -> Iterator[Sketch]:

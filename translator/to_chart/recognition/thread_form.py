@@ -36,10 +36,10 @@ def thread_form(code: Code, reading: Reading, *, is_root: bool) -> ThreadForm | 
     whole, signals, traps = code, list[str](), list[str]()
     for _ in range(2):
         match code:
-            case [s.Local("signal", declarations, body)] if not reading.is_body(code):
+            case [s.Local("signal", declarations, body)] if not reading.is_opaque(code):
                 signals, code = signals + [declared.name for declared in declarations], listed(body)
     match code:
-        case [s.Trap(declarations, body, [])] if not reading.is_body(code):
+        case [s.Trap(declarations, body, [])] if not reading.is_opaque(code):
             traps, code = [declared.name for declared in declarations], listed(body)
     starts = [place for place, part in enumerate(code) if isinstance(part, s.Catch)]
     catches = {
@@ -80,7 +80,7 @@ def _sort_threads(form: ThreadForm, threads: list[Code], reading: Reading) -> No
 
     def are_tests(thread: Code) -> bool:
         match thread:
-            case [*first, s.Loop(body, None)] if listed(body)[0] == s.Pause() and not reading.is_body(thread):
+            case [*first, s.Loop(body, None)] if listed(body)[0] == s.Pause() and not reading.is_opaque(thread):
                 parts = list(all_statements([*first, *listed(body)[1:]]))
             case _:
                 return False
