@@ -182,11 +182,8 @@ def asserts(rng, counts, engines):
         return
     model = _with_assertions(rng, source, plain)
     counts["models"] += 1
-    if (
-        re.sub(r"(?m)^\s*%.*\n", "", model.translate()).strip()
-        != re.sub(r"(?m)^\s*%.*\n", "", plain.translate()).strip()
-    ):
-        yield "the assertions change the Esterel"
+    if model.generate("c") != plain.generate("c"):
+        yield "the assertions change the generated code"
     simulators = {engine: model.simulator(engine) for engine in engines}
     for density in (0.1, 0.3, 0.5, 0.7) * 2:
         trace = random_trace(model._loaded.interface, rng, 12, density)

@@ -1,4 +1,4 @@
-"""Takes random charts to Esterel and back: as printed, without comments, run by another, and after one edit of the text."""
+"""Takes random charts to Esterel and back: as printed, without comments, run by another, and after an edit."""
 
 import argparse
 import random

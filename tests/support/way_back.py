@@ -138,7 +138,7 @@ def causal_or_none(loaded):
 
 def outputs(loaded, engine, trace):
     """The outputs of each instant, up to the first run-time error."""
-    simulator, seen = syncharts.Model(loaded).simulator(engine), []
+    simulator, seen = syncharts.Model(loaded).simulator(engine, asserts=False), []
     try:
         for inputs in trace:
             seen.append(simulator.step(inputs))

@@ -14,6 +14,7 @@ from syncharts.translator.to_chart.recognition.patterns import (
     all_statements,
     is_action,
     is_instantaneous,
+    jumps_in,
     junction,
     leaves,
     listed,
@@ -88,7 +89,7 @@ class MacroReader:
     def _after_bypass(self, code: Code) -> Code:
         """Reads the strong transitions that are tested before the state starts."""
         length = next((n for n in range(len(code)) if not self._is_step(code[n : n + 1])), 0)
-        if not self._is_root and any(isinstance(p, (s.Exit, s.GotoPause)) for p in all_statements(code[:length])):
+        if not self._is_root and jumps_in(code[:length]):
             self._first, code = self._plain(code[:length]), code[length:]
         self._first.append(INSIDE)
         return code
@@ -162,8 +163,7 @@ class MacroReader:
     def _is_ending_step(self, statement: s.Statement, *, is_last: bool) -> bool:
         if isinstance(statement, (s.Exit, s.GotoPause)):
             return is_last and not self._is_root
-        jumps = [part for part in all_statements([statement]) if isinstance(part, (s.Exit, s.GotoPause))]
-        return not jumps and self._is_step([statement])
+        return self._is_step([statement]) and not jumps_in([statement])
 
     def _end_of_body(self, code: Code, earliest: int) -> int:
         """Where a body ends that may end in effects itself."""

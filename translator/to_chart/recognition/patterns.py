@@ -28,6 +28,10 @@ def all_statements(code: Iterable[s.Statement]) -> Iterator[s.Statement]:
         yield from statements_in(statement)
 
 
+def jumps_in(code: Code) -> list[s.Exit | s.GotoPause]:
+    return [part for part in all_statements(code) if isinstance(part, (s.Exit, s.GotoPause))]
+
+
 def span_of(code: Code) -> Span:
     last = code[-1]
     while inner := substatements(last):

@@ -15,6 +15,7 @@ from syncharts.translator.to_chart.recognition.patterns import (
     all_statements,
     is_instantaneous,
     is_target,
+    jumps_in,
     listed,
     names_in,
     plain,
@@ -231,10 +232,10 @@ class _RegionReader:
         match statement:
             case s.If() if names_in(statement.branches[0].condition) & self._reader.memories:
                 self._region.history_signal = signal
-                self._region.resumes = {value: _jumps(code) for value, code in resumed_values(statement).items()}
+                self._region.resumes = {value: jumps_in(code) for value, code in resumed_values(statement).items()}
                 return True
             case s.Present([s.Branch(s.Name(way), body)], None) if body and self._reading.is_way(way):
-                if not self._read_way(body, way) and (jumps := _jumps([body])):
+                if not self._read_way(body, way) and (jumps := jumps_in([body])):
                     self._region.ways[way] = jumps[0]
                 return True
             case _:
@@ -345,10 +346,6 @@ class _RegionReader:
         state.conditional = state.is_added = True
         state.arrows = [Arrow(Condition(), route, immediate=True)]
         return state
-
-
-def _jumps(code: Code) -> list[s.Exit | s.GotoPause]:
-    return [part for part in all_statements(code) if isinstance(part, (s.Exit, s.GotoPause))]
 
 
 def _guessed_name(segment: Segment) -> str:
