@@ -36,7 +36,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from syncharts.translator.backends.targets import (
@@ -163,7 +163,8 @@ class Compilation:
     def code(self, needs: Needs | None = None, strategy: str = "auto") -> Code:
         from syncharts.translator.sequential.strategies import generate_code
 
-        fresh_graph = self._shared_blocks.graph if self._shared_blocks.is_acyclic else self.graph
+        tall = self._shared_blocks
+        fresh_graph = partial(SHARE_BLOCKS.run, tall) if tall.is_acyclic else self.graph
         if not (needs and needs.small):
             code = generate_code(fresh_graph, needs, strategy)
             if not code.needs.tuned or strategy == "circuit":
@@ -174,8 +175,8 @@ class Compilation:
         from syncharts.translator.sequential.compaction.smallest_code import smallest_code
 
         self.check()
-        all_shared = SharedBlocks(self._builder, self.program.body, 1)
-        return smallest_code([fresh_graph, *[all_shared.graph] * all_shared.is_acyclic], needs, strategy)
+        every = SharedBlocks(self._builder, self.program.body, 1)
+        return smallest_code([fresh_graph, *[partial(SHARE_BLOCKS.run, every)] * every.is_acyclic], needs, strategy)
 
     @cached_property
     def _shared_blocks(self) -> SharedBlocks:
@@ -237,5 +238,6 @@ UNROLL_JUMPS = Pass("unroll-jumps", Compilation._unroll_jumps)
 UNROLL_SIGNAL_CYCLES = Pass("unroll-signal-cycles", Compilation._unroll_signal_cycles)
 PRUNE = Pass("prune", Compilation._prune)
 ORDER_CALLS = Pass("order-calls", Compilation._order_calls)
+SHARE_BLOCKS = Pass("share-blocks", SharedBlocks.graph)
 
 FLOW_PASSES: list[Pass[[Compilation, FlowGraph], FlowGraph]] = [UNROLL_JUMPS, UNROLL_SIGNAL_CYCLES, PRUNE, ORDER_CALLS]

@@ -34,8 +34,10 @@ from syncharts.translator.backends.targets import Options
 from syncharts.translator.circuit.circuit import Circuit
 from syncharts.translator.circuit.circuit_printer import print_circuit
 from syncharts.translator.esterel.printer import print_modules
+from syncharts.translator.flow.flow_builder import FlowBuilder
 from syncharts.translator.flow.flow_graph import FlowGraph
 from syncharts.translator.flow.flow_printer import print_flow
+from syncharts.translator.flow.shared_blocks import SharedBlocks
 from syncharts.translator.kernel.kernel_printer import print_kernel
 from syncharts.translator.kernel.statements import Program
 from syncharts.translator.plain_esterel import plain_esterel
@@ -93,6 +95,9 @@ def pass_names(parts):
 def run_pass(step, form, compilation):
     if step is pipeline.BUILD_FLOW_GRAPH:
         return step.run(compilation)
+    if step is pipeline.SHARE_BLOCKS:
+        blocks = SharedBlocks(FlowBuilder(compilation.program), compilation.program.body, least_height=1)
+        return blocks.is_acyclic and step.run(blocks)
     if step in pipeline.FLOW_PASSES:
         return step.run(compilation, form)
     if step in (strategies.LOWER, strategies.LOWER_BIT_SLICED):

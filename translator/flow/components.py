@@ -27,7 +27,9 @@ def jump_cycles(graph: FlowGraph) -> list[list[Node]]:
 def jumps_by_block(cycle: list[Node]) -> list[list[Jump]]:
     """The jumps of a cycle, block by block, in the order of the text."""
     by_block: dict[int, list[Jump]] = defaultdict(list)
-    for jump in sorted([node for node in cycle if isinstance(node, Jump)], key=lambda node: node.location[1:3]):
+    # A chart that was built from data has no lines and columns.
+    jumps = [node for node in cycle if isinstance(node, Jump)]
+    for jump in sorted(jumps, key=lambda node: (node.location[1:3], node.rank)):
         by_block[jump.block].append(jump)
     return list(by_block.values())
 

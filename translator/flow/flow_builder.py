@@ -308,11 +308,11 @@ class FlowBuilder:
             return source.never()
         if target not in block.nodes:
             if isinstance(target, kernel.Loop):
-                jump = Jump(block.shape, block.depth, target, target.location)
+                jump = Jump(block.shape, block.depth, target, target.location, self._layout.ranks[target])
                 later = partial(self._start, block, target.body)
             else:
                 catch = self._layout.catches[target]
-                jump = Jump(block.shape, block.depth, target, catch.location)
+                jump = Jump(block.shape, block.depth, target, catch.location, self._layout.ranks[catch])
                 later = partial(self._enter_at, block, self._layout.traps[target].body, catch)
             block.nodes[target] = self._then(jump, later)
         return block.nodes[target]

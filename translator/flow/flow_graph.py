@@ -237,13 +237,14 @@ class Jump(_NodeBase):
     """The head of a loop, or the way to a catch. It does nothing, but every cycle of control passes through one.
 
     `target` is the Loop or the TrapName. `block` is the `shape` of the Block that holds it, and `depth` is how deep
-    that lies.
+    that lies. `rank` is the place of the loop or the catch in the order of the program.
     """
 
-    __slots__ = ("block", "depth", "target")
+    __slots__ = ("block", "depth", "rank", "target")
 
-    def __init__(self, block: int, depth: int, target: object, location: Location) -> None:
+    def __init__(self, block: int, depth: int, target: object, location: Location, rank: int) -> None:
         super().__init__(location=location)
+        self.rank = rank
         self.block = block
         self.depth = depth
         self.target = target

@@ -43,6 +43,7 @@ class ThreadLayout:
     """The index of one program.
 
     parent       for each statement, the one around it and its position among that one's children
+    ranks        for each statement, its number in the order of the text
     places       for each statement in which control can rest, the values of its thread's selector there
     threads      for each parallel, the selectors of its branches
     place_of     for each label, its thread's selector and the value
@@ -55,6 +56,7 @@ class ThreadLayout:
         self.main = Selector("main", INTEGER, places=[None, None])
         self.selectors = [self.main]
         self.parent: dict[Statement, tuple[Statement, int]] = {}
+        self.ranks: dict[Statement, int] = {}
         self.places: dict[Statement, range] = {}
         self.threads: dict[kernel.Parallel, list[Selector]] = {}
         self.place_of: dict[Label, tuple[Selector, int]] = {}
@@ -78,6 +80,7 @@ class ThreadLayout:
 
     def _visit(self, statement: Statement, thread: Selector, block: Statement) -> None:
         first, first_scope = len(thread.places), len(self.scopes)
+        self.ranks[statement] = len(self.ranks)
         self._note(statement, thread, block)
         children = kernel.children(statement)
         boundary = bool(children) and is_boundary(statement)

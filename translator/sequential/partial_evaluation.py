@@ -41,6 +41,9 @@ from syncharts.translator.sequential.known_values import NOTHING, Fields, KnownV
 
 # How many nodes may be copied for the sake of one known value, at one point where paths meet.
 _COPYING = 12
+# A way past more nodes than this is remembered, and each node remembers this many ways.
+_LONG_WAY = 8
+_SHORTCUTS = 4
 
 
 class OpenEdge(NamedTuple):
@@ -78,6 +81,7 @@ class PartialEvaluator:
         self._useful: dict[Node, int] = {}
         self._arriving: dict[int, list[OpenEdge]] = {}
         self._queue: list[int] = []
+        self._shortcuts: dict[Node, list[tuple[int, int, Node]]] = {}
         at_end = reduce(int.__or__, map(self.fields.mask, watched), 0)
         for node, uses in zip(reversed(self._order), reversed(self._uses), strict=True):
             useful = reduce(int.__or__, [self._useful[target] for target in node.next]) if node.next else at_end
@@ -114,14 +118,35 @@ class PartialEvaluator:
 
     def _send(self, source: Node, target: Node, known: KnownValues) -> None:
         """Gives `source` its next successor, leaving out the nodes that the known values make pointless."""
-        while (onward := self._bypass(target, known)) is not None:
-            target = onward
+        target = self._first_needed(target, known)
         position, useful = self._position[target], self._useful[target]
         if position not in self._arriving:
             self._arriving[position] = []
             heappush(self._queue, position)
         self._arriving[position].append(OpenEdge(source, len(source.next), (known[0] & useful, known[1] & useful)))
         source.next.append(target)
+
+    def _first_needed(self, node: Node, known: KnownValues) -> Node:
+        """The first node from here on that cannot be bypassed.
+
+        Many edges may lead into one long chain of decided tests. So a long way is remembered at each of its nodes, with
+        the values that decided the rest of it (path compression).
+        """
+        passed: list[tuple[Node, int]] = []
+        while (onward := self._bypass(node, known)) is not None:
+            deciding = 0
+            for bits, values, end in self._shortcuts.get(node, ()):
+                if known[0] & bits == bits and known[1] & bits == values:
+                    onward, deciding = end, bits
+            passed.append((node, deciding))
+            node = onward
+        bits = 0
+        for start, deciding in reversed(passed) if len(passed) > _LONG_WAY else ():
+            bits = reduce(int.__or__, self._uses[self._position[start]], bits | deciding) & known[0]
+            if isinstance(start, Do):
+                bits = reduce(int.__or__, map(self.fields.mask, writes(start)), bits)
+            self._shortcuts[start] = [*self._shortcuts.get(start, [])[-_SHORTCUTS + 1 :], (bits, known[1] & bits, node)]
+        return node
 
     def _bypass(self, node: Node, known: KnownValues) -> Node | None:
         """The successor to go on with, if the node is a test that is decided or a store that changes nothing."""

@@ -11,18 +11,20 @@ from collections.abc import Iterator, Sequence
 from textwrap import wrap
 
 from syncharts.translator.backends.c.c_expressions import CSpeller
-from syncharts.translator.backends.c.c_text import function, indented
+from syncharts.translator.backends.c.c_text import LONGEST_LITERAL, encoded, function, indented, string_literal
 from syncharts.translator.backends.c.c_types import small_type
 from syncharts.translator.backends.c.dialect import Dialect
 from syncharts.translator.data.states import StateName
 from syncharts.translator.sequential.code import each_resting
 
+_SHORT_PATH = 60
+
 
 def state_functions(dialect: Dialect, states: Sequence[StateName]) -> Iterator[str]:
     model = dialect.name
     names = dialect.namer.fresh(f"{model}_paths")
-    paths = [dialect.string_constant(state.path) for state in states[1:]]
-    yield from ("", f"static const char *const {names}[] = {{", *indented(f"{path}," for path in paths), "};")
+    macros, paths = _paths(dialect, states)
+    yield from ("", *macros, f"static const char *const {names}[] = {{", *indented(f"{path}," for path in paths), "};")
     known = f"state >= 0 && state < {model}_STATES"
     yield from function(f"const char *{model}_state_name(int state)", [f"return {known} ? {names}[state] : 0;"])
     header = f"bool {model}_is_active(const {model}_machine *self, int state)"
@@ -60,6 +62,27 @@ def state_functions(dialect: Dialect, states: Sequence[StateName]) -> Iterator[s
     yield from function(
         header, ["uint32_t at;", f"if (!({known})) return false;", loop, *indented(search), "}", "return false;"]
     )
+
+
+def _paths(dialect: Dialect, states: Sequence[StateName]) -> tuple[list[str], list[str]]:
+    """Definitions of macros, and the C for the path of each state.
+
+    A long path is a macro for the paths that continue it, so that the text does not grow with the square of the depth.
+    """
+    parents = {state.parent for state in states[1:]}
+    names: dict[int, str] = {}
+    macros, paths = [], []
+    for index, state in enumerate(states[1:], 1):
+        fits, outer = len(encoded(state.path)) <= LONGEST_LITERAL, states[state.parent].path
+        if fits and state.parent in names and state.path.startswith(outer):
+            text = f"{names[state.parent]} {string_literal(state.path[len(outer) :])}"
+        else:
+            text = dialect.string_constant(state.path)
+        if fits and index in parents and len(state.path) > _SHORT_PATH:
+            names[index] = dialect.namer.fresh(f"{dialect.name}_PATH{index}")
+            macros.append(f"#define {names[index]} {text}")
+        paths.append(names.get(index, text))
+    return macros, paths
 
 
 def _by_subtree(states: Sequence[StateName], by_state: list[list[int]]) -> tuple[list[int], list[tuple[int, int]]]:

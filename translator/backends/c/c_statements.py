@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from typing import assert_never
 
 from syncharts.translator.backends.c.c_expressions import CSpeller
-from syncharts.translator.backends.c.c_text import comment, declaration, indented
+from syncharts.translator.backends.c.c_text import INDENT, comment, declaration, indented
 from syncharts.translator.backends.c.c_types import is_scalar
 from syncharts.translator.backends.c.c_wrapping import received
 from syncharts.translator.backends.c.dialect import Dialect
@@ -44,6 +44,10 @@ from syncharts.translator.sequential.structure import NestedBody, Piece, structu
 
 # Each level costs at most two of the 127 nested blocks that every C99 compiler must allow.
 _DEEPEST = 24
+# Code that nests this deep is printed flat, since margins would be much of its text and no help to a reader.
+_MOST_INDENTS = 16
+# A comment has only the end of a longer path.
+_LONGEST_PATH = 48
 # A case with more values than this is better off as the default.
 _LISTED = 12
 # From this many cases on, compilers use a table, which needs no test of its range if there is no default.
@@ -79,10 +83,13 @@ class Statements:
         lines += ["int status = 0;"] * bool(self._scratch)
         return lines + [f"(void){name};" for variable, name in variables.items() if variable not in dialect.read]
 
-    def reaction(self, entry: Node, ending: Sequence[str]) -> list[str]:
+    def reaction(self, entry: Node, ending: Sequence[str], *, flat: bool = False) -> list[str]:
         """The statements from `entry` on. `ending` is printed where the reaction ends, and must return."""
         self._ending = ending
-        return self._body(structure(entry, _DEEPEST), None)
+        lines, too_far = self._body(structure(entry, _DEEPEST), None), INDENT * _MOST_INDENTS
+        if flat or any(line.startswith(too_far) for line in lines):
+            return [INDENT + line.lstrip(" ") if line.startswith(INDENT) else line for line in lines]
+        return lines
 
     def _body(self, body: NestedBody, following: Piece | None) -> list[str]:
         """The statements of a body. Control that runs off its end arrives at `following`, without a jump."""
@@ -162,7 +169,7 @@ class Statements:
         if not found and isinstance(variable, Selector) and 0 <= value < len(variable.places):
             place = variable.places[value]
             found = [place.state] if isinstance(place, Label) and place.state is not None else []
-        names = [self._states[index].path for index in found[:8] if index < len(self._states)]
+        names = [_abridged(self._states[index].path) for index in found[:8] if index < len(self._states)]
         return " " + comment(", ".join(names)) if names else ""
 
     def _evaluated(self, exprs: Sequence[Expr], into: str | None = None) -> tuple[list[str], list[str]]:
@@ -234,6 +241,10 @@ class Statements:
             self.state_comment(variable, value.value) if isinstance(value, Literal) and type(value.value) is int else ""
         )
         return [*lines, f"{place} = {text};{states}"]
+
+
+def _abridged(path: str) -> str:
+    return path if len(path) <= _LONGEST_PATH or path.count("/") < 2 else "/".join(["...", *path.rsplit("/", 2)[1:]])
 
 
 def _is_nested(piece: Piece) -> bool:

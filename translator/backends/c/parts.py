@@ -24,13 +24,15 @@ from syncharts.translator.data.data_types import INTEGER
 from syncharts.translator.data.expressions import Binary, Literal, Read
 from syncharts.translator.data.states import StateName
 from syncharts.translator.flow.flow_graph import Do, Node, Select, Stop, Temporary, in_order
-from syncharts.translator.sequential.code import reads, targets_by_value, writes
+from syncharts.translator.sequential.code import expressions, reads, targets_by_value, writes
 
 WHOLE_NODES = 20_000
 PART_NODES = 512
 WIDEST_SELECT = 128
 
 _END = -1
+# Each part has its own copy of this many simple actions before the end. That is shorter than a jump to another part.
+_SHORT_TAIL = 3
 
 Lines = Callable[[Statements], list[str]]
 
@@ -49,8 +51,7 @@ def reaction_body(
         unused = [f"(void){name};" for name in parameters if not any(f"{name}->" in line for line in body)]
         return [*statements.declarations(), *unused, *body]
     at = Temporary("at", INTEGER)
-    nodes = [node for node in in_order(_with_narrow_selects(dialect.nodes)) if node.next]
-    parts = [nodes[start : start + PART_NODES] for start in range(0, len(nodes), PART_NODES)]
+    parts = _parts(in_order(_with_narrow_selects(dialect.nodes)))
     frame, status = dialect.namer.fresh("frame"), dialect.namer.fresh("outcome")
     kind = _frame_type(dialect, parts, at, frame)
     start, place = opening(statements), dialect.places[at]
@@ -59,7 +60,7 @@ def reaction_body(
     names = []
     for number, entry in enumerate(_entries(parts, at)):
         own = Statements(dialect, states)
-        body = own.reaction(entry, ["return 0;"])
+        body = own.reaction(entry, ["return 0;"], flat=True)
         body = [*own.declarations(), *(f"(void){name};" for name in parameters), *body]
         names.append(dialect.define(f"part{number}", partial(_part, listed, body)))
     table = dialect.namer.fresh("parts")
@@ -83,6 +84,31 @@ def reaction_body(
 
 def _part(parameters: str, body: list[str], name: str) -> list[str]:
     return function(f"static int {name}({parameters})", body)
+
+
+def _parts(order: list[Node]) -> list[list[Node]]:
+    """The nodes of each part. The copies of its short tails come last."""
+    tails: dict[Node, int] = {}
+    for node in reversed(order[1:]):
+        if not node.next:
+            tails[node] = 0
+        elif (rest := tails.get(node.next[0], _SHORT_TAIL)) < _SHORT_TAIL and _is_simple(node):
+            tails[node] = rest + 1
+    nodes = [node for node in order if node not in tails]
+    parts = [nodes[start : start + PART_NODES] for start in range(0, len(nodes), PART_NODES)]
+    for part in parts:
+        copies: dict[Node, Node] = {}
+        for node in part:
+            for target in node.next:
+                if isinstance(target, Do) and target in tails and target not in copies:
+                    copies[target] = Do(target.action, *target.next)
+                    part.append(copies[target])
+            node.next = [copies.get(target, target) for target in node.next]
+    return parts
+
+
+def _is_simple(node: Node) -> bool:
+    return isinstance(node, Do) and all(isinstance(expr, (Literal, Read)) for expr in expressions(node))
 
 
 def _with_narrow_selects(nodes: list[Node]) -> Node:
