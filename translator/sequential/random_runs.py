@@ -21,9 +21,9 @@ from syncharts.translator.sequential.code import Code, references, targets_by_va
 from syncharts.translator.sequential.known_values import fold
 
 _DENSITIES = (0.5, 0.03)
-_STRETCH = 8
-_INSTANTS = 320
-_STEPS = 8_000
+# A stretch ends at whichever of its two limits comes first, and so does the whole run.
+_STRETCH, _STRETCH_STEPS = 8, 20_000
+_INSTANTS, _STEPS = 320, 8_000
 # How often two unknown values are taken to be equal.
 _EQUAL = 0.25
 
@@ -47,8 +47,11 @@ def random_reactions(code: Code) -> list[Reaction]:
     steps = 0
     while len(reactions) < _INSTANTS and steps < _STEPS:
         for density in _DENSITIES:
-            reactions += [runner.react(density) for _ in range(_STRETCH)]
-        steps += sum(len(reaction.nodes) + len(code.ports) // 4 for reaction in reactions[-2 * _STRETCH :])
+            end = steps + _STRETCH_STEPS
+            for _ in range(_STRETCH):
+                if steps < end:
+                    reactions.append(runner.react(density))
+                    steps += len(reactions[-1].nodes) + len(code.ports) // 4
     return reactions
 
 

@@ -24,19 +24,18 @@ _LEAST_GAIN = 0.2
 
 def order_cases(code: Code) -> Code:
     first = dispatch(code)
-    wide = {node for node in code.nodes() if isinstance(node, Select) and len(node.next) > 2 and node is not first}
-    if not wide:
-        return code
-    found: dict[Node, Counter[int]] = defaultdict(Counter)
+    found: dict[Select, Counter[int]] = defaultdict(Counter)
     for reaction in random_reactions(code):
         for select, value in reaction.selected:
-            if select in wide:
+            if len(select.next) > 2 and select is not first:
                 found[select][value] += 1
+    early = {select: values for select, counts in found.items() if (values := _early_values(select, counts))}
 
     def ordered(node: Node) -> Node:
-        return _ordered(node, _early_values(node, found[node])) if isinstance(node, Select) and node in found else node
+        return _ordered(node, early[node]) if isinstance(node, Select) and node in early else node
 
-    replace_nodes(code, ordered)
+    if early:
+        replace_nodes(code, ordered)
     return code
 
 
@@ -61,8 +60,6 @@ def _early_values(select: Select, counts: Counter[int]) -> list[int]:
 
 
 def _ordered(select: Select, early: list[int]) -> Node:
-    if not early:
-        return select
     targets = targets_by_value(select)
     onward: Node = _without(select, early)
     for value in reversed(early):

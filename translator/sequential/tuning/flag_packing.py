@@ -51,6 +51,8 @@ from syncharts.translator.sequential.known_values import fold
 _FEWEST = 3
 # A Select on a flag becomes a row of tests, so one with more values than this is better left a switch.
 _MOST_BITS = 3
+# Each word is cleared in every reaction. Past this many, bits are used again although each must then be cleared.
+_MOST_FRESH_WORDS = 24
 
 
 def pack_flags(code: Code) -> Code:
@@ -137,7 +139,7 @@ class _Words:
 
     def allocate(self, flag: Variable, values: list[int], dirty: int) -> None:
         """Gives the flag free bits in one word: if it can, such as need no clearing."""
-        for usable in (self._free & ~dirty, self._free):
+        for usable in (self._free & ~dirty, self._free if len(self.variables) >= _MOST_FRESH_WORDS else 0):
             for start in range(0, usable.bit_length(), WIDTH):
                 if (there := usable & ONES << start).bit_count() >= len(values):
                     self.bits[flag] = {}

@@ -19,7 +19,7 @@ from operator import and_, or_
 from syncharts.translator.data.expressions import Apply, Binary, Expr, Literal, Named, may_fail, walk
 from syncharts.translator.data.objects import Variable
 from syncharts.translator.data.widening import whole_values
-from syncharts.translator.flow.flow_graph import Branch, Node, Select, Temporary, variables_in
+from syncharts.translator.flow.flow_graph import Branch, Node, Select, Selector, Temporary, variables_in
 from syncharts.translator.sequential.code import Code, constant_assignment, writes
 from syncharts.translator.sequential.dead_code_elimination import eliminate_dead_code
 from syncharts.translator.sequential.known_values import fold
@@ -34,6 +34,8 @@ Facts = int
 
 
 def skip_known_conditions(code: Code) -> Code:
+    if all(isinstance(variable, Selector) for variable in code.state):
+        return code
     order = code.nodes()
     conditions = _Conditions(code, order)
     if not conditions.bits:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from syncharts.translator.flow.flow_graph import Selector
 from syncharts.translator.sequential.code import Code
 from syncharts.translator.sequential.compaction.passing_values import release_input_values
 from syncharts.translator.sequential.tuning.case_ordering import order_cases
@@ -13,12 +14,12 @@ from syncharts.translator.sequential.tuning.idle_skipping import skip_idle_code
 from syncharts.translator.sequential.tuning.known_conditions import skip_known_conditions
 from syncharts.translator.support.passes import Pass, run_passes
 
+_KNOWN_CONDITIONS = Pass("skip-known-conditions", skip_known_conditions)
 _SPECIALISING: list[Pass[[Code], Code]] = [
-    Pass("skip-known-conditions", skip_known_conditions),
     Pass("branch-on-formulas", branch_on_formulas),
     Pass("specialise-hot-paths", specialise_hot_paths),
-    Pass("count-down", count_down),
 ]
+_COUNT_DOWN = Pass("count-down", count_down)
 _RELEASE = Pass("release-input-values", release_input_values)
 # Partial evaluation and dead-code elimination cannot see through what these make.
 _LOWERING: list[Pass[[Code], Code]] = [
@@ -26,12 +27,18 @@ _LOWERING: list[Pass[[Code], Code]] = [
     Pass("skip-idle-code", skip_idle_code),
     Pass("order-cases", order_cases),
 ]
-# In code with more nodes than this, the copying of the inputs' values counts for too little to be worth an analysis.
-_RELEASE_NODES = 2_000
+# Specialising takes as long as all optimisation before it. It is for code up to this size, if that has several threads.
+_THREADED_NODES = 8_000
+# Up to this size, any code also gets the passes that gain only an instruction or two.
+_SMALL_NODES = 1_500
 
 
 def tune(code: Code) -> Code:
-    code = run_passes(_SPECIALISING, code)
-    if not code.needs.input_calls and len(code.nodes()) <= _RELEASE_NODES:
+    size, threads = len(code.nodes()), sum(isinstance(variable, Selector) for variable in code.state)
+    code = _KNOWN_CONDITIONS.run(code)
+    if size <= (_THREADED_NODES if threads > 1 else _SMALL_NODES):
+        code = run_passes(_SPECIALISING, code)
+    code = _COUNT_DOWN.run(code)
+    if size <= _SMALL_NODES and not code.needs.input_calls:
         code = _RELEASE.run(code)
     return run_passes(_LOWERING, code)
