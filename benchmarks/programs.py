@@ -7,6 +7,7 @@ from pathlib import Path
 
 import syncharts
 from benchmarks import charts
+from benchmarks.controllers import controller
 from benchmarks.proofs import abro_text
 from benchmarks.token_ring import token_ring
 
@@ -28,6 +29,7 @@ def write_programs(folder: Path) -> None:
     texts = {"abro64": abro_text(64), "pipe100": pipeline(100), "tokens10": token_ring(10)}
     models = {Path(name).stem: syncharts.load(SAMPLES / name) for name in CHARTS}
     models |= {"flat100": syncharts.build(charts.flat(100)), "wide30": syncharts.build(charts.wide(30))}
+    models |= {f"controller{size}": syncharts.build(controller(0, size, data=False)) for size in (25, 100)}
     texts |= {name: model.translate(dialect="v5") for name, model in models.items()}
     for name, text in texts.items():
         (folder / f"{name}.strl").write_text(text, "utf-8")

@@ -14,51 +14,77 @@ import shutil
 import subprocess
 import tempfile
 from array import array
+from contextlib import suppress
 from pathlib import Path
 from statistics import geometric_mean
 from typing import Any, NamedTuple
 
 import syncharts
+from syncharts.driver.loading import load_model, text_source
+from syncharts.translator.data.objects import Interface
 
 INSTANTS = 10_000
+# The chance that an input is present in an instant.
+DENSITIES = {"dense": 1 / 2, "sparse": 1 / 50}
 COMPILE_SECONDS = 60
 
+_NUMBERS = ("integer", "boolean")
 _FRONT = ["strlxml", "expandmodules", "dismantle", "astgrc", "grcopt"]
 # The first is the default.
 PEER_BACK_ENDS = [["grcpdg", "pdgccfg", "eec", "scfgc -B {}"], ["grcc2 -B {}"], ["grcc2 -a -B {}"]]
 
 MAIN = r"""
+static struct { int function, value; } script[1 << 22];
+
+void __attribute__((noinline)) play(size_t calls) {
+    for (size_t at = 0; at < calls; at++) functions[script[at].function](script[at].value);
+}
+
 int main(int argc, char **argv) {
-    static struct { int function, value; } script[1 << 22];
-    size_t calls = fread(script, sizeof *script, 1 << 22, fopen("script", "rb"));
-    int laps = atoi(argv[argc - 1]);
-    double best = 1e9;
-    for (int lap = 0; lap < laps; lap++) {
-        clock_t start = clock();
-        MODEL_reset();
-        for (size_t at = 0; at < calls; at++) functions[script[at].function](script[at].value);
-        if (clock() - start < best) best = clock() - start;
+    for (int file = 2; file < argc; file++) {
+        size_t calls = fread(script, sizeof *script, 1 << 22, fopen(argv[file], "rb"));
+        double best = 1e9;
+        for (int lap = 0; lap < atoi(argv[1]); lap++) {
+            clock_t start = clock();
+            MODEL_reset();
+            play(calls);
+            if (clock() - start < best) best = clock() - start;
+        }
+        fprintf(stderr, "digest %lu seconds %.9f\n", digest, best / CLOCKS_PER_SEC);
     }
-    fprintf(stderr, "digest %lu seconds %.9f\n", digest, best / CLOCKS_PER_SEC);
     return 0;
 }
 """
 
 
 class Figures(NamedTuple):
-    instructions: float
+    """`instructions` has a count for each density. The time is that of the dense inputs."""
+
+    instructions: list[int]
     size: int
     seconds: float
-    digest: str
+    digests: list[str]
 
 
-def instants_for(path: Path, model: syncharts.Model) -> list[dict[str, Any]]:
-    """Those in NAME.jsonl.gz. Without it, each input is present half of the time, whatever the relations."""
-    if (recorded := path.with_suffix(".jsonl.gz")).exists():
+def random_instant(interface: Interface, density: float, rng: random.Random) -> dict[str, int]:
+    """Inputs that keep to the relations. A number is from 1 to 7."""
+    present = [signal for signal in interface.inputs if rng.random() < density]
+    while True:
+        for relation in interface.relations:
+            given = [signal for signal in relation.signals if signal in present]
+            if len(given) > 1 if relation.kind == "#" else given == [relation.signals[0]]:
+                present.remove(rng.choice(given))
+                break
+        else:
+            return {s.name: rng.randint(1, 7) if s.type == "integer" else rng.randrange(2) for s in present}
+
+
+def instants_for(path: Path, interface: Interface, density: str) -> list[dict[str, Any]]:
+    """Random ones, except that the dense ones are those in NAME.jsonl.gz if there is such a file."""
+    if density == "dense" and (recorded := path.with_suffix(".jsonl.gz")).exists():
         return [json.loads(line)["in"] for line in gzip.decompress(recorded.read_bytes()).splitlines()]
     rng = random.Random(1)
-    ranges = {port.name: 2**16 if port.type == "integer" else 2 for port in model.inputs}
-    return [{name: rng.randrange(top) for name, top in ranges.items() if rng.random() < 0.5} for _ in range(INSTANTS)]
+    return [random_instant(interface, DENSITIES[density], rng) for _ in range(INSTANTS)]
 
 
 def driver(model: syncharts.Model) -> str:
@@ -67,8 +93,9 @@ def driver(model: syncharts.Model) -> str:
     lines += [f"int {name}(void), {name}_reset(void);", "static unsigned long digest;"]
     lines += [f"static void react(int unused) {{ digest *= 31; {name}(); }}"]
     lines += [f"void {name}_I_{port.name}(int);" for port in model.inputs]
+    lines += [f"int {name}_S_{port.name}(void) {{ return 1; }}" for port in model.sensors]
     for number, port in enumerate(model.outputs, 1):
-        parameter, weight = ("int value", "(value + 7ul)") if port.type else ("void", "1")
+        parameter, weight = ("int value", "(value + 7ul)") if port.type in _NUMBERS else ("void", "1")
         lines.append(f"void {name}_O_{port.name}({parameter}) {{ digest += {number**3} * {weight}; }}")
     functions = ", ".join([*(f"{name}_I_{port.name}" for port in model.inputs), "react"])
     return "\n".join([*lines, f"static void (*const functions[])(int) = {{{functions}}};", MAIN.replace("MODEL", name)])
@@ -89,66 +116,74 @@ def run(command: str, folder: Path, *more: str) -> str:
     return (done.stdout + done.stderr).decode(errors="replace")
 
 
-def figures(source: bytes, folder: Path, headers: Path) -> Figures:
+def figures(source: bytes, folder: Path, headers: Path, timed: bool = False) -> Figures:
     (folder / "model.c").write_bytes(source)
     run("sh -c", folder, f'ulimit -t {COMPILE_SECONDS}; cc -O2 -w -c model.c -I "$0"', str(headers.resolve()))
-    run("cc model.o driver.o -o program", folder)
-    count = "0"
-    if shutil.which("valgrind"):
-        counted = run("valgrind --tool=callgrind --toggle-collect=main ./program 1", folder)
-        [count] = re.findall(r"Collected : (\d+)", counted)
+    run("cc model.o driver.o -lm -o program", folder)
+    counter = "valgrind --tool=callgrind --toggle-collect=play --dump-after=play --callgrind-out-file=counts "
+    can_count = bool(shutil.which("valgrind"))
+    digests = re.findall(r"digest (\d+)", run(counter * can_count + "./program 1", folder, *DENSITIES))
+    dumps = [(folder / f"counts.{number}").read_text() if can_count else "totals: 0" for number in (1, 2)]
+    counts = [int(re.findall(r"^totals: (\d+)", dump, re.MULTILINE)[0]) for dump in dumps]
     sizes = re.findall(r"^\.(?:text|rodata|data)\S*\s+(\d+)", run("size -A model.o", folder), re.MULTILINE)
-    [digest] = re.findall(r"digest (\d+)", run("./program 1", folder))
-    [seconds] = re.findall(r"seconds (\S+)", run("./program 60", folder))
-    return Figures(int(count), sum(map(int, sizes)), float(seconds), digest)
+    [seconds] = re.findall(r"seconds (\S+)", run("./program 40 dense", folder)) if timed else ["0"]
+    return Figures(counts, sum(map(int, sizes)), float(seconds), digests)
 
 
-def peer_sources(path: Path) -> list[bytes]:
+def peer_figures(text: bytes, path: Path, folder: Path) -> list[Figures]:
+    """One for each of CEC's back ends that gives C which compiles in time. The first is timed."""
+
     def through(stages: list[str], data: bytes) -> bytes:
         for stage in stages:
-            data = subprocess.run(
-                f"cec-{stage.format(path.stem)}".split(), input=data, capture_output=True, check=True
-            ).stdout
+            words = f"cec-{stage.format(path.stem)}".split()
+            data = subprocess.run(words, input=data, capture_output=True, check=True).stdout
         return data
 
-    graph = through(_FRONT, path.read_bytes())
-    return [through(stages, graph) for stages in PEER_BACK_ENDS]
+    found: list[Figures] = []
+    with suppress(subprocess.CalledProcessError):
+        graph = through(_FRONT, text)
+        for stages in PEER_BACK_ENDS:
+            with suppress(subprocess.CalledProcessError):
+                found.append(figures(through(stages, graph), folder, path.parent, timed=not found))
+    return found
 
 
 def compare(path: Path, with_peer: bool) -> list[float]:
-    """Prints a row, and returns the ratios to the peer."""
+    """Prints a row, and returns the ratios to the peer. A chart reaches that as Esterel v5."""
     model = syncharts.load(path)
-    instants = instants_for(path, model)
+    if any(port.type and port.type not in _NUMBERS for port in (*model.inputs, *model.sensors)):
+        print(f"{path.stem:24} skipped: the driver gives only integers and Booleans")
+        return []
+    text = path.read_bytes() if path.suffix == ".strl" or not with_peer else model.translate(dialect="v5").encode()
+    interface = load_model(text_source(model.translate())).interface
+    traces = {density: instants_for(path, interface, density) for density in DENSITIES}
     empty = f"int {model.name}(void) {{ return 1; }} int {model.name}_reset(void) {{ return 0; }}"
     empty += "".join(f"void {model.name}_I_{port.name}(int value) {{}}" for port in model.inputs)
-    sources = [empty.encode(), *model.generate("c", api="v5").values()]
+    [source] = model.generate("c", api="v5").values()
     with tempfile.TemporaryDirectory() as name:
-        Path(name, "driver.c").write_text(driver(model))
-        Path(name, "script").write_bytes(script(model, instants))
-        run("cc -O2 -c driver.c", Path(name))
-        floor, ours = (figures(source, Path(name), path.parent) for source in sources)
-        peers, remarks = [], ""
-        for number, source in enumerate(peer_sources(path) if with_peer else []):
-            try:
-                peers.append(figures(source, Path(name), path.parent))
-            except subprocess.CalledProcessError:
-                if not number:
-                    raise
-                remarks += f"  ({PEER_BACK_ENDS[number][0].removesuffix(' -B {}')} fails or takes cc too long)"
-    own = ours.instructions - floor.instructions
-    counted = f"{own / len(instants):.1f}" if ours.instructions else "-"
-    row = f"{path.stem:16} {counted:>12} {ours.size:7} {ours.seconds / len(instants) * 1e9:7.1f}"
+        folder = Path(name)
+        (folder / "driver.c").write_text(driver(model))
+        for density, instants in traces.items():
+            (folder / density).write_bytes(script(model, instants))
+        run("cc -O2 -c driver.c", folder)
+        floor = figures(empty.encode(), folder, path.parent).instructions
+        ours = figures(source, folder, path.parent, timed=True)
+        peers = peer_figures(text, path, folder) if with_peer else []
+
+    def per_reaction(of: Figures) -> list[float]:
+        return [(n - base) / len(trace) for n, base, trace in zip(of.instructions, floor, traces.values(), strict=True)]
+
+    row = f"{path.stem:24}" + "".join(f" {count:7.1f}" if floor[0] else f" {'-':>7}" for count in per_reaction(ours))
+    row += f" {ours.size:7} {ours.seconds / len(traces['dense']) * 1e9:7.1f}"
     ratios = []
     if peers:
-        best = min(peers)
-        ratios = [
-            own / (best.instructions - floor.instructions),
-            ours.size / best.size,
-            ours.seconds / peers[0].seconds,
-        ]
+        best = map(min, zip(*map(per_reaction, peers), strict=True))
+        # Less than one instruction counts as one, so that a program that does nothing has a ratio.
+        ratios = [max(own, 1) / max(other, 1) for own, other in zip(per_reaction(ours), best, strict=True)]
+        ratios += [ours.size / min(peers).size, ours.seconds / peers[0].seconds]
         row += "".join(f" {ratio:7.2f}" for ratio in ratios)
-        row += "" if ours.digest == peers[0].digest else "  (the outputs differ)"
-    print(row + remarks, flush=True)
+        row += "" if any(ours.digests == peer.digests for peer in peers) else "  (the outputs differ)"
+    print(row + "  (CEC fails)" * (with_peer and not peers), flush=True)
     return ratios
 
 
@@ -159,9 +194,15 @@ def measure(folder: Path) -> None:
     if not shutil.which("valgrind"):
         print("counts of instructions, and the comparison with CEC, skipped: they need valgrind")
     with_peer = all(map(shutil.which, ("valgrind", "cec-strlxml")))
-    print(f"{'':16} instructions   bytes      ns" + "  the same, over CEC's" * with_peer)
-    rows = [compare(path, with_peer) for path in sorted(folder.glob("*.strl"))]
-    if with_peer and rows:
+    print(f"{'instructions:':>24}   dense  sparse   bytes      ns" + "  the same, over CEC's" * with_peer)
+    rows = []
+    for path in sorted(path for path in folder.iterdir() if path.suffix in (".strl", ".xml", ".json", ".kixs")):
+        try:
+            rows += filter(None, [compare(path, with_peer)])
+        except (syncharts.ModelError, subprocess.CalledProcessError) as error:
+            print(f"{path.stem:24} skipped: {str(error).splitlines()[0][-90:]}")
+    for title, summary in (("geometric mean", geometric_mean), ("worst", max)) if rows else ():
         print(
-            f"{'geometric mean':45}" + "".join(f" {geometric_mean(column):7.2f}" for column in zip(*rows, strict=True))
+            f"{f'{title} of {len(rows)}':56}"
+            + "".join(f" {summary(column):7.2f}" for column in zip(*rows, strict=True))
         )

@@ -247,6 +247,8 @@ def disjunction(*parts: Expr) -> Expr:
 
 def may_fail(expr: Expr) -> bool:
     """Whether evaluation can divide by zero, which must be reported even if the result is not needed."""
+    if isinstance(expr, (Read, Literal)):
+        return False
     return any(isinstance(part, Binary) and may_divide_by_zero(part) for part in walk(expr))
 
 

@@ -284,20 +284,29 @@ class FlowGraph:
 
 def in_order(entry: Node) -> list[Node]:
     """Reverse postorder: each node before its successors, cycles aside, and a fork's branches in order."""
-    # Every pass starts here, so this is `graphs.postorder` without its iterators. None marks a finished node.
+    # Every pass starts here, so this is `graphs.postorder` without its iterators, and takes a row of nodes at once.
+    # A number on the stack says that `path` is finished beyond that index.
     order: list[Node] = []
     seen: set[Node] = set()
-    path: list[Node] = []
-    stack: list[Node | None] = [entry]
+    path = [entry]
+    stack: list[Node | int] = [entry]
     while stack:
         node = stack.pop()
-        if node is None:
-            order.append(path.pop())
-        elif node not in seen:
+        if node in seen:
+            continue
+        if isinstance(node, int):
+            order += path[:node:-1]
+            del path[node + 1 :]
+            continue
+        stack.append(len(path) - 1)
+        while node not in seen:
             seen.add(node)
             path.append(node)
-            stack.append(None)
-            stack += node.next
+            match node.next:
+                case [only]:
+                    node = only
+                case following:
+                    stack += following
     order.reverse()
     return order
 

@@ -44,8 +44,10 @@ class SharedBlocks:
     def _measure(self, statement: Statement, depth: int) -> int:
         """Notes the boundaries to share in the statement, and returns its height."""
         children = kernel.children(statement)
-        own = bool(children) and is_boundary(statement)
-        height = own + max([self._measure(child, depth + own) for child in children], default=0)
+        if not children:
+            return 0
+        own = is_boundary(statement)
+        height = own + max([self._measure(child, depth + own) for child in children])
         if own and height >= self._least_height and not isinstance(statement, kernel.Suspend):
             self._shared[statement] = depth, height
         return height

@@ -215,11 +215,13 @@ def references(node: Node) -> tuple[Variable, ...]:
 
 
 def reads(node: Node) -> list[Variable]:
-    # Most nodes are of these two kinds, and take a short cut.
-    if isinstance(node, Branch):
-        return variables_in(node.condition)
-    if isinstance(node, Do) and isinstance(node.action, Assign):
-        return variables_in(node.action.value)
+    # Most nodes are of these kinds, and take a short cut.
+    if type(node) is Branch:
+        return [node.condition.variable] if type(node.condition) is Read else variables_in(node.condition)
+    if type(node) is Do:
+        action = node.action
+        if type(action) is Assign or type(action) is Output:
+            return [] if action.value is None or type(action.value) is Literal else variables_in(action.value)
     found = list(references(node))
     for expr in expressions(node):
         found += variables_in(expr)
@@ -228,4 +230,6 @@ def reads(node: Node) -> list[Variable]:
 
 def writes(node: Node) -> tuple[Variable, ...]:
     """The variables that a node of sequential code may change."""
-    return (node.action.variable,) if isinstance(node, Do) and isinstance(node.action, Assign) else references(node)
+    if type(node) is not Do:
+        return ()
+    return (node.action.variable,) if type(node.action) is Assign else references(node)

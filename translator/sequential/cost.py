@@ -32,13 +32,15 @@ _JUMP_TABLE = 6.0
 _CALL = 3.0
 # Twice the size must buy a reaction that is about a fifth cheaper.
 _SIZE_WEIGHT = 0.3
+# Size counts as if all code had this many instructions more, since in small code it matters less.
+_FREE_SIZE = 200
 
 
 def score(code: Code) -> float:
     """The time of a reaction, weighted by the size of the code. Lower is better."""
     nodes = code.nodes()
     size = sum(map(instructions, nodes)) + sum(len(node.next) for node in nodes if isinstance(node, Select))
-    return float((mean_instructions(code) + _CALL) * (size + _JUMP_TABLE) ** _SIZE_WEIGHT)
+    return float((mean_instructions(code) + _CALL) * (size + _FREE_SIZE) ** _SIZE_WEIGHT)
 
 
 def mean_instructions(code: Code) -> float:

@@ -101,7 +101,9 @@ class _Sweep:
                     live |= self._live[target]
                 if isinstance(result, Do) and isinstance(result.action, Assign):
                     live &= ~self._bits.get(result.action.variable, 0)
-                self._live[result] = live | _mask(self._bits, used[node])
+                for variable in used[node]:
+                    live |= self._bits[variable]
+                self._live[result] = live
         return new[order[0]], self._live[new[order[0]]]
 
     def _rebuild(self, node: Node, following: list[Node]) -> Node:
@@ -124,7 +126,7 @@ class _Sweep:
                 assert_never(node)
 
     def _must_evaluate(self, expr: Expr) -> bool:
-        return self._faults and not isinstance(expr, Read) and may_fail(expr)
+        return self._faults and may_fail(expr)
 
     def _action(self, node: Do, onward: Node) -> Node:
         action = node.action
@@ -133,10 +135,10 @@ class _Sweep:
             case Assign():
                 if not self._must_evaluate(action.value):
                     is_live = self._live[onward] & self._bits.get(action.variable, 0)
-                    if not is_live or action.value == Read(action.variable):
+                    if not is_live or (type(action.value) is Read and action.value.variable is action.variable):
                         return onward
                     # Floats are left apart, since 0.0 equals -0.0.
-                    if whole_values(action.variable.type) or isinstance(action.value, Read):
+                    if action.variable.bounds or whole_values(action.variable.type) or type(action.value) is Read:
                         key = action.variable, action.value
             case Output():
                 key = action.signal, action.value

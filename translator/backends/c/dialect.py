@@ -79,12 +79,11 @@ class Dialect(ABC):
         given = [wire.value for wire in code.ports.values() if wire.value and is_scalar(wire.value.type)]
         others = {*code.state, *self.written}
         self.passing = dict.fromkeys(value for value in given if value in self.read and value not in others)
-        self._passed_by_reference = {variable for node in nodes for variable in references(node)}
+        with_host = code.interface.procedures or code.tasks
+        self._passed_by_reference = {variable for node in (nodes if with_host else ()) for variable in references(node)}
         exprs = [*(expr for node in nodes for expr in expressions(node)), *(item.value for item in code.reset)]
-        literals = [
-            part for expr in exprs if not isinstance(expr, Read) for part in walk(expr) if isinstance(part, Literal)
-        ]
-        self._strings = [encoded(literal.value) for literal in literals if isinstance(literal.value, str)]
+        parts = [part for expr in exprs for part in ((expr,) if type(expr) in (Read, Literal) else walk(expr))]
+        self._strings = [encoded(part.value) for part in parts if type(part) is Literal and type(part.value) is str]
         if any(0 in text for text in self._strings):
             report.error(code.interface.location, "a string of this model has a zero byte, which C cannot hold")
         self._helpers: dict[tuple[str, bytes], tuple[str, list[str]]] = {}

@@ -30,7 +30,8 @@ from syncharts.translator.sequential.code import dispatch, reads, targets_by_val
 from syncharts.translator.sequential.known_values import fold
 from syncharts.translator.support.graphs import postorder
 
-_MOST_STATES = 512
+# Each function has an ending of its own. With more states than this, those bytes outweigh the few instructions.
+_MOST_STATES = 64
 # Shared code is copied if the whole then has no more than this many times its nodes, plus a few.
 _GROWTH, _SLACK = 1.25, 24
 # Shared code with no more nodes than this is always copied.
