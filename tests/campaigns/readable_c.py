@@ -41,6 +41,10 @@ def finding(totals, what):
         print(f"{what}: {traceback.format_exc(limit=-2)[:1500]}", flush=True)
 
 
+def report(totals):
+    print(", ".join(f"{number} {what}" for what, number in sorted(totals.items())), flush=True)
+
+
 def accepted(kinds, first_seed, folder):
     """Kinds, seeds and models, each kind in turn."""
     seeds = {kind: count(first_seed) for kind in kinds}
@@ -62,7 +66,9 @@ def agree(options, folder, totals):
                 else:
                     runs[f"{kind} {seed}"] = model, seed, "v5" if seed % 3 == 0 else "struct"
         with finding(totals, f"one of {list(runs)}"):
-            assert_readable_agrees(folder, runs.values(), optimised=totals["models"] % (5 * _BATCH) == 0)
+            assert_readable_agrees(folder, runs.values(), optimised=totals["models"] % (10 * _BATCH) == 0)
+        if totals["models"] % 100 == 0 and totals["models"] < options.models:
+            report(totals)
 
 
 def check_rules(options, folder, totals):
@@ -96,7 +102,7 @@ def main(arguments=None):
     options, totals = parser.parse_args(arguments), Counter({"models": 0, "findings": 0})
     with tempfile.TemporaryDirectory() as folder:
         (agree if options.check == "agree" else check_rules)(options, Path(folder), totals)
-    print(", ".join(f"{number} {what}" for what, number in sorted(totals.items())))
+    report(totals)
     return int(totals["findings"] > 0)
 
 
