@@ -130,7 +130,7 @@ class _FunctionBody:
                 return self._call(step)
             case TaskStep():
                 arguments = [self._speller.passed(argument) for argument in step.arguments]
-                received = self._received(step.task.call) if step.kind == "return" else []
+                received = list(self._received(step.task.call)) if step.kind == "return" else []
                 return [*self._speller.take(), *self._dialect.task_step(step, arguments), *received]
             case Fault():
                 return self._dialect.fail(step.message, step.location)

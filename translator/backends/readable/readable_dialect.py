@@ -183,10 +183,10 @@ class ReadableDialect(Dialect):
         return self._member_names[wanted]
 
     def external(self, wanted: str) -> str:
-        """A new name for the top level of the file."""
-        return self.namer.fresh(
-            _identifier(f"{self.name[-20:].lstrip('_0123456789')}_{ascii_identifier(wanted)[-35:]}")
-        )
+        """A new name for the top level of the file. A long one keeps its end, which says what it is."""
+        room = max(_LONGEST_NAME - len(self.name) - 1, _LONGEST_NAME // 2)
+        name = f"{self.name}_{ascii_identifier(wanted)[-room:]}"
+        return self.namer.fresh(f"{name}_" if belongs_to_c(name) else name)
 
     def members(self, variables: dict[Variable, str]) -> list[str]:
         """Their declarations. Wide ones come first, to spare padding."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from operator import attrgetter
 from typing import NamedTuple
 
 from syncharts.translator.backends.c.c_files import V5_NEEDS, c_files
@@ -18,6 +19,8 @@ from syncharts.translator.backends.readable.thread_ordering import HostInCycleEr
 from syncharts.translator.backends.readable.unshaped_reaction import unshaped_reaction
 from syncharts.translator.backends.targets import Generated, Options
 from syncharts.translator.chart.elements import Chart
+from syncharts.translator.data.objects import Signal
+from syncharts.translator.flow.flow_graph import TaskSite
 from syncharts.translator.pipeline import Compilation
 from syncharts.translator.sequential.code import Needs
 from syncharts.translator.support.diagnostics import Report
@@ -66,15 +69,23 @@ def _call_orders(model: Compilation) -> Iterator[CallPrecedence | None]:
 
 
 def _with_interface(automata: Automata, model: Compilation) -> Automata:
-    """The chart of a program may list ports and tasks in another order, and may have further constants."""
-    if model.states:
-        return automata
+    """The chart of a program may list its ports in another order, and may have further constants."""
     interface = model.program.interface
-    own = {signal.name: signal for signal in automata.interface.signals}
-    relations = [replace(one, signals=tuple(own[s.name] for s in one.signals)) for one in interface.relations]
-    ranks = {task.signal.name: rank for rank, task in enumerate(model.unsolved_graph().tasks if automata.tasks else ())}
-    return replace(
-        automata,
-        interface=replace(interface, signals=[own[signal.name] for signal in interface.signals], relations=relations),
-        tasks=sorted(automata.tasks, key=lambda task: ranks.get(task.signal.name, len(ranks))),
-    )
+    named = {signal.name: signal for signal in automata.interface.signals}
+    own = {signal: named[signal.name] for signal in interface.signals}
+    relations = [replace(one, signals=tuple(own[signal] for signal in one.signals)) for one in interface.relations]
+    tasks = _in_order_of(model.unsolved_graph().tasks, automata.tasks, own) if interface.tasks else automata.tasks
+    return replace(automata, interface=replace(interface, signals=[*own.values()], relations=relations), tasks=tasks)
+
+
+def _in_order_of(wanted: list[TaskSite], tasks: list[TaskSite], own: dict[Signal, Signal]) -> list[TaskSite]:
+    """The tasks with the order and the names of the model's. The chart lacks those that can never start, and may have
+    renamed a local return signal."""
+    unused, found = list(tasks), dict[TaskSite, TaskSite]()
+    for key in (attrgetter("call.procedure.name", "signal.name"), attrgetter("call.procedure.name")):
+        for site in wanted:
+            if site not in found and (match := next((one for one in unused if key(one) == key(site)), None)):
+                unused.remove(found.setdefault(site, match))
+    for site in wanted:
+        found.setdefault(site, replace(site)).signal = own.get(site.signal, site.signal)
+    return [*(found[site] for site in wanted), *unused]
