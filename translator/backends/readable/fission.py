@@ -41,7 +41,7 @@ _Window = range  # of times in the schedule
 
 @dataclass(eq=False, slots=True, repr=False)
 class _Item:
-    """One occurrence of a step, or with no `step` a test or a joint of the graph.
+    """One occurrence of a step, or with no `step` a test or a join of paths. A rigid one is never opened.
 
     `path` has the threads around it, outermost first. Once it is opened, `inside` has an item for each step of each
     block, `tests` one for each condition that is evaluated once, and the item itself stands for its end.
@@ -53,6 +53,7 @@ class _Item:
     is_rigid: bool = False
     inside: list[list[_Item]] | None = None
     tests: dict[int, _Item] = field(default_factory=dict)
+    changing: list[int] = field(default_factory=list)  # the tests whose outcome must be saved
     times: list[int] = field(default_factory=list)  # of itself, or of all actions and tests inside
     slices: list[Routine] = field(default_factory=list)
 
@@ -108,6 +109,9 @@ class Fission:
                 footprint = self._footprints.of_expressions([arm.condition])
                 if arm.condition != TRUE and (footprint.interacts or not arm.stable):
                     item.tests[index] = _Item(None, item.path, footprint, is_rigid=True)
+                    # Under a wrong assumption, an emission in the arms can change the outcome.
+                    if not arm.stable or footprint.tested & item.footprint.emitted:
+                        item.changing.append(index)
         elif isinstance(step, Switch) and step.limit:
             for group, following in self._footprints.case_groups(step):
                 if group[0] in following:  # cases that jump round in a cycle stay together
@@ -251,12 +255,11 @@ class Fission:
             if time >= window.stop:
                 break
             condition, is_evaluated = arm.condition, time in window
-            if index in item.tests and not arm.stable and (not is_evaluated or last[index] >= window.stop):
+            if index in item.changing and (not is_evaluated or last[index] >= window.stop):
                 taken = self._saved.setdefault(step, Temporary("taken", "uint32" if len(last) > 255 else "uint8"))
                 if is_evaluated:
                     body = [store(taken, index + 1), *body]
-                    earlier = [test for n, test in item.tests.items() if n < index and not step.arms[n].stable]
-                    opening = opening if earlier else [store(taken, 0)]
+                    opening += [store(taken, 0)] * (index == item.changing[0])
                 else:
                     condition = compare(taken, "=", index + 1)
             arms.append(Arm(condition, body, arm.remark))

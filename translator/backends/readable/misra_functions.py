@@ -210,7 +210,7 @@ class _FunctionBody:
         return ["do {", *indented(body), f"}} while ({flags[0]} && ({visits} < {step.limit}U));"]
 
     def _repetition(self, step: Repetition) -> list[str]:
-        saving, restoring = [], []
+        saving, restoring = list[str](), list[str]()
         for kind, place in self._dialect.changeable:
             name = self._dialect.member_name(f"saved_{place.lstrip('*')}")
             self._speller.locals[name] = f"{kind} {name};"

@@ -30,6 +30,7 @@ from syncharts.translator.data.states import StateName
 from syncharts.translator.sequential.code import Code
 from syncharts.translator.sequential.lowering import combination
 from syncharts.translator.support.diagnostics import Location, Report
+from syncharts.translator.support.names import Namer
 
 
 class ReadableV5(ReadableDialect, V5Api):
@@ -45,9 +46,10 @@ class ReadableV5(ReadableDialect, V5Api):
         self.parameters = {}
         self.changeable = [self._structs[job][::-1] for job in ("own", "now")]
         self._given_members: dict[Variable, str] = {}
+        self._given_names = Namer(host.names)
         self._flags: list[str] = []
         self._sensing: dict[Variable, tuple[Signal, str]] = {}
-        self._functions_text = MisraFunctions(self)
+        self._printer = MisraFunctions(self)
 
     def file(self, states: Sequence[StateName]) -> list[str]:
         automata, interface = self.automata, self.code.interface
@@ -63,12 +65,12 @@ class ReadableV5(ReadableDialect, V5Api):
             public += lines
         for sensor in interface.sensors:
             if value := automata.ports[sensor].value:
-                self._sensing[value] = sensor, self._give(value, f"value_{sensor.name}")
+                self._sensing[value] = sensor, self._give(value, f"value_{self.signal_names[sensor]}")
         routine = Routine("react", "One instant of the whole chart.", self.instant(inputs, []))
         self.survey([routine], [automata.ports[signal] for signal in interface.outputs])
         for variable in (variable for task in automata.tasks for variable in task.call.references):
             self.place(variable)
-        reaction = [*self._tasks.open_instant(), *self._functions_text.call(routine), *self._outputs()]
+        reaction = [*self._tasks.open_instant(), *self._printer.call(routine), *self._outputs()]
         public += [*self._tasks.definitions(), *self._reaction_functions(reaction)]
         lines = self.banner("with the C interface of Esterel v5")
         lines += ["", "#include <stdbool.h>", "#include <stdint.h>", "#include <string.h>", *self.preamble]
@@ -78,12 +80,12 @@ class ReadableV5(ReadableDialect, V5Api):
             lines += ["", "#ifndef STRLEN", f"#define STRLEN {max(STRLEN, self.longest_literal() + 1)}", "#endif"]
         lines += ["", *self._named_prototypes(), *self._constants.lines(), *self.added_enums(), *storage]
         return misra_text(
-            [*lines, *self._tasks.storage(), *self.helper_definitions(), *self._functions_text.definitions, *public]
+            [*lines, *self._tasks.storage(), *self.helper_definitions(), *self._printer.definitions, *public]
         )
 
     def _give(self, variable: Variable, name: str) -> str:
         """Puts the variable among the inputs."""
-        self._given_members[variable] = self.member_name(f"given_{name}")
+        self._given_members[variable] = self._given_names.fresh(name)
         self.bound[variable] = place = self._given + self._given_members[variable]
         self._buffers.add(place)
         return place
@@ -92,21 +94,21 @@ class ReadableV5(ReadableDialect, V5Api):
         """The steps that take an input, and its function. Several values of a combined input are combined."""
         wire = self.automata.ports[signal]
         present = Variable("present", BOOLEAN) if is_copied else wire
-        self._flags.append(self._give(present, signal.name))
+        self._flags.append(self._give(present, f"has_{self.signal_names[signal]}"))
         taking: list[Step] = [Assign(wire, Read(present))] if is_copied else []
         giving: list[Step] = []
         if wire.value:
             parameter, value = Variable("parameter", wire.value.type), Variable("value", wire.value.type)
             self.bound[parameter] = self._value
             self.foreign.add(parameter)
-            self._give(value, f"value_{signal.name}")
+            self._give(value, f"value_{self.signal_names[signal]}")
             giving.append(Assign(value, Read(parameter)))
             if signal.combine:
                 again = Assign(value, combination(signal.combine, Read(value), Read(parameter)))
                 giving = chain([Arm(Actual(present), [again]), Arm(TRUE, giving)])
             taking += when(Actual(present), [Assign(wire.value, Read(value))])
         header = signature("void", f"{self.name}_I_{self.signal_names[signal]}", self._parameter(signal))
-        return taking, function(header, self._functions_text.body([*giving, Assign(present, TRUE)]))
+        return taking, function(header, self._printer.body([*giving, Assign(present, TRUE)]))
 
     def _parameter(self, signal: Signal) -> list[str]:
         return [declaration(self.type(signal.type), self._value)] if signal.type else []

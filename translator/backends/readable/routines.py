@@ -109,7 +109,7 @@ class Assumption(NamedTuple):
 
 
 class Activation(NamedTuple):
-    """A chart state is active if all conditions of one of these hold. `around` has further ones."""
+    """One way for a chart state to be active: the condition holds, and so do all that `around` links to."""
 
     condition: Expr
     around: Activation | None = None

@@ -133,6 +133,15 @@ def test_the_header_is_that_of_the_other_strategies_but_for_the_private_part(nam
     assert public("readable") == public("flow")
 
 
+def test_a_task_that_never_starts_keeps_its_place_in_the_interface():
+    text = (
+        "module M: task T()(); return R, Q; trap X in exit X; exec T()() return R end; exec T()() return Q end module"
+    )
+    files = [syncharts.loads(text).generate("c", strategy=strategy) for strategy in ("readable", "flow")]
+    members = [re.findall(r"bool (start_\w+);", made["M.h"].decode()) for made in files]
+    assert members == [["start_R", "start_Q"]] * 2
+
+
 @needs("cc")
 def test_a_run_time_error_has_its_place_and_stops_the_calls():
     effect = "x := 6 / ?N, call log()(x)"
