@@ -31,7 +31,7 @@ _NODES_PER_EVENT_INSTANT = 400_000
 _FIRST_SHARE, _QUICK_SHARE = 64, 16
 _SHRUNK_RUNS = 20
 _NODES_PER_EXACT_REPLAY = 2
-_QUICK_WAITS, _THOROUGH_WAITS = 0.4, 3  # times the instants of another search
+_BRIEF_SEARCH, _QUICK_WAITS, _THOROUGH_WAITS = 0.05, 0.4, 3  # times the instants of another search
 _LEAST_REPLAY = 5_000  # instants that really run
 
 _DATA = "no proof was found with the data abstracted, and no values were found that show the opposite"
@@ -109,7 +109,7 @@ class ModelChecker:
             *self._thorough_methods(),
         )
         self._run_methods([event], steps)
-        if self._runner and event in self._runs and self._runs[event].length > LONGEST_TO_SHORTEN:
+        if event in self._runs and self._runs[event].length > LONGEST_TO_SHORTEN and self._runner:
             if not self._is_shortest(event):
                 self._runs[event] = self._runner.with_fewer_stretches(event, self._runs[event])
             self._runs[event] = self._runner.with_fewer_inputs(event, self._runs[event])
@@ -121,12 +121,15 @@ class ModelChecker:
         Runs are short, if not always the shortest, unless `any_run` will do.
         """
         self._wants_shortest = False
+        abstract = partial(self._quickly, methods.abstract_reachability)
+        if any_run:
+            waits = partial(self._wait, _QUICK_WAITS, shrinks=False)
+            brief = partial(self._explicit_search, _BRIEF_SEARCH)
+            first: list[Step] = [brief, waits, abstract, self._timers_first, self._explicit_search]
+        else:
+            first = [self._explicit_search, abstract, self._timers_first, partial(self._wait, _QUICK_WAITS)]
         steps: tuple[Step, ...] = (
-            *[partial(self._wait, _QUICK_WAITS, shrinks=False)] * any_run,
-            self._explicit_search,
-            partial(self._quickly, methods.abstract_reachability),
-            self._timers_first,
-            *[partial(self._wait, _QUICK_WAITS)] * (not any_run),
+            *first,
             self._random_simulation,
             *self._quick_methods(),
             *self._thorough_methods(),
@@ -294,13 +297,13 @@ class ModelChecker:
     def _skip_long_runs(self) -> None:
         self._open -= {event for event, run in self._runs.items() if run.length > LONGEST_TO_SHORTEN}
 
-    def _explicit_search(self) -> None:
+    def _explicit_search(self, share: float = 1) -> None:
         """Breadth-first search through the monitor's states."""
         self._skip_long_runs()
         if not self._runner or not self._open:
             return
         is_exhaustive = self._runner.stimuli.complete and not self._uses_host
-        for run, events in self._runner.explore(self._instants()):
+        for run, events in self._runner.explore(int(self._instants() * share)):
             for event in self._open.intersection(events):
                 self._open.remove(event)
                 if event not in self._runs or run.length < self._runs[event].length:

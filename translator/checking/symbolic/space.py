@@ -103,7 +103,8 @@ class Space:
             if leaf in cone.next:
                 self.later[leaf] = self.now[leaf] + 1
         self._leaf_of = {number: leaf for leaf, number in self.now.items()}
-        room = capacity + capacity // _SPARE_SHARE + _SPARE_NODES
+        self._most_with_garbage = capacity + capacity // 2
+        room = self._most_with_garbage + capacity // _SPARE_SHARE + _SPARE_NODES
         self.manager = new_manager(BCDDManager, room, max(_LEAST_CACHE, min(capacity, _MOST_CACHE)))
         self.manager.add_vars(len(self.now) + len(self.later))
         self.true, self.false = self.manager.true(), self.manager.false()
@@ -121,12 +122,13 @@ class Space:
         if self.status.abandoned:
             raise AbandonedError
         self.status.nodes = self.manager.num_inner_nodes()
-        if self.status.nodes > self._capacity or self.manager.gc_count() != self._collections:
+        if self.status.nodes > self._most_with_garbage or self.manager.gc_count() != self._collections:
             raise MemoryError
         if self.status.nodes > self._collect_at:
             self.manager.gc()
             self._collections = self.manager.gc_count()
-            alive = self.manager.num_inner_nodes()
+            if (alive := self.manager.num_inner_nodes()) > self._capacity:
+                raise MemoryError
             self._collect_at = max(self._capacity // 2, (self._capacity + alive) // 2)
 
     def spend(self, work: int) -> None:
