@@ -20,6 +20,7 @@ NAMES = (
     "stepping",
     "trace_speed",
     "token_ring",
+    "long_timers",
     "reincarnation",
     "encoding_libraries",
     *ON_PROGRAMS,

@@ -55,10 +55,9 @@ class CheckedEngine:
         self._evaluation.advance(self._observer(inputs, outputs))
         for checked in self._properties:
             if not self._evaluation.holds(checked):
-                noun, quantifier = ("assumption", "always") if checked.kind == "assume" else ("assertion", checked.kind)
                 how = "divides by zero" if self._evaluation.divides_by_zero(checked) else "is broken"
                 shown = {name: pinned(value) for name, value in shown.items()}
-                message = f"the {noun} '{quantifier} {checked.text}' {how}"
+                message = f"{checked.title} {how}"
                 raise BrokenPropertyError(checked.location, message, inputs, shown)
         return shown
 

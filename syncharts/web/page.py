@@ -28,9 +28,10 @@ from syncharts.translator.sequential.code import Needs
 from syncharts.translator.support.diagnostics import ModelError
 from syncharts.translator.support.names import ascii_identifier, one_line
 from syncharts.translator.support.usage_errors import UsageError
+from syncharts.web.assertion_script import assertion_script
 from syncharts.web.listing import Listing, listing_of, with_drawn_chart
 
-_MODEL_SCRIPTS = ("values", "time", "session", "companion", "traces")
+_MODEL_SCRIPTS = ("values", "time", "session", "companion", "assertions", "traces")
 _VIEW_SCRIPTS = ("elements", "inputs", "viewport", "listing", "highlights", "waveform", "keyboard", "main")
 
 
@@ -105,6 +106,7 @@ def _fill_template(loaded: Loaded, diagram: str, drawn: Loaded, trace: Iterable[
     }
     script = [f"const PAGE = {literal(data)};", f"const Model = {_model_class(listing)};"]
     script.append(f"const ChartModel = {'null' if drawn is loaded else _model_class(of_diagram)};")
+    script.append(assertion_script(loaded))
     script += [_file(f"{name}.js") for name in (*_MODEL_SCRIPTS, *_VIEW_SCRIPTS)]
     parts = {
         "name": escape(one_line(interface.name)),

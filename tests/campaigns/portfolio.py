@@ -12,8 +12,10 @@ import random
 import sys
 from collections import Counter
 from itertools import cycle, islice
+from unittest import mock
 
 import syncharts
+from syncharts.translator.checking.safety import circuit_methods
 from syncharts.translator.checking.safety.circuit_methods import METHODS, Problem
 from syncharts.translator.checking.safety.composition import failure_question, outputs_of
 from syncharts.translator.checking.safety.monitors import FAILS, Alone
@@ -67,7 +69,8 @@ def disagreements(subject, truth, methods, counts):
     for method in methods:
         undecided = set(question.events)
         try:
-            answers = list(method(Problem(question, question.events, EFFORT)))
+            with mock.patch.object(circuit_methods, "LONGEST_TO_SHORTEN", 0):  # every run counts as long
+                answers = list(method(Problem(question, question.events, EFFORT)))
         except syncharts.BudgetExceededError:
             answers = []
         for event, trace, least, is_exact in answers:

@@ -22,6 +22,10 @@ import syncharts
 from syncharts.driver.engines import ENGINES
 from syncharts.translator.checking.safety.monitors import ALARM
 from syncharts.translator.checking.symbolic.effort import Effort
+from syncharts.translator.data.values import to_user
+from syncharts.translator.pipeline import Compilation
+from syncharts.translator.properties.property_evaluation import through_probes
+from syncharts.translator.properties.property_program import property_program
 from syncharts.translator.support.limits import deep_recursion
 from syncharts.verification.aiger_export import exported
 from syncharts.verification.properties import given_properties
@@ -63,6 +67,16 @@ def model_of(source):
     return model
 
 
+def _broken(program, engine, observe):
+    """The outputs of the properties' program, or None if it divides by zero."""
+    types = {sensor.name: sensor.type for sensor in program.program.interface.sensors}
+    seen = {name: observe(observed) for observed, name in program.sensors.items()}
+    try:
+        return engine.react({name: to_user(value, types[name]) for name, value in seen.items() if value is not None})
+    except syncharts.ReactionError:
+        return None
+
+
 def forms(rng, counts, _engines):
     if not (model := model_of(random_source(rng))):
         return
@@ -72,19 +86,27 @@ def forms(rng, counts, _engines):
     subject = WatchedSubject(loaded, properties, [], Effort(BUDGET), None)
     circuit, logic = subject.logic()
     literals, monitors = [*map(logic.holds, properties)], [PropertyMonitor(subject, one) for one in properties]
+    program = property_program(properties, loaded.interface)
+    compiled = Compilation(program.program).python_engine()
     counts["models"] += 1
     for density in (0.2, 0.5, 0.7):
         trace, simulation = random_trace(loaded.interface, rng, 14, density), Simulation(circuit)
         run = names.frames(trace)
-        for monitor in monitors:
-            monitor.reset()
+        probed, broken = subject.engine(), {}
+        for machine in (*monitors, compiled):
+            machine.reset()
         for t, inputs in enumerate(trace[: len(run)]):
             simulation.react(inputs)
-            for formula, literal, monitor in zip(formulas, literals, monitors, strict=True):
+            if broken is not None:
+                broken = _broken(
+                    program, compiled, through_probes(subject.watched.sources, probed, inputs, probed.react(inputs))
+                )
+            for formula, one, literal, monitor in zip(formulas, properties, literals, monitors, strict=True):
                 found = bool(formula.at(run, t)), bool(simulation.value(literal)), ALARM not in monitor.step(inputs)
+                found += () if broken is None else (program.broken[one] not in broken,)
                 counts[f"instants in which a property is {found[0]}"] += 1
                 if len(set(found)) > 1:
-                    yield f"naive, circuit and monitor give {found} for '{formula.text}' on {trace[: t + 1]}"
+                    yield f"naive, circuit, monitor and program give {found} for '{formula.text}' on {trace[: t + 1]}"
 
 
 def pdr(path, index):

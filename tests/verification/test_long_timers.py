@@ -1,14 +1,20 @@
 """Questions about timers of hours, in several shapes. The instants that they expect are worked out from the models."""
 
+import itertools
 import subprocess
 import sys
 
 import pytest
 
 import syncharts
+from syncharts.translator.backends.python.explorable import ExplorablePython
+from syncharts.translator.checking.safety.localisation import Localisation
+from syncharts.translator.checking.safety.monitors import ALARM
 from syncharts.translator.checking.symbolic.effort import Effort
 from syncharts.verification.generated_tests import generate_tests
+from syncharts.verification.properties import given_properties
 from syncharts.verification.verdict import instants_of
+from syncharts.verification.watched_subjects import WatchedSubject
 
 OVEN = """<syncchart name="Oven" period="1 ms">
   <input name="Start"/><input name="Door"/><output name="Ring"/><output name="Late"/>
@@ -97,3 +103,50 @@ def test_random_waits_find_a_trace_where_bdds_run_out(monkeypatch):
     body = f"await A; await {HOUR} tick; await B; await {2 * HOUR} tick; emit O"
     [verdict] = syncharts.loads(f"module M: input A, B; output O; {body} end module").verify(never="O").properties
     assert verdict.status == "refuted" and sum(instant.repeat for instant in instants_of(verdict)) > 3 * HOUR
+
+
+def test_a_long_trace_is_a_shortest_one():
+    """The first trace that leaps find waits for the one long timer, since that way has fewer steps."""
+    short = "; ".join(f"await A; await {HOUR} tick" for _ in range(3))
+    body = f"present B then await {4 * HOUR} tick else {short} end; emit O"
+    [verdict] = syncharts.loads(f"module M: input A, B; output O; {body} end module").verify(never="O").properties
+    assert verdict.is_shortest and length(verdict) == 3 * HOUR + 4
+
+
+def test_only_the_timers_that_matter_are_followed():
+    """Each region blinks with a period of its own, and all bear on entering Lit."""
+    regions = "".join(
+        f'<region><state name="Off{n}" initial="true"><transition to="On{n}" trigger="after({n} s) and not in(Off61)"/>'
+        f'</state><state name="On{n}"><transition to="Off{n}" trigger="after({n + 6} s)"/></state></region>'
+        for n in (7, 11, 13, 17, 19, 23)
+    )
+    last = (
+        '<region><state name="Off61" initial="true"><transition to="Lit" trigger="Go or in(On7) and in(On11) and '
+        'in(On13) and in(On17) and in(On19) and in(On23)"/></state><state name="Lit">'
+        '<transition to="Off61" trigger="after(2 h)"/></state></region>'
+    )
+    model = syncharts.loads(f'<syncchart name="M" period="1 ms"><input name="Go"/>{regions}{last}</syncchart>')
+    [claim] = given_properties(model._loaded, always=["Lit => within(2 h, not Lit)"])
+    circuit, events, _ = WatchedSubject(model._loaded, [claim], [], Effort(), None).question(claim)
+    search = Localisation(circuit, events[ALARM], Effort(100_000))
+    assert search.run() is None
+    assert {circuit.net.gates[register].detail for register in search.visible} == {"within", "Lit_age"}
+
+
+def test_a_clock_of_three_levels_is_replayed_at_once(monkeypatch):
+    carry = "if ms = 1000 then ms := 0; s := s + 1 end; if s = 60 then s := 0; m := m + 1 end"
+    body = f"loop ms := ms + 1; {carry}; if m = 720 then m := 0; emit O end; pause end"
+    text = f"module M: output O; var ms := 0 : integer, s := 0 : integer, m := 0 : integer in {body} end end module"
+    real, instants = ExplorablePython.react, itertools.count()
+    monkeypatch.setattr(ExplorablePython, "react", lambda *given: (next(instants), real(*given))[1])
+    [verdict] = syncharts.loads(text).verify(never="O").properties
+    assert length(verdict) == 12 * HOUR and next(instants) < 10_000
+
+
+def test_a_float_that_must_be_right_after_an_hour_is_found():
+    text = """<syncchart name="M" period="1 ms"><sensor name="t" type="double"/><output name="O"/>
+      <state name="A" initial="true"><transition to="B" trigger="after(1 h)" guard="t > 90.0"/></state>
+      <state name="B"><transition to="A" guard="t &lt; 5.0"/><transition to="C" trigger="after(2 h)" effect="O"/></state>
+      <state name="C"/></syncchart>"""
+    [verdict] = syncharts.loads(text).verify(never="O", budget=1_000_000).properties
+    assert verdict.status == "refuted" and length(verdict) > 3 * HOUR

@@ -189,6 +189,34 @@ def test_generated_tests_keep_the_assumptions():
     assert commands.syncharts("test", "tank.json", "t.jsonl").status == 0
 
 
+def test_a_trace_that_exposes_a_wrong_target_keeps_the_assumptions_to_its_end():
+    """A also leaves In, so only a later B shows where it has led. Power must come with that."""
+
+    def write(target):
+        start = {"name": "S", "initial": True, "transitions": [{"to": target, "trigger": "A"}]}
+        inner = {"name": "In", "initial": True, "states": [start, {"name": "X"}, {"name": "Y"}]}
+        inner["transitions"] = [{"to": "Away", "trigger": "A"}, {"to": "Far", "trigger": "C"}]
+        away = {"name": "Away", "transitions": [{"to": "Far", "trigger": "B"}, {"to": "In", "trigger": "C"}]}
+        far = {
+            "name": "Far",
+            "transitions": [{"to": "Away", "trigger": "C"}, {"to": "In", "trigger": "B", "history": "shallow"}],
+        }
+        chart = {"name": "M", "inputs": ["A", "B", "C", "Power"], "states": [inner, away, far]}
+        Path("m.json").write_text(json.dumps(chart | {"assumes": [{"always": "Power"}]}))
+
+    write("X")
+    assert commands.syncharts("test", "m.json", "--generate", "t.jsonl").status == 0
+    assert commands.syncharts("test", "m.json", "t.jsonl").status == 0
+    write("Y")
+    assert commands.syncharts("test", "m.json", "t.jsonl").status == 1
+
+
+def test_what_is_reachable_is_not_plainly_proved_beside_a_run_time_error():
+    model = syncharts.loads("module M: input N : integer; output O : integer; emit O(1 / ?N) end module")
+    [verdict] = model.verify(reachable="O").properties
+    assert verdict.trace and verdict.detail.endswith("before any run-time error, but one can happen")
+
+
 def test_own_properties_are_kept_shown_and_not_compiled():
     write_tank()
     plain = syncharts.load("tank.json").generate("c")

@@ -278,3 +278,22 @@ def test_the_chart_beside_a_program_does_not_call_the_host_again(show):
         page.step({"A": True})
         seen.append((page.text("outputs"), *page.lit_states()))
     assert seen == [("none", "WaitA"), ("V(1)", "WaitA"), ("none", "WaitA"), ("V(2)", "Done")]
+
+
+def test_a_broken_assertion_or_assumption_stops_the_run(show):
+    busy = {
+        "name": "Busy",
+        "variables": [{"name": "n", "type": "uint8"}],
+        "during": [{"trigger": "Up", "effect": "n++"}],
+    }
+    idle = {"name": "Idle", "initial": True, "transitions": [{"to": "Busy", "trigger": "Go"}]}
+    chart = {"name": "C", "inputs": ["Go", "Up"], "states": [idle, busy | {"asserts": [{"never": "held(2, n > 0)"}]}]}
+    page = show(syncharts.build(chart | {"assumes": [{"always": "Idle => not Up"}]}))
+    for inputs in ({}, {"Go": True}, {"Up": True}):
+        page.step(inputs)
+    assert not page.text("message")
+    page.step({})
+    assert "Instant 4 failed: the assertion 'never held(2, n > 0)' is broken" in page.text("message")
+    page.click("reset")
+    page.step({"Up": True})
+    assert "Instant 1 failed: the assumption 'always Idle => not Up' is broken" in page.text("message")

@@ -140,6 +140,15 @@ class Property:
             return self.kind
         return "assume always" if self.kind == "assume" else f"assert {self.kind}"
 
+    @property
+    def title(self) -> str:
+        """What a message calls one of a chart's own."""
+        return (
+            f"the assumption 'always {self.text}'"
+            if self.kind == "assume"
+            else f"the assertion '{self.kind} {self.text}'"
+        )
+
 
 @dataclass(eq=False, slots=True)
 class Body:

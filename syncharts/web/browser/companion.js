@@ -2,21 +2,34 @@
 //
 // Only the program calls the host's procedures and tasks. The chart makes the same calls, and gets the same results.
 
-class ProgramWithChart {
-  constructor(host = {}) {
-    const results = [];
-    const [recording, replaying] = [Object.create(host), Object.create(host)];
+// Two hosts for models that behave alike: one calls the routines, and the other repeats their results of this instant.
+class SharedHost {
+  results = [];
+
+  constructor(host) {
+    [this.recording, this.replaying] = [Object.create(host), Object.create(host)];
     for (const name of PAGE.routines.filter((routine) => typeof host[routine] === "function")) {
       const own = [];
-      results.push(own);
-      Object.defineProperty(recording, name, { value: (...values) => own[own.push(host[name](...values)) - 1] });
-      Object.defineProperty(replaying, name, { value: () => own.shift() });
+      this.results.push(own);
+      Object.defineProperty(this.recording, name, { value: (...values) => own[own.push(host[name](...values)) - 1] });
+      Object.defineProperty(this.replaying, name, { value: () => own.shift() });
     }
-    Object.assign(this, { results, program: new Model(recording), chart: new ChartModel(replaying) });
+  }
+
+  forget() {
+    for (const own of this.results) own.length = 0;
+  }
+}
+
+class ProgramWithChart {
+  constructor(host = {}) {
+    this.hosts = new SharedHost(host);
+    this.program = new Model(this.hosts.recording);
+    this.chart = new ChartModel(this.hosts.replaying);
   }
 
   step(inputs) {
-    for (const own of this.results) own.length = 0;
+    this.hosts.forget();
     const outputs = this.program.step(inputs);
     const probes = Object.entries(this.chart.step(inputs)).filter(([name]) => PROBES.has(name));
     return { ...outputs, ...Object.fromEntries(probes) };

@@ -139,7 +139,7 @@ for (const part of document.querySelectorAll(".timed")) part.hidden = !PAGE.peri
 byId("length").title = `How many instants to run${PAGE.period ? ", or how long, as in 10 s" : ""}`;
 bindKeys(shortcuts(), viewport);
 try {
-  session = new Session(() => new (ChartModel ? ProgramWithChart : Model)(window.hostCode));
+  session = new Session(() => new (ChartModel ? ProgramWithChart : CHECKS ? ChartWithAssertions : Model)(window.hostCode));
 } catch (error) {
   byId("message").textContent = `This page cannot simulate: ${error.message}. Draw it with --host FILE.js.`;
   for (const id of ["inputs", "transport", "load", "save"]) byId(id).disabled = true;

@@ -65,3 +65,10 @@ def test_a_chart_far_from_its_loop():
     with pytest.raises(syncharts.ModelError) as refusal:
         syncharts.build({"name": "M", "inputs": ["A", "B"], "states": states})
     assert refusal.value.diagnostics[0].trace == [{}, *[{"A": True}] * 199, {"A": True, "B": True}]
+
+
+def test_the_search_for_a_run_gives_up_before_it_unrolls_past_the_budget(monkeypatch):
+    monkeypatch.setattr("syncharts.translator.checking.instantaneous_loops._TRACING_BUDGET", 100)
+    monkeypatch.setattr("syncharts.translator.checking.looping_runs.build_circuit", None)
+    [error] = errors("await 3 A; loop present B else pause end end")
+    assert "instantaneous loop" in error.message and not error.trace and not error.caveat

@@ -5,12 +5,14 @@ import itertools
 import pytest
 
 import syncharts
-from syncharts.translator.checking import ic3, unrolling
+from syncharts.translator.checking import causality, ic3, unrolling
 from syncharts.translator.checking.safety import circuit_methods as methods
+from syncharts.translator.checking.safety import composition
 from syncharts.translator.checking.safety.composition import outputs_of
 from syncharts.translator.checking.smt.linear_invariants import LinearInvariant
 from syncharts.translator.checking.symbolic.effort import Effort
 from syncharts.translator.checking.symbolic.traversal import Traversal
+from syncharts.translator.circuit import signal_correspondence
 from syncharts.translator.circuit.sat import SatSolver
 from syncharts.verification.subjects import Subject
 from tests.campaigns.portfolio import campaign
@@ -105,3 +107,39 @@ def test_a_cycle_that_closes_after_an_hour_is_refused():
     with pytest.raises(syncharts.ModelError) as refusal:
         syncharts.loads(CYCLE.format("n = 3600000", "?N = 1")).check()
     assert "a run of 3,600,000 instants does" in refusal.value.diagnostics[0].caveat
+
+
+def test_a_wrong_correspondence_of_signals_is_caught_by_its_check(monkeypatch):
+    monkeypatch.setattr(signal_correspondence._Induction, "step", lambda _: True)
+    names = [f"A{number}" for number in range(40)]
+    rare = " and ".join("not " * (number % 2) + name for number, name in enumerate(names))
+    text = f"module M: input {', '.join(names)}; output O; await [{rare}]; pause; emit O end module"
+    with pytest.raises(AssertionError, match="must pass its check"):
+        answers(methods.signal_correspondence, syncharts.loads(text))
+
+
+def test_a_wrong_correspondence_of_latches_is_caught_by_its_check(monkeypatch):
+    monkeypatch.setattr(composition, "refine_candidates", lambda _, candidates, __: candidates)
+    first, second = (
+        syncharts.loads(f"module M: input A, B; output O; await {x}; pause; emit O end module") for x in "AB"
+    )
+    with pytest.raises(AssertionError, match="must pass its check"):
+        first.equiv(second)
+
+
+DEADLOCK = """module M: input N : integer; output A, B : integer;
+  await N; {} if ?N > 5 then present A else emit A end end end module"""
+
+
+def refusal_of(text):
+    with pytest.raises(syncharts.ModelError) as refusal:
+        syncharts.loads(text).check()
+    return refusal.value.diagnostics[0]
+
+
+def test_the_trace_of_a_causality_error_is_replayed(monkeypatch):
+    error = refusal_of(DEADLOCK.format(""))
+    assert (error.trace, error.caveat) == ([{}, {"N": 6}], "")
+    assert "stops in instant 2: division by zero" in refusal_of(DEADLOCK.format("emit B(1 / (?N - 6));")).caveat
+    monkeypatch.setattr(causality, "trace_with_data", lambda *_: [{}, {"N": 5}])
+    assert "does not stop" in refusal_of(DEADLOCK.format("")).caveat

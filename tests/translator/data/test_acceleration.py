@@ -78,3 +78,46 @@ def test_a_repetition_ends_as_a_plain_loop_does(update, most_steps):
 def test_the_instant_that_stops_can_be_taken_back():
     machine = Machine(lambda a: (a + 1 if a < 10**9 else -1,), 0)
     assert (pass_while(machine, machine.step, 10**12), machine.state) == (10**9, (10**9,))
+
+
+def clock(limits, total, stop=-1):
+    """Counters that carry into each other, a `total` that grows by a function of them, and a plain count."""
+
+    def update(flag, count, so_far, *digits):
+        digits = list(digits)
+        for place, limit in enumerate(limits):
+            digits[place] = digits[place] + 1 if digits[place] + 1 < limit else 0
+            if digits[place] != 0:
+                break
+        return -1 if count == stop else flag, count + 1, total(so_far, digits), *digits
+
+    return Machine(update, 0, 0, 0, *[0] * len(limits))
+
+
+def test_rounds_of_rounds_are_passed_at_once():
+    machine = clock([1000, 60, 60, 24, 10**6], lambda so_far, digits: so_far + (digits[0] == 0))
+    year = 365 * 86_400_000
+    assert Repetition(machine, machine.step).run(year + 61_001) == year + 61_001
+    assert machine.state[2:] == (year // 1000 + 61, 1, 1, 1, 0, 365)
+    assert machine.steps < 5_000
+
+
+def test_nested_rounds_end_as_a_plain_loop_does():
+    rng, steps = random.Random(0), 0
+    totals = [
+        lambda so_far, digits: so_far + 3,
+        lambda so_far, digits: min(so_far + (digits[0] < 7), 1234),
+        lambda so_far, digits: (so_far + 1) % 4001,
+        lambda so_far, digits: so_far + (digits[0] < digits[2]),
+        lambda so_far, digits: so_far + (digits[0] + digits[1] == digits[2] + 20),
+        lambda so_far, digits: so_far + digits[1] * (digits[0] == 0),
+        lambda so_far, digits: so_far + (digits[0] > 2 * digits[1] - 9),
+    ]
+    for total in totals * 3:
+        shape = [rng.randint(25, 40), rng.randint(8, 14), rng.choice([9, 1000])], total, rng.randint(9_000, 40_000)
+        quick, plain = clock(*shape), clock(*shape)
+        passed = next((count for count in range(20_000) if not plain.step()), 20_000)
+        assert Repetition(quick, quick.step).run(20_000) == passed
+        assert repr(quick.state) == repr(plain.state)
+        steps += quick.steps / plain.steps
+    assert steps < len(totals)
