@@ -146,7 +146,8 @@ def test_a_clock_of_three_levels_is_replayed_at_once(monkeypatch):
 def test_a_float_that_must_be_right_after_an_hour_is_found():
     text = """<syncchart name="M" period="1 ms"><sensor name="t" type="double"/><output name="O"/>
       <state name="A" initial="true"><transition to="B" trigger="after(1 h)" guard="t > 90.0"/></state>
-      <state name="B"><transition to="A" guard="t &lt; 5.0"/><transition to="C" trigger="after(2 h)" effect="O"/></state>
+      <state name="B"><transition to="A" guard="t &lt; 5.0"/>
+        <transition to="C" trigger="after(2 h)" effect="O"/></state>
       <state name="C"/></syncchart>"""
     [verdict] = syncharts.loads(text).verify(never="O", budget=1_000_000).properties
     assert verdict.status == "refuted" and length(verdict) > 3 * HOUR

@@ -30,6 +30,7 @@ _NODES_PER_INSTANT = 200
 _NODES_PER_EVENT_INSTANT = 400_000
 _FIRST_SHARE, _QUICK_SHARE = 64, 16
 _SHRUNK_RUNS = 20
+_FEW_EVENTS = 4
 _NODES_PER_EXACT_REPLAY = 2
 _BRIEF_SEARCH, _QUICK_WAITS, _THOROUGH_WAITS = 0.05, 0.4, 3  # times the instants of another search
 _LEAST_REPLAY = 5_000  # instants that really run
@@ -131,6 +132,7 @@ class ModelChecker:
         steps: tuple[Step, ...] = (
             *first,
             self._random_simulation,
+            self._timers_together,
             *self._quick_methods(),
             *self._thorough_methods(),
         )
@@ -231,6 +233,11 @@ class ModelChecker:
         if self._has_counters:
             first = self._effort._replace(budget=self._effort.nodes // _FIRST_SHARE + 1)
             self._if_undecided(methods.localised_reachability, first)
+
+    def _timers_together(self) -> None:
+        """Many events share one traversal, where localisation would take them one by one."""
+        if self._has_counters and len(self._open) > _FEW_EVENTS:
+            self._if_undecided(methods.accelerated_reachability, self._quick_effort)
 
     def _shorten(self) -> None:
         """Breadth-first reachability on bits, which gives a shortest run."""
