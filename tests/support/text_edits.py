@@ -4,6 +4,8 @@ import copy
 import re
 
 from syncharts.translator.chart.index import recalled_regions
+from syncharts.translator.chart.timers import timers_in
+from syncharts.translator.data.expressions import Status
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.printer import print_modules
 from syncharts.translator.esterel.trees import sequence, statements_in
@@ -38,12 +40,14 @@ def planned_edit(rng, loaded, kind):
     if not plain:
         return None
     transition, signal = rng.choice(plain), rng.choice(_pure(loaded, "input"))
-    source, tail = transition.source, tails[transition]
+    source, head, tail = transition.source, [], tails[transition]
     if kind == "trigger":
         if not _change_trigger(parts, transition, signal):
             return None
     elif kind == "emission":
-        tail = [s.Emit(rng.choice(_pure(loaded, "output"))), *tail]
+        emission = [s.Emit(rng.choice(_pure(loaded, "output")))]
+        is_first = isinstance(transition.trigger, Status) and not timers_in(transition.trigger) and rng.random() < 0.5
+        head, tail = (emission, tail) if is_first else ([], emission + tail)
     elif kind == "redirection":
         alike = [t for t in plain if t.source.region is source.region and t.timing == transition.timing]
         others = [t for t in alike if t.target not in (transition.target, t.source)]
@@ -59,7 +63,7 @@ def planned_edit(rng, loaded, kind):
         entering = _add_state(parts, transition, tail, signal, is_entered=kind != "state")
         tail = tail if kind == "state" else entering
     for section in firings[transition]:
-        section.body = sequence([*_parted(section)[0], *tail])
+        section.body = sequence([*head, *_parted(section)[0], *tail])
     return print_modules(modules).text
 
 

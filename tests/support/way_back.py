@@ -92,6 +92,11 @@ def changes(old, new):
     return [repr(change) for change in changes_between(old, new)]
 
 
+def changes_but_of_bodies(old, new, text):
+    """A body that uses a renamed local is printed in primitive statements, and comes back so."""
+    return [one for one in changes(old, new) if "% name: " not in text or " body " not in one]
+
+
 def typed_labels(loaded):
     """Each label as it was typed, with the state that has it."""
     return [
@@ -113,8 +118,7 @@ def assert_comes_back_whole(loaded):
     back = recognised(text)
     assert back, "not recognised"
     assert translate(back) == text, "other text"
-    # A body that uses a renamed local is printed in primitive statements.
-    assert [one for one in changes(loaded, back) if "% name: " not in text or " body " not in one] == [], "other chart"
+    assert changes_but_of_bodies(loaded, back, text) == [], "other chart"
     assert typed_labels(back) == typed_labels(loaded), "other labels"
     if any(state.body for state in loaded.chart.states):  # only a comment tells a body from other statements
         program = load_model(text_source(stripped(text), "bare.strl"))
@@ -206,7 +210,7 @@ def assert_planned_edit_is_one_change(loaded, rng, kind):
         return False
     back = recognised(text) or _by_general_rules(program)
     assert_behaves_alike(back, program, rng)
-    found = changes(loaded, back)
+    found = changes_but_of_bodies(loaded, back, text)
     assert len(found) == len(kind.split(" and ")), found[:4]
     return True
 

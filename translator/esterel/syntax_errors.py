@@ -294,6 +294,8 @@ class _RepairSearch:
         return list(dict.fromkeys(wholes + sorted(words)))
 
     def _hint(self, stack: _Stack, token: int) -> str:
+        if self.tokens.kinds[token] in ("assert", "assume"):
+            return "properties stand after the declarations of a module, and before its statement"
         kind, previous = self.kinds[token], self.kinds[token - 1]
         if "".join(self.texts[token : token + 2]) in ("//", "/*", "--") or (previous, kind) in (("/", "/"), ("/", "*")):
             return "a comment runs from % to the end of the line, or from %{ to }%"

@@ -26,7 +26,7 @@ def composed(name: str) -> str:
 
 def one_line(text: str) -> str:
     """The text without line breaks or control characters, so that it cannot leave a line comment."""
-    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+    return " ".join((text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)).split())
 
 
 class Namer:

@@ -180,3 +180,99 @@ def test_the_comparison_of_code(one, other, is_same):
     modules = [program(f"module M: output O; {text} end module").modules[0] for text in (one, other)]
     starts = tuple(ControlGraph(module, Verbatim(), {}).start for module in modules)
     assert (not first_difference([starts])) == is_same
+
+
+@pytest.mark.parametrize(
+    ("sample", "edits", "change"),
+    [
+        ("washer.xml", {"Fill_age < 4": "Fill_age < 6", "Fill_age >= 4": "Fill_age >= 6"}, "'after(40 s)', 'after(6)'"),
+        ("washer.xml", {"inlet := false; exit Tumble": "emit Beep; inlet := false; exit Tumble"}, "'', 'Beep'"),
+        ("washer.xml", {"?water >= FULL": "uint8(?water) > FULL"}, "('guard', 'water >= FULL'"),
+        ("washer.xml", {"Cancel and not pre": "not (not Cancel) and not not not pre"}, None),
+        ("stopwatch.xml", {"exit On_deep": "exit On"}, "('history', 'deep', '')"),
+    ],
+)
+def test_an_edit_among_helpers_is_one_change(sample, edits, change):
+    loaded = load_model(SAMPLES / sample)
+    text = translate(loaded)
+    for old, new in edits.items():
+        assert old in text
+        text = text.replace(old, new)
+    assert [change in found for found in changes(loaded, recognised(text))] == [True] * bool(change)
+
+
+def test_an_edit_against_history_spoils_only_its_own_state_and_says_so():
+    def part(name):
+        inner = [
+            {"name": f"{name}{n}", "transitions": [{"to": f"{name}{(n + 1) % 3}", "trigger": "A"}]} for n in range(3)
+        ]
+        inner[0]["initial"] = True
+        again = {"to": name, "trigger": "B", "history": "shallow"}
+        return {"states": [{"name": name, "initial": True, "states": inner, "transitions": [again]}]}
+
+    loaded = load_model({"name": "M", "inputs": ["A", "B"], "regions": [part("X"), part("Y")]})
+    text = translate(loaded).replace(":= 2; gotopause X1", ":= 2; gotopause X2")
+    made = structured_chart(program(text))
+    assert set(names(loaded)) <= set(names(made.loaded))
+    assert not any("Y" in change for change in changes(loaded, made.loaded))
+    [(_, note)] = made.notes
+    assert note.endswith("the chart itself now declares 'X_memory', 'X_shallow'")
+
+
+def test_a_statement_after_a_macrostate_leaves_its_inside_alone():
+    inner = [
+        {"name": "X", "initial": True, "transitions": [{"to": "End", "trigger": "A"}]},
+        {"name": "End", "final": True},
+    ]
+    done = {"to": "T", "kind": "terminate", "effect": "O"}
+    loaded = chart({"name": "S", "initial": True, "states": inner, "transitions": [done]}, {"name": "T"})
+    assert set(names(loaded)) < set(names(after_edit(loaded, "emit O;", "await B; emit O;")))
+
+
+def test_an_unknown_statement_sees_the_variables_around_it():
+    output = {"name": "g", "type": "integer", "variable": True}
+    loaded = chart({"name": "S", "initial": True, "transitions": [{"to": "S", "effect": "O"}]}, outputs=["O", output])
+    text = translate(loaded).replace("emit O;", "repeat g + 1 times pause end; g := g + 1;")
+    assert_behaves_alike(recognised(text), program(text), random.Random(1))
+
+
+def test_a_comment_does_not_win_where_no_run_leads():
+    ways = [{"to": "T"}, {"to": "T", "trigger": "(A)", "effect": "O"}]
+    loaded = chart({"name": "S", "initial": True, "transitions": ways}, {"name": "T"})
+    assert after_edit(loaded, "present A", "present B").chart.transitions[1].label.trigger == "B"
+
+
+def _state(name, *transitions, **more):
+    return {"name": name, "transitions": list(transitions), **more}
+
+
+_AT_ONCE = [_state("a", {"to": "z", "timing": "instantaneous"}, initial=True), {"name": "z", "final": True}]
+_NESTED = [_state("a", {"to": "b"}, initial=True), _state("b", states=[_state("c", initial=True)])]
+_POSTPONED = {"trigger": "A", "immediate": True}
+
+
+@pytest.mark.parametrize(
+    "state",
+    [
+        _state("S", {"to": "S", "history": "deep"}, states=_AT_ONCE),
+        _state("S", {"to": "T"}, states=_NESTED),
+        _state("S", {"to": "T"}, {"to": "T", "timing": "instantaneous"}),
+        _state("S", {"to": "T"}, during=["O"], exit=[{"effect": "O", "trigger": "B"}], suspend={"trigger": "A"}),
+        _state("S", {"to": "T", "kind": "strong"}, during=["P"], exit=["O"], suspend={"trigger": "A"}),
+        _state("S", during=[{"effect": "O", "trigger": "B or not after(1)"}], suspend=_POSTPONED),
+        _state("S", during=[{"effect": "O", "trigger": "after(?X) and not every(1)", "guard": "?X > 1"}]),
+        _state("S", entry=[{"effect": "P", "guard": "?X > 1"}], during=[{"effect": "O", "trigger": "not after(1)"}]),
+        _state("S", {"to": "T", "trigger": "A and after(?X)", "guard": "?X > 1"}, {"to": "T"}, conditional=True),
+        _state(
+            "S",
+            {"to": "T", "trigger": "A or after(?X)"},
+            {"to": "T", "trigger": "after(3)"},
+            {"to": "T"},
+            conditional=True,
+        ),
+    ],
+)
+def test_a_chart_whose_code_says_little_comes_back_whole(state):
+    back = {"to": "S", "trigger": "B"} | ({"history": "deep"} if "states" in state else {})
+    loaded = chart(state, _state("T", back, initial=True), inputs=["A", "B", {"name": "X", "type": "uint2"}])
+    assert_comes_back(loaded, random.Random(1))

@@ -15,6 +15,7 @@ from typing import Literal
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.fragments import parse_effects
 from syncharts.translator.support.diagnostics import NOWHERE, ModelError
+from syncharts.translator.to_chart.recognition.early_emissions import EarlyEmissions
 from syncharts.translator.to_chart.recognition.item_reader import ItemReader
 from syncharts.translator.to_chart.recognition.patterns import (
     LATER,
@@ -26,6 +27,7 @@ from syncharts.translator.to_chart.recognition.patterns import (
     negated,
     operands,
 )
+from syncharts.translator.to_chart.recognition.reading import Reading
 from syncharts.translator.to_chart.recognition.sketches import (
     Condition,
     Do,
@@ -87,23 +89,25 @@ class Instants:
 
 @dataclass(slots=True)
 class Division:
-    """One reading of the items."""
+    """One reading of the items. `stand_ins` has what the comparison is to see in place of some statements."""
 
     exit: list[Item]
     leavings: list[Leaving] = field(default_factory=list)
+    others: list[list[Item]] = field(default_factory=list)  # without the exit actions
     first_actions: list[Item] = field(default_factory=list)
     later_actions: list[Item] = field(default_factory=list)
     entry: list[Step] = field(default_factory=list)
     during: list[Step] = field(default_factory=list)
+    stand_ins: dict[int, s.Statement] = field(default_factory=dict)
     cost: int = 0
 
 
-def divide(instants: Instants, reader: ItemReader) -> Division:
+def divide(instants: Instants, reading: Reading) -> Division:
     """The cheapest reading. Raises UnknownShapeError if there is none."""
     best: Division | None = None
     for exit_actions, cut in product(_exit_choices(instants), _cuts(instants.later)):
         try:
-            division = _Divider(instants, reader, exit_actions).divide(cut)
+            division = _Divider(instants, reading.reader, exit_actions).divide(cut)
         except UnknownShapeError:
             continue
         if best is None or division.cost < best.cost:
@@ -112,6 +116,7 @@ def divide(instants: Instants, reader: ItemReader) -> Division:
             break
     if best is None:
         raise UnknownShapeError
+    reading.stand_ins |= best.stand_ins
     return best
 
 
@@ -126,7 +131,8 @@ def _exit_choices(instants: Instants) -> list[list[Item]]:
     bodies = [item.body for item in instants.later if isinstance(item, When) and _is_tested_leaving(item)]
     if bodies := bodies + instants.others:
         run = list(takewhile(is_action, bodies[0]))[:_MOST_DIVISIONS]
-        return [run[:length] for length in range(len(run) + 1)]
+        starts = range(min(len(run), 2) + 1 if any(said.head == "exit" for said in instants.said) else 1)
+        return [[], *[run[start:end] for start in starts for end in range(start + 1, len(run) + 1)]]
     before_jump = list(takewhile(lambda item: is_action(item) or item is INSIDE, instants.later))
     run = list(takewhile(is_action, reversed(before_jump)))[:_MOST_DIVISIONS][::-1]
     if not leaves(instants.later):
@@ -207,16 +213,21 @@ class _Divider:
     """Reads the items with given exit actions."""
 
     def __init__(self, instants: Instants, reader: ItemReader, exit_actions: list[Item]) -> None:
+        early = EarlyEmissions(exit_actions)
+        if exit_actions:
+            later, others = early.in_later_instants(instants.later), list(map(early.in_body, instants.others))
+            instants = replace(
+                instants, later=later, others=others, first=instants.first and early.on_entry(instants.first)
+            )
         self._instants, self._reader, self._exit = instants, reader, exit_actions
-        self._division = Division(exit_actions)
+        self._division = Division(exit_actions, stand_ins=early.stand_ins, cost=len(early.stand_ins))
         self._leavings = self._division.leavings
         self._next = 0  # the first transition that the first copy may still have
 
     def divide(self, cut: int) -> Division:
         instants, division = self._instants, self._division
         self._read_later(cut)
-        for body in instants.others:
-            self._after_exit(body)
+        division.others = [self._after_exit(body) for body in instants.others]
         if instants.first is not None:
             self._read_first(instants.first)
         self._settle_sides()

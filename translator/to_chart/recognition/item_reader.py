@@ -188,7 +188,7 @@ class ItemReader:
         found: list[Item] = []
         for statement in code:
             items = self._items_of(statement)
-            items[0].at = statement.location
+            items[0].at, items[-1].source = statement.location, statement
             items[0].said = _joined(self._comments.above(statement.location), items[0].said)
             found += items
         return found

@@ -72,15 +72,15 @@ class MacroReader:
         others = [*self._escapes.values(), *filter(None, [self._terminate])]
         own = {declared.name for declared in state.variables}
         instants = Instants(self._first, self._later, state.said, own, reading.escapes, self._exit, others)
-        division = divide(instants, self._reader)
+        division = divide(instants, reading)
         if division.entry or division.during or (self._is_root and (division.leavings or others)):
             raise UnknownShapeError
         state.exit, state.arrows = steps_of(division.exit), arrows_of(division, self._router)
-        for trap, items in self._escapes.items():
-            reading.routes[trap] = self._router.route(items[len(division.exit) :])
+        for (trap, items), rest in zip(self._escapes.items(), division.others, strict=False):
+            reading.routes[trap] = self._router.route(rest)
             reading.routes[trap].said = items[0].said
         if items := self._terminate:
-            route = self._router.route(items[len(division.exit) :])
+            route = self._router.route(division.others[-1])
             state.arrows.append(Arrow(Condition(), route, "terminate", immediate=True, said=items[0].said))
 
     def _plain(self, code: Code) -> list[Item]:

@@ -147,7 +147,7 @@ def plain(items: Iterable[Item]) -> list[Item]:
     for item in items:
         said += item.said
         if isinstance(item, When):
-            kept.append(When(item.condition, plain(item.body), plain(item.otherwise), said=said, at=item.at))
+            kept.append(replace(item, body=plain(item.body), otherwise=plain(item.otherwise), said=said))
         elif isinstance(item, (Mark, Helped)):
             continue
         else:

@@ -59,16 +59,32 @@ def recognised_chart(
 def _best_attempt(attempts: Attempts) -> tuple[Attempt | None, set[Claim]]:
     """An attempt that succeeds, and the claims that it refuses."""
     whole = attempts.make(Concessions(), ())
-    found = ConcessionSearch(attempts, (), may_loosen=False).settled(whole) if whole.claims else None
-    if found and not found.misfit:
-        return found, set()
-    if found:
-        bare = attempts.make(found.reading.concessions, _Everything())
-        is_no_better = bare.stage is not Stage.SAME or bare.misfit >= found.misfit
-        return (found, set()) if is_no_better else _with_claims(attempts, bare)
+    if whole.stage is Stage.SAME and not whole.misfit:
+        return whole, set()
     bare = attempts.make(Concessions(), _Everything()) if whole.claims else whole
+    if whole.stage is Stage.SAME and (bare.stage is not Stage.SAME or bare.misfit >= whole.misfit):
+        return whole, set()
+    if whole.claims and bare.stage is not Stage.SAME:  # the chart's own names may only look like helpers
+        found = ConcessionSearch(attempts, (), may_loosen=False).settled(whole)
+        if found and not any(state.is_added or state.foreign for state in found.drafts):
+            return _noted(found, bare), set()
     found = ConcessionSearch(attempts, _Everything(), may_loosen=bare.reading.usage.has_targets).settled(bare)
-    return _with_claims(attempts, found) if found else (None, set())
+    if found is None:
+        return None, set()
+    found, refused = _with_claims(attempts, found)
+    return _noted(found, bare), refused
+
+
+def _noted(found: Attempt, first: Attempt) -> Attempt:
+    """Tells the user where an edit of a printed text has cost more than its own states."""
+    (doubted, loose), states = found.reading.concessions, found.drafts
+    is_spoilt = any(state.is_added or state.foreign for state in states) and (doubted or loose)
+    if found.chart and is_spoilt and any(state.said for state in states):
+        at = next(iter(states)).at._replace(line=first.failures[0][0], column=first.failures[0][1])
+        helpers = ", ".join(f"'{name}'" for name in sorted(doubted) if name.isidentifier())
+        text = "no chart has just this code, so the states around it have changed"
+        found.chart.notes.append((at, text + f", and the chart itself now declares {helpers}" * bool(helpers)))
+    return found
 
 
 def _with_claims(attempts: Attempts, attempt: Attempt) -> tuple[Attempt, set[Claim]]:

@@ -118,7 +118,7 @@ def _read_region(reading: Reading, parent: Sketch, code: Code, *, always: bool) 
         ):
             code = [*edited, *listed(body)]  # an entry action has become a statement of another kind
     if not any(is_target(part) or reading.in_own_scope(part) or has_own_label([part]) for part in code):
-        if not always and not ((whole[1:] or traps) and any(map(is_target, all_statements(whole)))):
+        if not always and not ((whole[1:] or traps) and _has_states(whole)):
             return None
         code = whole
     for part in code:
@@ -248,7 +248,7 @@ class _RegionReader:
         labels = [part.label for part in own if isinstance(part, s.Pause) and part.label]
         plain_catches = [trap for trap, signals in segment.catches.items() if not signals]
         name = next(iter([*labels[-1:], *plain_catches, segment.lead]))
-        has_regions = name == segment.lead and any(is_target(part) for part in all_statements(segment.code))
+        has_regions = name == segment.lead and _has_states(segment.code)
         if has_regions and not segment.is_simple:  # it may be the label of a way
             name = re.sub(r"(?<=.)_(shallow|deep|into_.+?)(_\d+)?$", "", name)
         state = Sketch(name or _guessed_name(segment), segment.start.location, catches=segment.catches)
@@ -304,6 +304,9 @@ class _RegionReader:
 
     def _may_be_macro(self, segment: Segment) -> bool:
         """After a label, a statement without states in it is rather an edit of a simple state than a body."""
+        slow = [part for part in segment.code if not is_instantaneous(part) and part != s.Halt()]
+        if slow[1:] and _has_states(slow[:-1]) and not _has_states(slow[-1:]):  # an edit has added the last
+            return self._has_opaque_part(segment)
         if not segment.lead or self._has_opaque_part(segment):
             return True
         core = next(part for part in segment.code if not is_instantaneous(part))
@@ -346,6 +349,10 @@ class _RegionReader:
         state.conditional = state.is_added = True
         state.arrows = [Arrow(Condition(), route, immediate=True)]
         return state
+
+
+def _has_states(code: Code) -> bool:
+    return any(map(is_target, all_statements(code)))
 
 
 def _guessed_name(segment: Segment) -> str:

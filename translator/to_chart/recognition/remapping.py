@@ -24,12 +24,14 @@ _ENDLESS = [s.Value(TYPES[name].values[-1], name) for name in (INTEGER, UINT32)]
 
 def plan_like(chart: Chart, states: dict[Sketch, State]) -> TranslationPlan:
     """The plan for mapping the chart. That is changed, and good for nothing else afterwards."""
-    choices = Choices()
+    choices, recalled = Choices(), {transition.target for transition in chart.transitions if transition.history}
     for sketch, state in states.items():
         if sketch.threaded:
             choices.threaded.add(state)
         if any(sketch.ways) and "" in sketch.ways:  # the code does not always tell deep history from shallow
             choices.ways[state] = [None]
+        if any(sketch.ways) and recalled.isdisjoint(state.outwards()):  # an edit has taken the last use of history
+            choices.ways[state] = [way or None for way in sketch.ways]
         if sketch.own_scope:
             choices.own_scope.add(state)
         if sketch.decisive:

@@ -144,7 +144,7 @@ class SimpleReader:
         instants = Instants(first if has_first else None, later, state.said, own, reading.escapes, self._exit)
         instants.at_entry = len(places) == 1
         instants.unstarted = self._unstarted
-        division = divide(instants, reading.reader)
+        division = divide(instants, reading)
         if len(places) == 2:
             self._time_by(entered, division.leavings)
         state.entry, state.during, state.exit = division.entry, division.during, steps_of(division.exit)

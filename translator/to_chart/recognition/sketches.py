@@ -62,6 +62,7 @@ class Condition:
 class _Item:
     said: list[Annotation] = field(default_factory=list, compare=False, kw_only=True)
     at: Location = field(default=NOWHERE, compare=False, kw_only=True)
+    source: s.Statement | None = field(default=None, compare=False, kw_only=True, repr=False)
 
 
 @dataclass(slots=True)
