@@ -15,6 +15,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from copy import copy
+from functools import partial
 from itertools import accumulate
 
 from syncharts.translator.backends.c.c_statements import Statements
@@ -80,10 +81,12 @@ class DirectDispatch:
     def __init__(self, dialect: Dialect, first: Select) -> None:
         self._dialect, self.selector = dialect, first.selector
         self._ends = {alive: self._return() for alive in (True, False)}
-        self._cases = self._copied_by_result(first)
+        self._cases = [case for case in self._copied_by_result(first) if not self._only_ends(case[1])]
         self._shared: dict[Node, list[Variable]] = {}
         self._pointer = dialect.namer.fresh(f"{dialect.name}_next")
-        self._names: dict[int, str] = {}
+        # The function for each value of the selector, and for each shared node.
+        self._names: dict[int | Node, str] = {}
+        self._calls: dict[Action, Node] = {}
 
     def _return(self) -> Do:
         return Do(Assign(self.selector, Read(self.selector)), Stop())
@@ -133,6 +136,12 @@ class DirectDispatch:
                     new.next = [copies[target, outcome] for target in node.next]
         return [(values, copies[target, True]) for values, target in cases]
 
+    def _only_ends(self, body: Node) -> bool:
+        """A state that does nothing but terminate needs no function of its own, since it is as good as the end."""
+        while isinstance(body, Do) and _stored(body.action, self.selector) is not None:
+            body = body.next[0]
+        return body is self._ends[False]
+
     def share(self) -> bool:
         """Decides which code gets a function of its own. False if a `switch` would be better."""
         bodies = [body for _, body in self._cases]
@@ -165,9 +174,9 @@ class DirectDispatch:
                 callers[target].update(own)
         return True
 
-    def restart(self) -> str:
-        """The statement for the model's reset. Call `definitions` first."""
-        return f"{self._pointer} = {self._function_for(self._start())};"
+    def restart(self) -> list[str]:
+        """The statements for the model's reset. Call `definitions` first."""
+        return [f"{self._pointer} = {self._function_for(self._start())};"] if self._cases else []
 
     def _function_for(self, value: int) -> str:
         """A value that no case has is stored only on a path that no instant takes, or is the end."""
@@ -179,65 +188,61 @@ class DirectDispatch:
     def definitions(self, states: Sequence[StateName], opening: Lines, ending: Ending) -> list[str]:
         """All functions and the pointer. `opening` starts a reaction, and `ending` returns from it."""
         dialect, fresh = self._dialect, self._dialect.namer.fresh
+        if not self._cases:
+            return function(f"int {dialect.name}(void)", ["return 0;"])
         names = [fresh(f"{dialect.name}_state{values[0]}") for values, _ in self._cases]
         self._names = {value: name for (values, _), name in zip(self._cases, names, strict=True) for value in values}
-        shared = {node: fresh(f"{dialect.name}_shared{number}") for number, node in enumerate(self._shared, 1)}
-        calls: dict[Action, Node] = {}
-
-        def called(target: Node) -> Node:
-            if target not in shared:
-                return target
-            call = self._return()
-            calls[call.action] = target
-            return call
-
+        self._names |= {node: fresh(f"{dialect.name}_shared{number}") for number, node in enumerate(self._shared, 1)}
         for node in in_order(Nop(*[body for _, body in self._cases])):
-            node.next = list(map(called, node.next))
-
-        def special(statements: Statements, action: Action) -> list[str] | None:
-            if not isinstance(action, Assign) or action.variable is not self.selector:
-                return None
-            if (value := _stored(action, self.selector)) is not None:
-                return [
-                    f"{self._pointer} = {self._function_for(value)};{statements.state_comment(self.selector, value)}"
-                ]
-            if action not in calls:
-                return ending(statements, TRUE if action is self._ends[True].action else FALSE)
-            arguments = map(statements.speller.place, self._shared[calls[action]])
-            return [f"return {shared[calls[action]]}({', '.join(arguments)});"]
-
-        def defined(name: str, entry: Node, parameters: list[Variable] | None, remark: str = "") -> list[str]:
-            statements = _FunctionStatements(dialect, states, special)
-            place, nodes = statements.speller.place, in_order(entry)
-            listed = [declaration(dialect.local_type(variable), place(variable)) for variable in parameters or ()]
-            body = [*(opening(statements) if parameters is None else ()), *statements.reaction(entry, [])]
-            read = {variable for node in nodes for variable in reads(node)}
-            read.update(
-                v
-                for node in nodes
-                if isinstance(node, Do) and node.action in calls
-                for v in self._shared[calls[node.action]]
-            )
-            local = statements.speller.locals
-            for variable in parameters or ():
-                del local[variable]
-            unread = [
-                f"(void){text};"
-                for variable, text in local.items()
-                if variable not in read and variable in dialect.read
-            ]
-            return function(
-                "static " + signature("int", name, listed) + remark, [*statements.declarations(), *unread, *body]
-            )
-
-        kind, comments = fresh(f"{dialect.name}_reaction"), Statements(dialect, states)
+            node.next = list(map(self._called, node.next))
+        kind = fresh(f"{dialect.name}_reaction")
         lines = ["", f"typedef int (*{kind})(void);", *(f"static int {name}(void);" for name in names)]
         lines.append(f"static {kind} {self._pointer} = {self._function_for(self._start())};")
-        for node, name in reversed(shared.items()):
-            lines += defined(name, node, self._shared[node])
+        special = partial(self._special, ending)
+        for node, parameters in reversed(self._shared.items()):
+            statements = _FunctionStatements(dialect, states, special)
+            listed = [declaration(dialect.local_type(v), statements.speller.place(v)) for v in parameters]
+            lines += function(
+                "static " + signature("int", self._names[node], listed), self._body(statements, [], node, parameters)
+            )
         for (values, body), name in zip(self._cases, names, strict=True):
-            lines += defined(name, self._cleared(called(body)), None, comments.state_comment(self.selector, values[0]))
+            statements = _FunctionStatements(dialect, states, special)
+            header = f"static int {name}(void){statements.state_comment(self.selector, values[0])}"
+            lines += function(
+                header, self._body(statements, opening(statements), self._cleared(self._called(body)), [])
+            )
         return [*lines, *function(f"int {dialect.name}(void)", [f"return {self._pointer}();"])]
+
+    def _called(self, target: Node) -> Node:
+        """The target of an edge, or a call of it if it has a function of its own."""
+        if target not in self._shared:
+            return target
+        call = self._return()
+        self._calls[call.action] = target
+        return call
+
+    def _special(self, ending: Ending, statements: Statements, action: Action) -> list[str] | None:
+        """The statements for an assignment to the selector. None for any other action."""
+        if not isinstance(action, Assign) or action.variable is not self.selector:
+            return None
+        if (value := _stored(action, self.selector)) is not None:
+            return [f"{self._pointer} = {self._function_for(value)};{statements.state_comment(self.selector, value)}"]
+        if target := self._calls.get(action):
+            return [f"return {self._names[target]}({', '.join(map(statements.speller.place, self._shared[target]))});"]
+        return ending(statements, TRUE if action is self._ends[True].action else FALSE)
+
+    def _body(self, statements: Statements, first: list[str], entry: Node, parameters: list[Variable]) -> list[str]:
+        """The lines of one function. A local that only other functions read is marked as used."""
+        lines = [*first, *statements.reaction(entry, [])]
+        read: set[Variable] = set()
+        for node in in_order(entry):
+            target = self._calls.get(node.action) if isinstance(node, Do) else None
+            read.update(self._shared[target] if target else reads(node))
+        names = statements.speller.locals
+        for variable in parameters:
+            del names[variable]
+        unread = [f"(void){name};" for v, name in names.items() if v not in read and v in self._dialect.read]
+        return [*statements.declarations(), *unread, *lines]
 
     def _cleared(self, body: Node) -> Node:
         """The body after what the code does before its Select."""

@@ -37,6 +37,9 @@ from syncharts.translator.support.diagnostics import Location, Report
 
 # Compilers clear up to this many bytes with a few wide stores, and more with a slow loop.
 _GROUP = 64
+# An array of up to this many characters is copied faster whole than up to its zero.
+_WHOLE_COPY = 128
+_STRING_LITERAL = re.compile(r'(?:\(char \*\))?("(?:[^"\\]|\\.)*")')
 _OWN_WORD = re.compile(r"(?<![\w$>])[a-z]\w*")
 
 
@@ -54,6 +57,7 @@ class V5Api(Dialect):
         self._storage: list[str] = []
         self._clear_inputs: list[str] = []
         self._clear_state: list[str] = []
+        self._buffers: set[str] = set()
         self._input_places: dict[Variable, str] = {}
         self._string_references = StringReferences(self)
         self._tasks = ExecStatuses(self)
@@ -144,6 +148,7 @@ class V5Api(Dialect):
             member = self.variable_member(variable, name)
             self._storage.append("static " + (f"{member[:-1]} = {speller.spell(start)};" if start else member))
             self._clear_state += [f"{name}[0] = 0;"] * (variable.type == STRING)
+            self._buffers.update([name] * (variable.type == STRING))
             self._clear_state += [f"(void){name};"] * is_host_type(variable.type)
         if together:
             self.places |= self._struct("state", together, self._clear_state)
@@ -198,7 +203,7 @@ class V5Api(Dialect):
         statements = Statements(self)
         replaced = self._dispatch and self._dispatch.selector
         body = [line for item in self.code.reset if item.variable is not replaced for line in statements.action(item)]
-        body += [self._dispatch.restart()] if self._dispatch else []
+        body += self._dispatch.restart() if self._dispatch else []
         lines = [*statements.declarations(), *self._clear_state, *self._tasks.reset(), *body, *self._clear_inputs]
         return function(f"int {self.name}_reset(void)", [*lines, "return 0;"])
 
@@ -243,7 +248,21 @@ class V5Api(Dialect):
     def store(self, type_name: str, place: str, value: str, location: Location) -> str:
         if is_host_type(type_name):
             return f"{self._host.assignment(type_name)}(&{place}, {value});"
-        return f"{self.string_copier()}({place}, {value});" if type_name == STRING else f"{place} = {value};"
+        return self._string_store(place, value) if type_name == STRING else f"{place} = {value};"
+
+    def _string_store(self, place: str, value: str) -> str:
+        """A literal or a short buffer is copied whole, which a compiler does with a few wide moves."""
+        literal = _STRING_LITERAL.fullmatch(value)
+        if not self.code.needs.tuned or not (literal or value in self._buffers):
+            return f"{self.string_copier()}({place}, {value});"
+        copier = self.helper(
+            "copy_array",
+            "inline void $name(char *to, const char *from, int size)",
+            "int i;",
+            f"if (size > STRLEN || size > {_WHOLE_COPY}) {self.string_copier()}(to, from);",
+            "else for (i = 0; i < size; i++) to[i] = from[i];",
+        )
+        return f"{copier}({place}, {value}, {f'(int)sizeof {literal[1]}' if literal else 'STRLEN'});"
 
     def output(self, signal: Signal, value: str | None) -> list[str]:
         return [f"{self.name}_O_{self.signal_names[signal]}({value or ''});"]

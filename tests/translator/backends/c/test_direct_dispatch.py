@@ -35,6 +35,15 @@ def test_a_model_that_ends_returns_zero_from_then_on(tmp_path):
     assert_as_simulated(tmp_path, [case(model), case(model, "automaton")])
 
 
+def test_a_state_that_only_terminates_is_the_end(tmp_path):
+    models = [
+        syncharts.loads(f"module M: input A; output O; {body} end module")
+        for body in ("nothing", "await A; emit O; pause")
+    ]
+    assert [text(model).count("static int M_state") for model in models] == [0, 4]
+    assert_as_simulated(tmp_path, list(map(case, models)))
+
+
 def test_shared_code_becomes_functions_that_get_the_live_locals(tmp_path, monkeypatch):
     for name, value in {"_GROWTH": 0, "_SLACK": 0, "_SHORT": 1, "_FEWEST_FOR_CALLS": 0, "_MOST_PARAMETERS": 99}.items():
         monkeypatch.setattr(direct_dispatch, name, value)
