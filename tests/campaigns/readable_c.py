@@ -28,7 +28,12 @@ from tests.support.readable_models import (
 )
 
 _BATCH = 10
-_MARKS = {"split": b"Part 1 of", "repeated": b"form a cycle through", "without shape": b"not have the chart's shape"}
+_MARKS = {
+    "split": b"Part 1 of",
+    "repeated": b"form a cycle through",
+    "with deferred calls": b"then makes the calls",
+    "without shape": b"not have the chart's shape",
+}
 
 
 @contextmanager

@@ -2,6 +2,8 @@
 
 import json
 import random
+import re
+from itertools import count
 
 import syncharts
 from syncharts.driver.engines import make_engine
@@ -44,6 +46,12 @@ def _module_in_state(rng, folder):
     return syncharts.load(folder / "outer.json")
 
 
+def _calls_on_cycles(rng, _):
+    numbers, text = count(1), cyclic_models.tangled_program(rng)
+    text = re.sub(r"\bemit \w+", lambda found: found[0] + f"; call log()({next(numbers)})" * (rng.random() < 0.3), text)
+    return syncharts.loads(text.replace("module Main:", "module Main: procedure log()(integer);"))
+
+
 def _program(make, **options):
     return lambda rng, _: syncharts.loads(make(rng, **options))
 
@@ -70,6 +78,7 @@ PROGRAMS = {
     "sized": _program(random_program, sized=True, reals=True),
     "shared": _program(random_program, shared=True),
     "tangled": _program(cyclic_models.tangled_program, data=True),
+    "tangled-calls": _calls_on_cycles,
     "crossing": _program(cyclic_models.crossing_program, data=True),
     "sharing": _program(sharing_threads),
     "ordered": _program(ordered_program),

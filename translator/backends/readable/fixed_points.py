@@ -4,8 +4,8 @@ A constructive circuit settles whatever its wires start with (Shiple, Berry and 
 circuits, 1996). So the threads run in written order, with an assumption about each signal that one tests before a
 later one emits it. If they emit otherwise, the round is undone and repeated with what they did emit.
 
-Each round gets one more status or value right, which bounds their number. A round that is undone may not have used
-the host.
+Each round gets one more status or value right, which bounds their number. A round that is undone may not
+have used the host. So if the threads call procedures, all those rounds leave the calls out, and one more makes them.
 """
 
 from __future__ import annotations
@@ -16,6 +16,7 @@ from syncharts.translator.backends.readable.routines import (
     Assumption,
     Repetition,
     Routine,
+    Speculation,
     Step,
     compare,
     each_step,
@@ -23,14 +24,14 @@ from syncharts.translator.backends.readable.routines import (
     store,
     when,
 )
-from syncharts.translator.data.actions import Assign
+from syncharts.translator.data.actions import Assign, Call
 from syncharts.translator.data.data_types import BOOLEAN, REALS, UINT32
-from syncharts.translator.data.expressions import FALSE, Binary, Expr, Not, Read, conjunction, disjunction
+from syncharts.translator.data.expressions import FALSE, TRUE, Binary, Expr, Not, Read, conjunction, disjunction
 from syncharts.translator.data.objects import Signal
 from syncharts.translator.flow.flow_graph import Raise, Temporary, flag
 
 
-def fixed_point(owner: str, body: list[Step], signals: list[Signal], assumptions: dict[Signal, Assumption]) -> Routine:
+def fixed_point(owner: str, body: list[Step], signals: list[Signal], speculation: Speculation) -> Routine:
     """`body` is the threads in written order, and `signals` are those to make assumptions about."""
     wires = {step.wire.signal: step.wire for step, _ in each_step(body) if isinstance(step, Raise)}
     opening, noting, again, closing = (list[Step]() for _ in range(4))
@@ -38,7 +39,7 @@ def fixed_point(owner: str, body: list[Step], signals: list[Signal], assumptions
     for signal in signals:
         wire, name = wires[signal], signal.name
         held = Temporary(f"assumed_value_{name}", signal.type) if signal.type else None
-        assumed = assumptions.setdefault(signal, Assumption(flag(f"assumed_{name}"), held))
+        assumed = speculation.assumptions.setdefault(signal, Assumption(flag(f"assumed_{name}"), held))
         # What an iteration around this one assumes stands.
         outer, found = flag(f"outer_{name}"), flag(f"found_{name}")
         opening.append(Assign(outer, Read(assumed.present)))
@@ -55,10 +56,18 @@ def fixed_point(owner: str, body: list[Step], signals: list[Signal], assumptions
                 is_equal = FALSE if value.type in REALS else Binary("=", Read(value), Read(assumed.value), BOOLEAN)
                 agreements.append(disjunction(Read(outer), Not(Read(found)), is_equal))
     rounds, settled, most = Temporary("rounds", UINT32), flag("settled"), len(agreements) + 1
-    verdict = Assign(settled, disjunction(compare(rounds, "=", most), conjunction(*agreements)))
-    repetition = Repetition([*body, *noting, increment(rounds), verdict], settled, again)
+    agreed = disjunction(compare(rounds, "=", most), conjunction(*agreements))
+    verdict: list[Step] = [Assign(settled, agreed)]
     remark = (
         f"The threads of '{owner}' form a cycle through {', '.join(signal.name for signal in signals)}, which has no"
         f" static order. They are repeated until they emit what was assumed, at most {most} times."
     )
+    if calls := [step for step, _ in each_step(body) if isinstance(step, Call)]:
+        speculation.calls.update(calls)
+        outer, last = flag("outer_trial"), flag("last_round")
+        opening += [Assign(last, FALSE), Assign(outer, Read(speculation.trial)), Assign(speculation.trial, TRUE)]
+        verdict = [Assign(settled, Read(last)), Assign(last, agreed)]
+        again.append(Assign(speculation.trial, disjunction(Read(outer), Not(Read(last)))))
+        remark += " One more round then makes the calls."
+    repetition = Repetition([*body, *noting, increment(rounds), *verdict], settled, again)
     return Routine(f"{owner}_settle", remark, [store(rounds, 0), *opening, repetition, *closing])

@@ -31,7 +31,8 @@ class Footprint(NamedTuple):
 
     `tested` has the signals whose status or value is read, and `repeated` those that may be emitted twice. `read` and
     `written` have what goes by written order: shared variables, and signals whose order of combination shows. `calls`
-    has the places of procedure calls. `jumps` has the targets of Gotos whose dispatch comes later.
+    has the places of procedure calls. A step `uses_host` if it needs something from the host, or handles its values.
+    `jumps` has the targets of Gotos whose dispatch comes later.
     """
 
     tested: int = 0
@@ -127,7 +128,7 @@ class Footprints:
             case Assign() | Fault():
                 return own
             case Call():
-                return own._replace(calls=self._mask(step.location), uses_host=True)
+                return own._replace(calls=self._mask(step.location), uses_host=own.uses_host or bool(step.references))
             case TaskStep():
                 return own._replace(uses_host=True)
             case Raise():

@@ -202,7 +202,7 @@ class _FunctionBody:
         del self._dispatches[step.variable]
         if not flags:
             return lines
-        if not self._dialect.automata.assumptions:
+        if not self._dialect.automata.speculation.assumptions:
             return ["do {", *indented([f"{flags[0]} = false;", *lines]), f"}} while ({flags[0]});"]
         # No instant goes round for ever, but a round with wrong assumptions about signals is no instant.
         visits = self._speller.local("visits", UINT32)
@@ -264,7 +264,11 @@ class _FunctionBody:
         first = speller.take()
         procedure = replace(call.procedure, location=call.location)
         lines = [dialect.host_call(procedure, [*pointers, *values]) + ";", *self._received(call)]
-        return first + (block(f"if ({dialect.status} == 0)", lines) if dialect.may_fail else lines)
+        speculation = dialect.automata.speculation
+        lines = block(f"if ({dialect.status} == 0)", lines) if dialect.may_fail else lines
+        return first + (
+            block(f"if (!{speller.place(speculation.trial)})", lines) if call in speculation.calls else lines
+        )
 
     def _received(self, call: Call) -> Iterator[str]:
         """The host may store whatever the C type of a reference holds, so that is brought into its type afterwards."""

@@ -127,7 +127,11 @@ class ReadableDialect(Dialect):
                 if step.wire.value and self.may_repeat(signal):
                     self._live |= {step.wire, *[step.wire.value] * bool(signal.combine)}
                     self.may_fail |= not signal.combine
-        self._passed = {*elsewhere, *(one for pair in automata.assumptions.values() for one in pair if one)}
+        self._passed = {
+            *elsewhere,
+            automata.speculation.trial,
+            *(one for pair in automata.speculation.assumptions.values() for one in pair if one),
+        }
         self._live |= self._passed
         self.may_divide &= self.code.needs.faults
         self.may_fail = self.code.needs.faults and (self.may_fail or self.may_divide or bool(self.code.tasks))
@@ -143,7 +147,7 @@ class ReadableDialect(Dialect):
 
     def assumption(self, variable: Variable) -> Assumption | None:
         signal = variable.signal if isinstance(variable, Wire) else self._signals.get(variable)
-        return self.automata.assumptions.get(signal) if signal else None
+        return self.automata.speculation.assumptions.get(signal) if signal else None
 
     def _is_transient(self, variable: Variable) -> bool:
         return (isinstance(variable, Temporary) or variable in self.automata.transient) and not is_host_type(

@@ -48,9 +48,9 @@ def readable_program(model: Compilation, shape: Shape) -> NativeProgram:
 def readable_code(model: Compilation, shape: Shape, needs: Needs, report: Report) -> RoutineCode:
     """Warns if the code cannot have the chart's shape."""
     automata, owner = build_routines(shape.chart), "top"
-    for calls in _call_orders(shape.compilation()) if shape.chart.interface.procedures else [None]:
+    for calls, defers in _call_orders(shape.compilation()) if shape.chart.interface.procedures else [(None, False)]:
         try:
-            return routine_code(_with_interface(order_threads(automata, calls), model), needs)
+            return routine_code(_with_interface(order_threads(automata, calls, defers_calls=defers), model), needs)
         except HostInCycleError as error:
             owner = error.owner
     reason = f"the threads of '{owner}' use the host, and have no order that suits every instant"
@@ -59,13 +59,18 @@ def readable_code(model: Compilation, shape: Shape, needs: Needs, report: Report
     return routine_code(unshaped_reaction(model.graph(), needs, model.states, remark), needs)
 
 
-def _call_orders(model: Compilation) -> Iterator[CallPrecedence | None]:
-    """The orders of host calls that are right if a schedule can keep to them. None is the written order."""
+def _call_orders(model: Compilation) -> Iterator[tuple[CallPrecedence | None, bool]]:
+    """The orders of host calls that are right if a schedule can keep to them. None is the written order.
+
+    With each comes whether threads that call may be repeated, which is tried last.
+    """
     # Only past a cycle of signals can an instant give up a written order that a schedule keeps.
     if not (model.is_cyclic() and model.call_plan.forced):
-        yield None
+        yield None, False
     if model.call_plan.exact and model.call_plan.passes is None:
-        yield planned_precedence(model.call_plan, model.unsolved_graph())
+        yield planned_precedence(model.call_plan, model.unsolved_graph()), False
+    if model.call_plan.exact and not model.call_plan.forced:
+        yield None, True
 
 
 def _with_interface(automata: Automata, model: Compilation) -> Automata:

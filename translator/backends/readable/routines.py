@@ -17,7 +17,7 @@ from syncharts.translator.data.actions import Assign, Call
 from syncharts.translator.data.data_types import BOOLEAN
 from syncharts.translator.data.expressions import FALSE, TRUE, Binary, Expr, Literal, Read
 from syncharts.translator.data.objects import Interface, Signal, Variable
-from syncharts.translator.flow.flow_graph import Fault, Raise, TaskSite, TaskStep, Wire, action_expressions
+from syncharts.translator.flow.flow_graph import Fault, Raise, TaskSite, TaskStep, Wire, action_expressions, flag
 
 
 class Actual(Read):
@@ -108,6 +108,15 @@ class Assumption(NamedTuple):
     value: Variable | None
 
 
+@dataclass(eq=False, slots=True)
+class Speculation:
+    """What the rounds of a Repetition need. While `trial` is true, the round will be undone and skips `calls`."""
+
+    assumptions: dict[Signal, Assumption] = field(default_factory=dict)
+    trial: Variable = field(default_factory=lambda: flag("trial"))
+    calls: set[Call] = field(default_factory=set)
+
+
 class Activation(NamedTuple):
     """One way for a chart state to be active: the condition holds, and so do all that `around` links to."""
 
@@ -140,7 +149,7 @@ class Automata:
     activations: dict[int, list[Activation]]
     tasks: list[TaskSite]
     repeated: set[Signal] = field(default_factory=set)
-    assumptions: dict[Signal, Assumption] = field(default_factory=dict)
+    speculation: Speculation = field(default_factory=Speculation)
     transient: set[Variable] = field(default_factory=set)
 
 

@@ -15,18 +15,18 @@ from syncharts.translator.backends.readable.fixed_points import fixed_point
 from syncharts.translator.backends.readable.footprints import Footprint, Footprints
 from syncharts.translator.backends.readable.precedence_graph import Precedences
 from syncharts.translator.backends.readable.routines import (
-    Assumption,
     Automata,
     Chain,
     Goto,
     Repetition,
     Routine,
+    Speculation,
     Step,
     Switch,
     Threads,
 )
 from syncharts.translator.data.actions import Assign, Call
-from syncharts.translator.data.objects import Signal, Variable
+from syncharts.translator.data.objects import Variable
 from syncharts.translator.flow.flow_graph import Fault, Raise, TaskStep
 from syncharts.translator.support.graphs import components
 
@@ -39,21 +39,25 @@ class HostInCycleError(Exception):
         self.owner = owner
 
 
-def order_threads(automata: Automata, calls: CallPrecedence | None = None) -> Automata:
-    """Raises HostInCycleError. The input stays as it is."""
+def order_threads(automata: Automata, calls: CallPrecedence | None, *, defers_calls: bool) -> Automata:
+    """Raises HostInCycleError. The input stays as it is.
+
+    With `defers_calls`, no instant gives up the written order of calls, so threads that make some may be repeated.
+    """
     footprints = Footprints(automata.reaction)
-    ordering = _ThreadOrdering(Precedences(footprints, calls))
+    ordering = _ThreadOrdering(Precedences(footprints, calls), defers_calls)
     reaction = ordering.all(automata.reaction)
     repeated = {*footprints.signals(footprints.of_all(automata.reaction).repeated), *automata.interface.inputs}
-    return replace(automata, reaction=reaction, repeated=repeated, assumptions=ordering.assumptions)
+    return replace(automata, reaction=reaction, repeated=repeated, speculation=ordering.speculation)
 
 
 class _ThreadOrdering:
-    def __init__(self, precedences: Precedences) -> None:
+    def __init__(self, precedences: Precedences, defers_calls: bool) -> None:
+        self._defers_calls = defers_calls
         self._precedences = precedences
         self._done: dict[Step, list[Step]] = {}
         self._saved: dict[Chain, Variable] = {}
-        self.assumptions: dict[Signal, Assumption] = {}
+        self.speculation = Speculation()
 
     def all(self, steps: list[Step]) -> list[Step]:
         return [ordered for step in steps for ordered in self._one(step)]
@@ -95,11 +99,11 @@ class _ThreadOrdering:
         split = Fission(self._precedences, self._one, self._saved).interleave(cycle)
         if split is not None:
             return split
-        if any(footprint.uses_host for footprint in footprints):
+        if any(one.uses_host or (one.calls and not self._defers_calls) for one in footprints):
             raise HostInCycleError(cycle.owner)
         tested = backward = 0
         for footprint in footprints:
             backward |= footprint.emitted & tested
             tested |= footprint.tested
         body = [ordered for thread in cycle.threads for ordered in self.all(thread)]
-        return [fixed_point(cycle.owner, body, self._precedences.footprints.signals(backward), self.assumptions)]
+        return [fixed_point(cycle.owner, body, self._precedences.footprints.signals(backward), self.speculation)]

@@ -98,8 +98,16 @@ def test_calls_that_signals_always_reorder_keep_the_shape():
 
 
 @needs("cc")
-def test_calls_on_a_cycle_lose_the_shape_with_a_warning():
-    model = chart([("A and T or B", "S, call log()(1)")], CYCLE[1], host=LOG)
+def test_calls_on_a_cycle_are_made_once():
+    model = chart([("not A and T or B", "S, call log()(1)")], [("A and S or not A", "T")], host=LOG)
+    assert "top_settle" in functions_of(model)
+    assert_hosted_agrees(model, 1)
+
+
+@needs("cc")
+def test_a_host_function_on_a_cycle_loses_the_shape_with_a_warning():
+    host = LOG + "function digits(integer, integer) : integer;"
+    model = chart([("A and T or B", "S, call log()(digits(1, 2))")], CYCLE[1], host=host)
     assert "does not have the chart's shape" in code_of(model) and "goto" not in code_of(model)
     assert any("does not have the chart's shape" in warning.message for warning in model.warnings)
     assert_hosted_agrees(model, 1)
