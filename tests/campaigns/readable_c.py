@@ -71,7 +71,8 @@ def agree(options, folder, totals):
                 else:
                     runs[f"{kind} {seed}"] = model, seed, "v5" if seed % 3 == 0 else "struct"
         with finding(totals, f"one of {list(runs)}"):
-            assert_readable_agrees(folder, runs.values(), optimised=totals["models"] % (10 * _BATCH) == 0)
+            if runs:
+                assert_readable_agrees(folder, runs.values(), optimised=totals["models"] % (10 * _BATCH) == 0)
         if totals["models"] % 100 == 0 and totals["models"] < options.models:
             report(totals)
 
