@@ -23,9 +23,8 @@ from syncharts.translator.data.data_types import members_of
 from syncharts.translator.data.durations import duration_text
 from syncharts.translator.data.expressions import And, Expr, Or, Pre, Status, substitute
 from syncharts.translator.data.objects import Constant, Function, Interface, Signal, Variable
-from syncharts.translator.esterel import syntax
 from syncharts.translator.esterel.inline_text import Phrases, Verbatim
-from syncharts.translator.esterel.printer import print_expression, print_modules
+from syncharts.translator.esterel.printer import print_expression, print_statement
 from syncharts.translator.esterel.shapes import Shapes
 from syncharts.translator.esterel.spelling import spell, spell_event
 from syncharts.translator.to_esterel.phrases import declaration, effect
@@ -112,7 +111,7 @@ def _action(keyword: str, action: Action, owner: State, width: float) -> Text:
 def _body(body: Body, width: float) -> Text:
     if body.as_written is None:
         return _paragraph("Esterel at", body.location._replace(context="").brief(), width)
-    lines = print_modules([syntax.Module("M", [], body.as_written)]).text.splitlines()[1:-1]
+    lines = print_statement(body.as_written).split("\n")
     wrapped = [
         wrap([TextRun(line, EFFECT)], width).indented(_INDENT * (len(line) - len(line.lstrip()))) for line in lines
     ]

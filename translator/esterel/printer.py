@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from textwrap import dedent
 from typing import assert_never
 
 from syncharts.translator.data.durations import duration_text
@@ -47,6 +48,11 @@ def print_modules(modules: Iterable[s.Module], *, v5: bool = False) -> Printed:
         kept = [name for name, spelling in names.items() if name == spelling]
         printed = _EsterelPrinter(Spellings(v5, reserved=kept), v5).modules(modules)
     return printed
+
+
+def print_statement(statement: s.Statement) -> str:
+    """A statement by itself, as in the `body` of a state."""
+    return dedent("\n".join(print_modules([s.Module("M", [], statement)]).text.split("\n")[1:-2]))
 
 
 def print_expression(expression: s.Expression) -> str:

@@ -44,7 +44,7 @@ def synthesized_chart(modules: Sequence[s.Module], grain: Grain = Grain.SIMPLIFI
     chart = chart_head(s.Module(main.name, linker.head, main.body, main.description, main.period))
     root = Vertex(None, main.name)
     done = Vertex(GraphRegion(root), final=True)
-    Synthesis(chart, modules, grain, linker).fill(root, root, main.body, done, {}, {})
+    Synthesis(chart, modules, grain, linker).fill(root, root, main.body, done, {})
     chart.root.regions = drafted_regions(root, chart.root)
     return chart
 
@@ -78,16 +78,15 @@ class Synthesis:
         *,
         then: DraftState | None,
         exits: Mapping[str, DraftState] | None = None,
-        labels: Mapping[str, DraftState] | None = None,
         variables: Mapping[str, str] | None = None,
         signals: Mapping[str, str] | None = None,
     ) -> list[DraftState]:
         """States for the caller to put in a region of `owner`. Entering the first starts the statement.
 
         When it terminates, `then` is entered in the same instant; without one, it halts. An `exit` of a trap around it
-        enters the state in `exits` in the same instant; the outermost trap comes first there. A `gotopause` to a label
-        outside it enters the state in `labels` in the next instant. Those states are never changed or looked into. They
-        count as siblings if they are `then` or in a region of `owner`, and else may be at any level.
+        enters the state in `exits` in the same instant; the outermost trap comes first there. Those states are never
+        changed or looked into. They count as siblings if they are `then` or in a region of `owner`, and else may be at
+        any level.
 
         `variables` and `signals` have the chart's name for each local that is declared around the statement. Its own
         locals and helpers may be declared in `owner`. Raises NoStatesError if it has a jump that is not given, or one
@@ -98,12 +97,10 @@ class Synthesis:
         root = Vertex(outside := GraphRegion(top), draft=owner)
         outside.initial, region = root, GraphRegion(root)
         siblings = {state for one in owner.regions for state in one.states} | {then}
-        given = [*filter(None, [then]), *(exits or {}).values(), *(labels or {}).values()]
+        given = [*filter(None, [then]), *(exits or {}).values()]
         stand_ins = {one: Vertex(region if one in siblings else outside, draft=one) for one in dict.fromkeys(given)}
-        to_traps, to_labels = (
-            {name: stand_ins[one] for name, one in (jumps or {}).items()} for jumps in (exits, labels)
-        )
-        self.fill(root, top, statement, stand_ins[then] if then else Vertex(region), to_traps, to_labels)
+        to_traps = {name: stand_ins[one] for name, one in (exits or {}).items()}
+        self.fill(root, top, statement, stand_ins[then] if then else Vertex(region), to_traps)
         add_own_inside(top, self._chart.root)
         [drafted] = drafted_regions(root, owner)
         drafted.states[0].initial = False
@@ -116,16 +113,15 @@ class Synthesis:
         written: s.Statement,
         then: Vertex,
         exits: Mapping[str, Vertex],
-        labels: Mapping[str, Vertex],
     ) -> None:
         """Puts the states of a statement in the region of `root`. What the whole chart needs for them goes to `top`."""
         linker, [region] = self._linker, root.regions
-        statement = inlined(written, linker, [*exits], [*labels])
+        statement = inlined(written, linker, [*exits])
         add_declarations(self._chart, added := linker.take_added())
         self._locals.declare_constants(added)
         self._independence.scan(statement)
         self._independence.observed = linker.observed if root is top else None
-        facts = ControlFacts(statement, [*exits], [*labels], jumps_in_bodies=self._grain is Grain.JUMPS_IN_BODIES)
+        facts = ControlFacts(statement, [*exits], jumps_in_bodies=self._grain is Grain.JUMPS_IN_BODIES)
         if self._grain is Grain.ONE_BODY:
             facts.reasons[id(statement)] = "no states were found for it that pass every check"
         if linker.ticked and not self._has_ticked:
@@ -136,7 +132,7 @@ class Synthesis:
         independence = self._independence if self._grain < Grain.UNSIMPLIFIED else None
         router = Router(linker.names, root, tests_gates=self._grain is not Grain.SIMPLIFIED)
         builder = StateBuilder(facts, self._locals, linker.names, router, independence)
-        region.initial = builder.build(statement, region, then, exits, labels)
+        region.initial = builder.build(statement, region, then, exits)
         simplify(root, independence)
         notes = [builder.notes[id(vertex.body)] for vertex in vertices_in(root) if vertex.body]
         self._chart.notes += sorted(notes, key=lambda note: (note[0].source.name, note[0].line, note[0].column))

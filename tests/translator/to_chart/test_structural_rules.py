@@ -168,13 +168,13 @@ def test_a_statement_nested_too_deeply_is_a_body():
 def test_a_statement_leads_to_the_states_that_it_is_given():
     program = accepted(module("halt"))
     chart = chart_head(program.modules[0])
-    then, caught, resumed = (DraftState(name, entry=[DraftAction(name)]) for name in "OPQ")
-    chart.root.regions = [region := DraftRegion([then, caught, resumed])]
-    text = "await case A do exit T case B do gotopause L case I end; emit V(1)"
+    then, caught = (DraftState(name, entry=[DraftAction(name)]) for name in "OP")
+    chart.root.regions = [region := DraftRegion([then, caught])]
+    text = "await case A do exit T case I end; emit V(1)"
     synthesis, statement = Synthesis(chart, program.modules), parse_statement(text, NOWHERE)
-    region.states += synthesis.states_of(statement, chart.root, then=then, exits={"T": caught}, labels={"L": resumed})
-    region.states[3].initial = True
-    whole = f"trap T in {text}; emit O; halt; L: pause; emit Q; halt end; emit P; halt"
+    region.states += synthesis.states_of(statement, chart.root, then=then, exits={"T": caught})
+    region.states[2].initial = True
+    whole = f"trap T in {text}; emit O; halt end; emit P; halt"
     assert_same_behaviour(accepted(module(whole)), load_model(chart_data(chart)), traces=12)
     with pytest.raises(NoStatesError):
         synthesis.states_of(statement, chart.root, then=then)

@@ -59,13 +59,10 @@ class ConcessionSearch:
         """For each unit around the failure, from the innermost, the concessions that spoil no more than it."""
         reading, usage = attempt.reading, attempt.reading.usage
         doubted, loose = reading.concessions
-        units = [unit for unit in reading.units if any(map(unit[0].holds, attempt.failures))]
-        units.sort(key=lambda unit: (unit[0].end[0] - unit[0].start[0], unit[0].end, Looseness.REGION in unit[1]))
-        guesses = [
-            guess
-            for guess in reading.guesses
-            if START in attempt.failures or any(map(guess[1].holds, attempt.failures))
-        ]
+        units = [(span, levels) for span, levels in reading.units if any(map(span.holds, attempt.failures))]
+        units.sort(key=lambda unit: (*_size(unit[0]), Looseness.REGION in unit[1]))
+        is_placed = START not in attempt.failures
+        guesses = [one for one in reading.guesses if not is_placed or any(map(one[1].holds, attempt.failures))]
         inner = [loose]  # the loosenings of the units so far, which may have failed for want of a doubt
         for span, levels in units:
             own = [names for names, scope in reversed(guesses) if span.holds(scope.start) or span.start == START]
@@ -73,6 +70,7 @@ class ConcessionSearch:
             histories = used - reading.reader.activities
             outer = [doubted | names for names in (used - histories, histories, used) if names]
             looser = [loose | {(span.start, level)} for level in levels if self._may_loosen]
+            # The cheapest first: a local helper, a state's shape, history or `in`, and then both.
             offers = [Concessions(doubted | names, loose) for names in own]
             offers += [Concessions(doubted, one) for one in looser if Looseness.REGION not in levels]
             offers += [Concessions(names, one) for names in outer for one in inner[:1] + inner[1:][-2:]]
@@ -83,9 +81,8 @@ class ConcessionSearch:
     def _pruned(self, attempt: Attempt) -> Attempt:
         doubted, loose = attempt.reading.concessions
         groups = dict.fromkeys(attempt.reading.usage.with_companions([name]) for name in sorted(doubted))
-        parts = [Concessions(group) for group in groups] + [
-            Concessions(loose=frozenset([one])) for one in sorted(loose)
-        ]
+        parts = [Concessions(group) for group in groups]
+        parts += [Concessions(loose=frozenset([one])) for one in sorted(loose)]
         for part in parts if len(parts) > 1 else ():
             doubted, loose = attempt.reading.concessions
             fewer = Concessions(doubted - part.doubted, loose - part.loose)
@@ -93,3 +90,7 @@ class ConcessionSearch:
                 other = self._attempts.make(fewer, self._refused)
                 attempt = other if other.stage is Stage.SAME else attempt
         return attempt
+
+
+def _size(span: Span) -> tuple[int, int]:
+    return span.end[0] - span.start[0], span.end[1] - span.start[1]

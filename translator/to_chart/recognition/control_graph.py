@@ -17,7 +17,8 @@ from syncharts.translator.data.data_types import predefined_type
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.inline_text import Phrases, Verbatim
 from syncharts.translator.support.diagnostics import NOWHERE, Location
-from syncharts.translator.to_chart.recognition.patterns import TICK, folded, listed
+from syncharts.translator.to_chart.recognition.patterns import folded, listed
+from syncharts.translator.to_chart.structural.expression_trees import TICK
 
 
 @dataclass(eq=False, slots=True)

@@ -11,12 +11,11 @@ from collections import Counter
 from collections.abc import Container
 from dataclasses import replace
 from itertools import accumulate
-from textwrap import dedent
 from typing import get_args
 
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.inline_text import Spellings, Verbatim
-from syncharts.translator.esterel.printer import print_modules
+from syncharts.translator.esterel.printer import print_statement
 from syncharts.translator.to_chart.chart_head import chart_head, draft_declaration
 from syncharts.translator.to_chart.draft import (
     DraftAction,
@@ -195,8 +194,7 @@ class Drafter:
         draft.suspend = self._suspension(state)
         draft.run, draft.bind = state.run or ("", "")
         if state.body:
-            lines = print_modules([s.Module("M", [], state.body)]).text.splitlines()[1:-1]
-            draft.body = self._renamed(dedent("\n".join(lines)))
+            draft.body = self._renamed(print_statement(state.body))
         draft.regions = [self._region(region) for region in state.regions]
         draft.transitions = [self._transition(arrow) for arrow in state.arrows]
         for place, arrow in enumerate(state.arrows):

@@ -24,7 +24,6 @@ from syncharts.translator.to_chart.recognition.patterns import (
     junction,
     leaves,
     names_in,
-    negated,
     operands,
 )
 from syncharts.translator.to_chart.recognition.reading import Reading
@@ -39,6 +38,7 @@ from syncharts.translator.to_chart.recognition.sketches import (
     UnknownShapeError,
     When,
 )
+from syncharts.translator.to_chart.structural.expression_trees import negated
 from syncharts.translator.to_esterel.annotations import Annotation
 from syncharts.translator.to_esterel.label_styles import Effect
 

@@ -9,7 +9,6 @@ from syncharts.translator.data.data_types import BOOLEAN
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.to_chart.recognition.patterns import (
     NEVER,
-    TICK,
     ZERO,
     all_statements,
     folded,
@@ -17,7 +16,6 @@ from syncharts.translator.to_chart.recognition.patterns import (
     junction,
     listed,
     names_in,
-    negated,
     operands,
     substituted,
     successor,
@@ -35,6 +33,7 @@ from syncharts.translator.to_chart.recognition.sketches import (
     When,
 )
 from syncharts.translator.to_chart.recognition.source_comments import SourceComments
+from syncharts.translator.to_chart.structural.expression_trees import TICK, negated
 from syncharts.translator.to_esterel.annotations import Annotation
 from syncharts.translator.to_esterel.label_styles import Effect
 

@@ -10,7 +10,6 @@ from syncharts.translator.support.diagnostics import NOWHERE, ModelError
 from syncharts.translator.to_chart.recognition.inside_reader import InsideReader, ReadRegion
 from syncharts.translator.to_chart.recognition.instants import INSIDE, Instants, divide, steps_of
 from syncharts.translator.to_chart.recognition.patterns import (
-    TICK,
     all_statements,
     is_action,
     is_instantaneous,
@@ -39,6 +38,7 @@ from syncharts.translator.to_chart.recognition.sketches import (
     When,
 )
 from syncharts.translator.to_chart.recognition.thread_form import ThreadForm, served_tests, thread_form
+from syncharts.translator.to_chart.structural.expression_trees import TICK
 from syncharts.translator.to_esterel.annotations import TRANSITION_HEADS
 
 

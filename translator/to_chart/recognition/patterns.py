@@ -9,8 +9,8 @@ from syncharts.translator.data.data_types import INTEGER
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.trees import statements_in, substatements
 from syncharts.translator.to_chart.recognition.sketches import Code, Do, Go, Helped, Item, Mark, Span, When, position
+from syncharts.translator.to_chart.structural.expression_trees import TICK, negated
 
-TICK = s.Name("tick")
 NEVER = s.Operation("not", [TICK])
 ZERO, ONE = s.Value(0, INTEGER), s.Value(1, INTEGER)
 LATER = s.Apply("after", [ONE])
@@ -103,15 +103,6 @@ def junction(operator: str, parts: list[s.Expression]) -> s.Expression:
     if len(parts) > 1:
         return s.Operation(operator, parts)
     return parts[0] if parts else TICK if operator == "and" else NEVER
-
-
-def negated(expression: s.Expression) -> s.Expression:
-    is_negation = isinstance(expression, s.Operation) and expression.operator == "not"
-    return expression.operands[0] if is_negation and isinstance(expression, s.Operation) else _not(expression)
-
-
-def _not(expression: s.Expression) -> s.Expression:
-    return s.Operation("not", [expression])
 
 
 def substituted(expression: s.Expression, meaning: Callable[[s.Expression], s.Expression | None]) -> s.Expression:

@@ -30,9 +30,7 @@ class ControlFacts:
     With `jumps_in_bodies`, each statement that holds a jump and its target becomes one.
     """
 
-    def __init__(
-        self, root: s.Statement, outer_traps: Sequence[str], outer_labels: Sequence[str], *, jumps_in_bodies: bool
-    ) -> None:
+    def __init__(self, root: s.Statement, outer_traps: Sequence[str], *, jumps_in_bodies: bool) -> None:
         self.ranks = {trap: rank for rank, trap in enumerate(outer_traps)}
         self.reasons: dict[int, str] = {}
         self.catches: dict[str, s.Catch] = {}  # of the traps that are exited
@@ -51,7 +49,7 @@ class ControlFacts:
                 unsayable.append((common, "a gotopause leads from one of its branches into another"))
             elif jumps_in_bodies:
                 unsayable.append((common, "no states were found for its jumps that pass every check"))
-        if not (set(self.exits(root)) <= set(outer_traps) and set(self.gotos(root)) <= set(outer_labels)):
+        if self.gotos(root) or not set(self.exits(root)) <= set(outer_traps):
             raise NoStatesError
         for statement, reason in unsayable:
             self._keep(statement, reason)

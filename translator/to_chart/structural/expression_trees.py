@@ -64,10 +64,11 @@ def as_trigger(event: s.Expression) -> s.Expression | None:
 
 
 def negated(condition: s.Expression) -> s.Expression:
-    is_negation = isinstance(condition, s.Operation) and condition.operator == "not"
-    return (
-        condition.operands[0] if is_negation and isinstance(condition, s.Operation) else s.Operation("not", [condition])
-    )
+    match condition:
+        case s.Operation("not", [operand]):
+            return operand
+        case _:
+            return s.Operation("not", [condition])
 
 
 def joined(operator: str, conditions: Iterable[s.Expression | None]) -> s.Expression | None:

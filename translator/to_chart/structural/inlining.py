@@ -41,10 +41,10 @@ class _Scope:
     labels: dict[str, str] = field(default_factory=dict)
 
 
-def inlined(statement: s.Statement, linker: Linker, outer_traps: list[str], outer_labels: list[str]) -> s.Statement:
-    """The statement, as the docstring of this module says. The outer traps and labels keep their names."""
-    inliner = _Inliner(statement, linker, outer_traps, outer_labels)
-    return inliner.statement(statement, _Scope(linker.main, labels={name: name for name in outer_labels}))
+def inlined(statement: s.Statement, linker: Linker, outer_traps: list[str]) -> s.Statement:
+    """The statement, as the docstring of this module says. The outer traps keep their names."""
+    inliner = _Inliner(statement, linker, outer_traps)
+    return inliner.statement(statement, _Scope(linker.main))
 
 
 @contextmanager
@@ -58,10 +58,10 @@ def _bound(table: dict[str, _Meaning], meanings: Mapping[str, _Meaning]) -> Iter
 
 
 class _Inliner:
-    def __init__(self, statement: s.Statement, linker: Linker, outer_traps: list[str], outer_labels: list[str]) -> None:
+    def __init__(self, statement: s.Statement, linker: Linker, outer_traps: list[str]) -> None:
         self._linker = linker
         self._traps = Namer([*KEYWORDS, *UNRESERVED_KEYWORDS, *outer_traps])
-        self._labels = Namer([*KEYWORDS, *outer_labels])
+        self._labels = Namer(KEYWORDS)
         # If this is only a part of the main module, any local of the rest may be visible.
         self._own = Counter(declared_locals(statement))
         self._visible: dict[str, None] = {}

@@ -90,18 +90,9 @@ class StateBuilder:
         self._exits: dict[str, Vertex] = {}
         self._contested: set[Vertex] = set()
 
-    def build(
-        self,
-        statement: s.Statement,
-        region: GraphRegion,
-        then: Vertex,
-        exits: Mapping[str, Vertex],
-        labels: Mapping[str, Vertex],
-    ) -> Vertex:
+    def build(self, statement: s.Statement, region: GraphRegion, then: Vertex, exits: Mapping[str, Vertex]) -> Vertex:
         """Fills the region, and returns the state that starts the statement."""
         self._exits.update(exits)
-        for label, state in labels.items():
-            self._router.define(label, state, Position(region), is_label=True)
         is_whole = region.owner.draft is None
         context = _Context(Position(region), Counter(declared_locals(statement)), runs_once=is_whole)
         start = step(region, self._statement(statement, then, context))

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from syncharts.translator.esterel import syntax as s
-from syncharts.translator.esterel.inline_text import Phrases, Verbatim
-from syncharts.translator.esterel.printer import print_modules
+from syncharts.translator.esterel.printer import print_statement
 from syncharts.translator.to_chart.chart_head import draft_declaration
 from syncharts.translator.to_chart.draft import DraftAction, DraftRegion, DraftState, DraftSuspension, DraftTransition
-from syncharts.translator.to_chart.structural.expression_trees import Effect
 from syncharts.translator.to_chart.structural.state_graph import GraphAction, GraphRegion, Vertex, vertices_in
 from syncharts.translator.to_chart.structural.state_names import state_name
+from syncharts.translator.to_esterel.label_styles import Label, LabelPrinter
 
-_PHRASES = Phrases(Verbatim())
+_PRINTER = LabelPrinter(frozenset())
 
 
 def drafted_regions(root: Vertex, owner: DraftState) -> list[DraftRegion]:
@@ -30,7 +28,7 @@ def drafted_regions(root: Vertex, owner: DraftState) -> list[DraftRegion]:
                 edge.timing,
                 _text(edge.trigger),
                 _text(edge.guard),
-                _effects(edge.effects),
+                _text(edge.effects),
                 _text(edge.count),
             )
             for edge in vertex.edges
@@ -47,7 +45,7 @@ def add_own_inside(vertex: Vertex, state: DraftState) -> None:
     if vertex.suspend:
         state.suspend = DraftSuspension(_text(vertex.suspend.event), vertex.suspend.immediate)
     if vertex.body:
-        state.body = "\n".join(print_modules([s.Module("Body", [], vertex.body)]).text.split("\n")[1:-2])
+        state.body = print_statement(vertex.body)
 
 
 def _region(region: GraphRegion, drafts: dict[Vertex, DraftState]) -> DraftRegion:
@@ -61,23 +59,9 @@ def _region(region: GraphRegion, drafts: dict[Vertex, DraftState]) -> DraftRegio
     return DraftRegion([drafts[vertex] for vertex in sorted(ordered, key=lambda vertex: vertex.final)], region.name)
 
 
-def _text(expression: s.Expression | None) -> str:
-    return "" if expression is None else _PHRASES.expression(expression)
-
-
-def _effects(effects: list[Effect]) -> str:
-    return ", ".join(map(_effect, effects))
-
-
-def _effect(effect: Effect) -> str:
-    if isinstance(effect, s.Emit):
-        return _PHRASES.with_value(effect.signal, effect.value)
-    return (
-        f"{effect.variable} := {_text(effect.value)}"
-        if isinstance(effect, s.Assign)
-        else f"call {_PHRASES.call(effect)}"
-    )
+def _text(label: Label | None) -> str:
+    return "" if label is None else _PRINTER.text(label)
 
 
 def _action(action: GraphAction) -> DraftAction:
-    return DraftAction(_effects(action.effects), _text(action.trigger), _text(action.guard), action.immediate)
+    return DraftAction(_text(action.effects), _text(action.trigger), _text(action.guard), action.immediate)
