@@ -17,8 +17,8 @@
       propagate-constants, sort-equations    strategy `circuit`
       skip-known-conditions, branch-on-formulas, specialise-hot-paths,            `--optimize speed`, for C; see
       count-down, pack-flags, skip-idle-code, order-cases                         sequential/tuning/
-      encode-selectors, share-actions, propagate-value-sets, coalesce-variables,  `--optimize size`; see
-      drop-initial-stores, release-input-values, pack-state                       sequential/compaction/
+      encode-selectors, share-actions, propagate-value-sets, narrow-variables,    `--optimize size`; see
+      coalesce-variables, drop-initial-stores, release-input-values, pack-state   sequential/compaction/
 
       build-circuit
     circuit                  printed as Verilog, VHDL, BLIF or AIGER; proofs      circuit/circuit.py

@@ -20,6 +20,7 @@ from syncharts.translator.flow.flow_graph import (
     Nop,
     Select,
     Stop,
+    Temporary,
     variables_in,
 )
 from syncharts.translator.sequential.code import Code, each_resting, references, with_expressions
@@ -93,6 +94,26 @@ def change_observers(code: Code, change: Callable[[Expr], Expr]) -> None:
     code.alive = change(code.alive)
     for resting in each_resting(code.resting):
         resting.key = change(resting.key)
+
+
+def rename(code: Code, places: Mapping[Variable, Variable]) -> None:
+    """Puts other variables in the place of some that are not `pinned`. Several may get the same."""
+    change = replacing({variable: Read(place) for variable, place in places.items()})
+
+    def moved(item: Assign) -> Assign:
+        return Assign(places.get(item.variable, item.variable), change(item.value), item.location)
+
+    def renamed(node: Operation, following: list[Node]) -> Node:
+        if isinstance(node, Select):
+            return Select(places.get(node.selector, node.selector), node.cases, *following)
+        item = assignment(node)
+        return Do(moved(item), *following) if item else copied(node, following, change)
+
+    rebuild(code, renamed)
+    change_observers(code, change)
+    code.reset = list(map(moved, code.reset))
+    kept = dict.fromkeys(places.get(variable, variable) for variable in code.state)
+    code.state = [variable for variable in kept if not isinstance(variable, Temporary)]
 
 
 def pinned(code: Code) -> set[Variable]:

@@ -17,6 +17,7 @@ from syncharts.translator.sequential.bit_slicing.isomorphism import isomorphic_t
 from syncharts.translator.sequential.code import Code, Needs, Resting
 from syncharts.translator.sequential.compaction.code_motion import share_actions
 from syncharts.translator.sequential.compaction.initial_stores import drop_initial_stores
+from syncharts.translator.sequential.compaction.narrowing import narrow_variables
 from syncharts.translator.sequential.compaction.passing_values import release_input_values
 from syncharts.translator.sequential.compaction.selector_encoding import encode_selectors
 from syncharts.translator.sequential.compaction.size_estimate import flash_bytes, ram_bytes, total_bytes
@@ -36,6 +37,7 @@ _TIGHTENING: list[Pass[[Code], Code]] = [
     Pass("share-actions", share_actions),
     Pass("propagate-value-sets", propagate_value_sets),
 ]
+_NARROW = Pass("narrow-variables", narrow_variables)
 _COALESCE = Pass("coalesce-variables", coalesce_variables)
 _CLOSING: list[Pass[[Code], Code]] = [
     Pass("drop-initial-stores", drop_initial_stores),
@@ -80,7 +82,7 @@ def _variants(lowered: Code, thorough: bool) -> Iterator[Code]:
 
 
 def _compacted(code: Code) -> Code:
-    return run_passes(_CLOSING, _tightened(_COALESCE.run(_tightened(code))))
+    return run_passes(_CLOSING, _tightened(_COALESCE.run(_tightened(_NARROW.run(code)))))
 
 
 def _tightened(code: Code) -> Code:

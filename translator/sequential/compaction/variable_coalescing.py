@@ -12,22 +12,17 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from syncharts.translator.data.actions import Assign
 from syncharts.translator.data.data_types import REALS
-from syncharts.translator.data.expressions import Expr, Read
+from syncharts.translator.data.expressions import Expr
 from syncharts.translator.data.objects import Variable
 from syncharts.translator.data.widening import whole_values
-from syncharts.translator.flow.flow_graph import Do, Node, Select, Temporary, variables_in
+from syncharts.translator.flow.flow_graph import Node, Temporary, variables_in
 from syncharts.translator.sequential.code import Code, reads, writes
 from syncharts.translator.sequential.compaction.code_editing import (
     Operation,
-    assignment,
-    change_observers,
-    copied,
     operation,
     pinned,
-    rebuild,
-    replacing,
+    rename,
 )
 from syncharts.translator.sequential.compaction.value_sets import Cube, ValueSets, value_range
 
@@ -60,7 +55,8 @@ def coalesce_variables(code: Code) -> Code:
         groups[number].append(variable)
         barred[number] |= liveness.interference[variable]
     places |= {variable: place for group in groups if len(group) > 1 for place in [_place(group)] for variable in group}
-    _rename(code, places, liveness.at_reset)
+    code.reset = [item for item in code.reset if item.variable not in places or item.variable in liveness.at_reset]
+    rename(code, places)
     return code
 
 
@@ -68,24 +64,6 @@ def _place(group: list[Variable]) -> Variable:
     bounds = [variable.bounds for variable in group if variable.bounds]
     hull = (min(0, *map(min, bounds)), max(map(max, bounds))) if len(bounds) == len(group) else None
     return Variable("shared", group[0].type, bounds=hull)
-
-
-def _rename(code: Code, places: dict[Variable, Variable], at_reset: set[Variable]) -> None:
-    change = replacing({variable: Read(place) for variable, place in places.items()})
-
-    def renamed(node: Operation, following: list[Node]) -> Node:
-        if isinstance(node, Select):
-            return Select(places.get(node.selector, node.selector), node.cases, *following)
-        if (item := assignment(node)) and item.variable in places:
-            return Do(Assign(places[item.variable], change(item.value), item.location), *following)
-        return copied(node, following, change)
-
-    rebuild(code, renamed)
-    change_observers(code, change)
-    needed = [item for item in code.reset if item.variable not in places or item.variable in at_reset]
-    code.reset = [Assign(places.get(item.variable, item.variable), item.value, item.location) for item in needed]
-    kept = dict.fromkeys(places.get(variable, variable) for variable in code.state)
-    code.state = [variable for variable in kept if not isinstance(variable, Temporary)]
 
 
 class _Liveness:
