@@ -2,8 +2,6 @@
 
 import json
 import random
-import re
-from itertools import count
 
 import syncharts
 from syncharts.driver.engines import make_engine
@@ -19,7 +17,7 @@ from tests.support.random_machines import crowded_machine, random_machine, runni
 from tests.support.random_programs import random_program
 from tests.support.sharing_threads import sharing_threads
 from tests.support.software_engines import random_calculator
-from tests.support.talking_charts import talking_chart
+from tests.support.talking_charts import ring_chart, talking_chart
 
 WARNINGS = [*STRICT, "-Wconversion", "-Wsign-conversion", "-Wshadow", "-Wswitch-default"]
 
@@ -46,12 +44,6 @@ def _module_in_state(rng, folder):
     return syncharts.load(folder / "outer.json")
 
 
-def _calls_on_cycles(rng, _):
-    numbers, text = count(1), cyclic_models.tangled_program(rng)
-    text = re.sub(r"\bemit \w+", lambda found: found[0] + f"; call log()({next(numbers)})" * (rng.random() < 0.3), text)
-    return syncharts.loads(text.replace("module Main:", "module Main: procedure log()(integer);"))
-
-
 def _program(make, **options):
     return lambda rng, _: syncharts.loads(make(rng, **options))
 
@@ -68,6 +60,8 @@ CHARTS = {
     "dense": _chart(dense_chart, depth=2, feedback=0.2),
     "interleaved": _chart(talking_chart),
     "interleaved-calls": _chart(talking_chart, calls=True),
+    "ring": _chart(ring_chart),
+    "ring-calls": _chart(ring_chart, calls=True),
     "jumping": _chart(cyclic_models.jumping_chart, data=True),
     "running": lambda rng, folder: syncharts.load(running_machine(rng, folder)),
     "module": _module_in_state,
@@ -78,7 +72,6 @@ PROGRAMS = {
     "sized": _program(random_program, sized=True, reals=True),
     "shared": _program(random_program, shared=True),
     "tangled": _program(cyclic_models.tangled_program, data=True),
-    "tangled-calls": _calls_on_cycles,
     "crossing": _program(cyclic_models.crossing_program, data=True),
     "sharing": _program(sharing_threads),
     "ordered": _program(ordered_program),

@@ -69,3 +69,36 @@ def talking_chart(rng, *, calls=False):
     chart["outputs"] = [*outputs, {"name": "order", "type": "integer", "variable": True}]
     chart |= {"host": "procedure log()(integer);"} if calls else {}
     return with_time_and_levels(rng, chart | {"regions": regions(_SIGNALS, 2, 2)}, time=0.1, levels=0.1)
+
+
+def ring_chart(rng, *, calls=False):
+    """Signals pass round a ring of regions, in one direction if A is present and in the other if not.
+
+    That is a static cycle which every instant cuts. A signal carries a value, from which the next is computed.
+    """
+    size, numbers = rng.randint(2, 4), count(1)
+    kinds = [rng.choice([None, "integer"]) for _ in range(size)]
+
+    def action(index):
+        side, source = rng.choice([("A", index - 1), ("not A", index + 1)])
+        is_first = not 0 <= source < size
+        tested = rng.choice("BC") if is_first else rng.choice(["", "", "not "]) + f"S{source}"
+        value = f"?S{source} * 2 + {index}" if not is_first and kinds[source] else str(next(numbers))
+        effects = [f"S{index}({value})" if kinds[index] else f"S{index}"]
+        if rng.random() < 0.3:
+            effects.append(f"call log()({next(numbers)})" if calls else f"total += {next(numbers)}")
+        return {"trigger": f"{side} and {tested}", "effect": ", ".join(effects), "immediate": rng.random() < 0.3}
+
+    def state(index, name, other):
+        timing = rng.choice(["delayed", "non-instantaneous", "non-instantaneous"])
+        leaving = {"to": other, "trigger": rng.choice(["B", "C", f"S{rng.randrange(size)}"]), "timing": timing}
+        made = {"name": name, "initial": name == "X", "during": [action(index) for _ in range(rng.randint(1, 3))]}
+        if rng.random() < 0.3:
+            made = {"name": name, "initial": name == "X", "states": [made | {"name": "Inner", "initial": True}]}
+        return made | {"transitions": [leaving | {"effect": f"O{index}"}]}
+
+    regions = [{"name": f"R{n}", "states": [state(n, "X", "Y"), state(n, "Y", "X")]} for n in range(size)]
+    outputs = [{"name": f"S{n}", "type": kind, "combine": "+"} if kind else f"S{n}" for n, kind in enumerate(kinds)]
+    outputs += [*(f"O{n}" for n in range(size)), {"name": "total", "type": "integer", "variable": True}]
+    chart = {"name": "Ring", "inputs": list("ABC"), "outputs": outputs, "regions": rng.sample(regions, size)}
+    return chart | ({"host": "procedure log()(integer);"} if calls else {})
