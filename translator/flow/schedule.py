@@ -5,7 +5,7 @@ concurrent emissions that it waits for (dependencies.py).
 
 In the order of `FlowGraph.nodes` each branch of a fork runs to its end before the next starts, which is best. Where
 wires forbid that, whole branches are reordered. Only branches that wait for each other are cut into runs, each as long
-as it can be:
+as it can be, except that a thread inside them starts only when something needs it:
 
     emit S; test T || test S; emit T      runs as      emit S | test S; emit T | test T
 """

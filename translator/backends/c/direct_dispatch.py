@@ -18,10 +18,10 @@ from copy import copy
 from functools import partial
 from itertools import accumulate
 
+from syncharts.translator.backends.c import parts
 from syncharts.translator.backends.c.c_statements import Statements
 from syncharts.translator.backends.c.c_text import declaration, function, signature
 from syncharts.translator.backends.c.dialect import Dialect
-from syncharts.translator.backends.c.parts import WHOLE_NODES, Lines
 from syncharts.translator.data.actions import Assign
 from syncharts.translator.data.expressions import FALSE, TRUE, Expr, Literal, Read
 from syncharts.translator.data.objects import Variable
@@ -50,7 +50,7 @@ Ending = Callable[[Statements, Expr], list[str]]
 def direct_dispatch(dialect: Dialect) -> DirectDispatch | None:
     """None if the code does not lend itself to it. The inputs must have their places, and the state not yet."""
     code, first = dialect.code, dispatch(dialect.code)
-    if not first or len(first.next) > _MOST_STATES or len(dialect.nodes) > WHOLE_NODES or code.tasks:
+    if not first or len(first.next) > _MOST_STATES or len(dialect.nodes) > parts.WHOLE_NODES or code.tasks:
         return None
     selector, inside = first.selector, in_order(first)[1:]
     stores = [node.action for node in inside if isinstance(node, Do) and selector in writes(node)]
@@ -185,7 +185,7 @@ class DirectDispatch:
         # The reset clears the inputs, and nothing reads them until then.
         return self._dialect.helper("ended", "int $name(void)", "return 0;")
 
-    def definitions(self, states: Sequence[StateName], opening: Lines, ending: Ending) -> list[str]:
+    def definitions(self, states: Sequence[StateName], opening: parts.Lines, ending: Ending) -> list[str]:
         """All functions and the pointer. `opening` starts a reaction, and `ending` returns from it."""
         dialect, fresh = self._dialect, self._dialect.namer.fresh
         if not self._cases:

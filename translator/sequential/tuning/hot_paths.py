@@ -1,4 +1,4 @@
-"""Tail duplication guided by a path profile (after Ammons and Larus, Improving data-flow analysis with path profiles).
+"""Tail duplication guided by a path profile (the hot-path graph of Ammons and Larus, 1998).
 
 Input and output are one Code, with the same reactions. This is partial evaluation (partial_evaluation.py) with another
 rule for copying. Each edge of the new code knows which reactions of the profile pass it. Where paths meet, those that
@@ -80,7 +80,7 @@ class _ProfiledEvaluator(PartialEvaluator):
             groups = self._groups(self._rank[node], edges)
             self._copies_left -= len(groups) - 1
             self.has_copied |= len(groups) > 1
-        for group in groups:
+        for group in groups:  # the caller copies the node for each group before it asks for the next
             self._current = node, self._passing(group)
             yield group
 
