@@ -42,6 +42,8 @@ void __attribute__((noinline)) play(size_t calls) {
 
 int main(int argc, char **argv) {
     for (int file = 2; file < argc; file++) {
+        /* Each script gets a process of its own, since not every compiler's reset restores the state. */
+        if (fork()) { wait(0); continue; }
         size_t calls = fread(script, sizeof *script, 1 << 22, fopen(argv[file], "rb"));
         double best = 1e9;
         for (int lap = 0; lap < atoi(argv[1]); lap++) {
@@ -50,7 +52,8 @@ int main(int argc, char **argv) {
             play(calls);
             if (clock() - start < best) best = clock() - start;
         }
-        fprintf(stderr, "digest %lu seconds %.9f\n", digest, best / CLOCKS_PER_SEC);
+        fprintf(stderr, "digest %lu seconds %.9f process %d\n", digest, best / CLOCKS_PER_SEC, (int)getpid());
+        break;
     }
     return 0;
 }
@@ -89,7 +92,7 @@ def instants_for(path: Path, interface: Interface, density: str) -> list[dict[st
 
 def driver(model: syncharts.Model) -> str:
     name = model.name
-    lines = [f"#include <{header}.h>" for header in ("stdio", "stdlib", "time")]
+    lines = [f"#include <{header}.h>" for header in ("stdio", "stdlib", "time", "unistd", "sys/wait")]
     lines += [f"int {name}(void), {name}_reset(void);", "static unsigned long digest;"]
     lines += [f"static void react(int unused) {{ digest *= 31; {name}(); }}"]
     lines += [f"void {name}_I_{port.name}(int);" for port in model.inputs]
@@ -120,10 +123,13 @@ def figures(source: bytes, folder: Path, headers: Path, timed: bool = False) -> 
     (folder / "model.c").write_bytes(source)
     run("sh -c", folder, f'ulimit -t {COMPILE_SECONDS}; cc -O2 -w -c model.c -I "$0"', str(headers.resolve()))
     run("cc model.o driver.o -lm -o program", folder)
-    counter = "valgrind --tool=callgrind --toggle-collect=play --dump-after=play --callgrind-out-file=counts "
+    counter = "valgrind --tool=callgrind --toggle-collect=play --dump-after=play --callgrind-out-file=counts.%p "
     can_count = bool(shutil.which("valgrind"))
-    digests = re.findall(r"digest (\d+)", run(counter * can_count + "./program 1", folder, *DENSITIES))
-    dumps = [(folder / f"counts.{number}").read_text() if can_count else "totals: 0" for number in (1, 2)]
+    printed = run(counter * can_count + "./program 1", folder, *DENSITIES)
+    digests, processes = (re.findall(rf"{word} (\d+)", printed) for word in ("digest", "process"))
+    if len(digests) < len(DENSITIES):
+        raise subprocess.CalledProcessError(1, "the program")
+    dumps = [(folder / f"counts.{process}.1").read_text() if can_count else "totals: 0" for process in processes]
     counts = [int(re.findall(r"^totals: (\d+)", dump, re.MULTILINE)[0]) for dump in dumps]
     sizes = re.findall(r"^\.(?:text|rodata|data)\S*\s+(\d+)", run("size -A model.o", folder), re.MULTILINE)
     [seconds] = re.findall(r"seconds (\S+)", run("./program 40 dense", folder)) if timed else ["0"]

@@ -6,11 +6,15 @@ import pytest
 
 from benchmarks.controllers import controller
 from syncharts.translator.data.data_types import WORD
-from syncharts.translator.flow.flow_graph import Branch, Select
+from syncharts.translator.flow.flow_graph import Branch, raised
+from syncharts.translator.flow.schedule import schedule
+from syncharts.translator.flow.thread_tree import ThreadTree
 from syncharts.translator.interpreters.constructive.reference_engine import ReferenceEngine
 from syncharts.translator.sequential.code import Needs
 from syncharts.translator.sequential.code_printer import print_code
 from syncharts.translator.sequential.cost import mean_instructions
+from syncharts.translator.sequential.dead_code_elimination import eliminate_dead_code
+from syncharts.translator.sequential.lowering import lower
 from syncharts.translator.sequential.tuning import flag_packing, tuned_code
 from syncharts.translator.support.passes import Pass
 from tests.support.exploration import assert_agree, random_trace
@@ -110,7 +114,15 @@ def test_a_bit_that_is_used_again_is_cleared_first(monkeypatch):
     monkeypatch.setattr(flag_packing, "WIDTH", 4)
     monkeypatch.setattr(flag_packing, "ONES", 15)
     monkeypatch.setattr(flag_packing, "_MOST_FRESH_WORDS", 0)
-    assert compare("controller", range(10, 14)) == 4
+    scopes = "; ".join(
+        f"signal S in present {test} then emit S end || present S then emit {output} end end"
+        for test, output in [("A", "O")] * 4 + [("B", "P")] * 4
+    )
+    loaded = module(f"loop {scopes}; pause end")
+    code = flag_packing.pack_flags(eliminate_dead_code(lower(loaded.compilation().graph(), Needs())))
+    assert [variable.type for variable in code.locals()].count(WORD) == 1
+    engines = {"reference": ReferenceEngine(loaded.program()), "packed": engine_of(code)}
+    assert_agree(engines, [{}, {"A": True}, {"B": True}, {"A": True, "B": True}])
 
 
 def test_idle_threads_are_skipped_with_one_test():
@@ -140,10 +152,11 @@ def test_a_condition_is_known_only_while_it_cannot_have_changed(body):
 
 
 def test_a_thread_that_nothing_waits_for_yet_is_not_started_early():
-    bystander = "loop await T; emit O; pause; await T; emit P end"
-    loaded = module(
-        f"signal S, T in [sustain S || {bystander}]; halt || loop present [S and A] then emit T end; pause end end"
-    )
+    inner = "loop emit S; present T then emit P end; pause end || loop await T; emit O; pause end"
+    loaded = module(f"signal S, T in [{inner}]; halt || loop present [S and A] then emit T end; pause end end")
     assert_kept(loaded, random.Random(1), "")
-    code = loaded.compilation().code(Needs(), "flow")
-    assert not [node for node in code.nodes() if isinstance(node, Select) and node.selector.name == "resume"]
+    tree = ThreadTree(loaded.compilation().graph())
+    order = schedule(tree)
+    [bystander] = {tree.of[node] for node in order if (wire := raised(node)) and wire.name == "O"}
+    times = [time for time, node in enumerate(order) if tree.of[node] is bystander]
+    assert times == list(range(times[0], times[-1] + 1))
