@@ -88,7 +88,7 @@ def make_checked_engine(loaded: Loaded, name: EngineName, host: Host | None = No
     if name == "chart":
         return checked(loaded, cast("ChartEngine", make_engine(loaded, name, host)), host)
     if name not in ENGINES and loaded.chart and loaded.chart.properties:
-        raise UsageError(f"the {name} engine cannot check a chart's assertions; turn them off, or use another engine")
+        raise UsageError(f"the {name} engine cannot check a chart's assertions; use the native engine")
     return _checked_with_probes(loaded, _TABLE[name], host)
 
 

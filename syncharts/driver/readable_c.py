@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 
 from syncharts.driver.loading import Loaded, load_model, text_source
 from syncharts.formats.xml.xml_writer import write_xml
-from syncharts.translator.backends.readable.readable_files import Shape, generate_readable, readable_program
+from syncharts.translator.backends.readable.readable_files import ChartShape, generate_readable, readable_program
 from syncharts.translator.backends.targets import Generated, Options, engines_of
 from syncharts.translator.chart.elements import Body, Chart, State
 from syncharts.translator.data.engine_protocol import Engine, Host
@@ -32,9 +32,9 @@ def readable_engine(loaded: Loaded, host: Host | None) -> Engine:
         return engines_of(readable_program(compilation, _shape_of(loaded)))(host)
 
 
-def _shape_of(loaded: Loaded) -> Shape:
+def _shape_of(loaded: Loaded) -> ChartShape:
     if loaded.chart is not None:
-        return Shape(loaded.chart, loaded.compilation)
+        return ChartShape(loaded.chart, loaded.compilation)
     program = loaded.program()
     interface = program.interface
     try:
@@ -43,9 +43,9 @@ def _shape_of(loaded: Loaded) -> Shape:
         message = "this C does not have a chart's shape: no chart was found for the program"
         loaded.report.warning(interface.location, message, "'syncharts translate --structured' says why")
         root = State(0, interface.name, "", None, body=Body(None, program.body, interface.location))
-        return Shape(Chart(interface, [root], []), loaded.compilation)
+        return ChartShape(Chart(interface, [root], []), loaded.compilation)
     assert structured.chart is not None
-    return Shape(structured.chart, structured.compilation)
+    return ChartShape(structured.chart, structured.compilation)
 
 
 def _as_chart(loaded: Loaded) -> Loaded:

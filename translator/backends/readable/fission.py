@@ -40,7 +40,7 @@ _Window = range  # of times in the schedule
 
 
 @dataclass(eq=False, slots=True, repr=False)
-class _Item:
+class _Occurrence:
     """One occurrence of a step, or with no `step` a test or a join of paths. A rigid one is never opened.
 
     `path` has the threads around it, outermost first. Once it is opened, `inside` has an item for each step of each
@@ -48,11 +48,11 @@ class _Item:
     """
 
     step: Step | None
-    path: tuple[tuple[_Item, int], ...]
+    path: tuple[tuple[_Occurrence, int], ...]
     footprint: Footprint = field(default_factory=Footprint)
     is_rigid: bool = False
-    inside: list[list[_Item]] | None = None
-    tests: dict[int, _Item] = field(default_factory=dict)
+    inside: list[list[_Occurrence]] | None = None
+    tests: dict[int, _Occurrence] = field(default_factory=dict)
     changing: list[int] = field(default_factory=list)  # the tests whose outcome must be saved
     times: list[int] = field(default_factory=list)  # of itself, or of all actions and tests inside
     slices: list[Routine] = field(default_factory=list)
@@ -68,13 +68,13 @@ class Fission:
         self._footprints = precedences.footprints
         self._ordered = ordered
         self._saved = saved
-        self._next: dict[_Item, list[_Item]] = {}
-        self._jumpers: dict[object, list[_Item]] = {}
-        self._split: list[_Item] = []
+        self._next: dict[_Occurrence, list[_Occurrence]] = {}
+        self._jumpers: dict[object, list[_Occurrence]] = {}
+        self._split: list[_Occurrence] = []
 
     def interleave(self, threads: Threads) -> list[Step] | None:
         """None if actions and tests themselves form a cycle."""
-        root = _Item(threads, ())
+        root = _Occurrence(threads, ())
         self._open(root)
         while cyclic := self._cyclic_items(root):
             closed = [item for item in cyclic if self._can_open(item)]
@@ -94,21 +94,23 @@ class Fission:
 
     # The graph
 
-    def _can_open(self, item: _Item) -> bool:
+    def _can_open(self, item: _Occurrence) -> bool:
         is_compound = isinstance(item.step, (Chain, Switch, Threads, Routine))
         return is_compound and item.inside is None and not item.is_rigid and item.footprint.interacts
 
-    def _open(self, item: _Item) -> None:
+    def _open(self, item: _Occurrence) -> None:
         step, of = item.step, self._footprints.of
         assert step is not None
         blocks = blocks_of(step)
         paths = [(*item.path, (item, n)) if isinstance(step, Threads) else item.path for n in range(len(blocks))]
-        item.inside = [[_Item(one, path, of(one)) for one in block] for block, path in zip(blocks, paths, strict=True)]
+        item.inside = [
+            [_Occurrence(one, path, of(one)) for one in block] for block, path in zip(blocks, paths, strict=True)
+        ]
         if isinstance(step, Chain):
             for index, arm in enumerate(step.arms):
                 footprint = self._footprints.of_expressions([arm.condition])
                 if arm.condition != TRUE and (footprint.interacts or not arm.stable):
-                    item.tests[index] = _Item(None, item.path, footprint, is_rigid=True)
+                    item.tests[index] = _Occurrence(None, item.path, footprint, is_rigid=True)
                     # Under a wrong assumption, an emission in the arms can change the outcome.
                     if not arm.stable or footprint.tested & item.footprint.emitted:
                         item.changing.append(index)
@@ -118,11 +120,11 @@ class Fission:
                     cycle = Switch(step.variable, [step.cases[index] for index in group], step.limit)
                     for index in group:
                         item.inside[index] = []
-                    item.inside[group[0]] = [_Item(cycle, item.path, of(cycle), is_rigid=True)]
+                    item.inside[group[0]] = [_Occurrence(cycle, item.path, of(cycle), is_rigid=True)]
 
-    def _cyclic_items(self, root: _Item) -> list[_Item]:
+    def _cyclic_items(self, root: _Occurrence) -> list[_Occurrence]:
         """Builds the graph anew."""
-        start = _Item(None, ())
+        start = _Occurrence(None, ())
         self._next, self._jumpers = {start: []}, defaultdict(list)
         self._link(root, start)
         active = [item for item in self._next if item.inside is None and item.footprint.interacts]
@@ -131,18 +133,18 @@ class Fission:
             self._next[active[first]].append(active[second])
         return [item for group in components([start], self._next.__getitem__) if len(group) > 1 for item in group]
 
-    def _add(self, item: _Item, before: list[_Item]) -> _Item:
+    def _add(self, item: _Occurrence, before: list[_Occurrence]) -> _Occurrence:
         self._next[item] = []
         for earlier in before:
             self._next[earlier].append(item)
         return item
 
-    def _link_all(self, items: list[_Item], before: _Item) -> _Item:
+    def _link_all(self, items: list[_Occurrence], before: _Occurrence) -> _Occurrence:
         for item in items:
             before = self._link(item, before)
         return before
 
-    def _link(self, item: _Item, before: _Item) -> _Item:
+    def _link(self, item: _Occurrence, before: _Occurrence) -> _Occurrence:
         """Adds the edges of control for an item that follows `before`, and gives its end."""
         if item.inside is None:
             for jump in item.footprint.jumps:
@@ -153,7 +155,7 @@ class Fission:
             for group, _ in self._footprints.case_groups(step):
                 targets = [(step.variable, step.cases[index].values[0]) for index in group]
                 if sources := [source for target in targets for source in self._jumpers[item.path, target]]:
-                    ends.append(self._link_all(item.inside[group[0]], self._add(_Item(None, item.path), sources)))
+                    ends.append(self._link_all(item.inside[group[0]], self._add(_Occurrence(None, item.path), sources)))
         else:
             for index, block in enumerate(item.inside):
                 if index in item.tests:
@@ -163,22 +165,22 @@ class Fission:
 
     # The schedule
 
-    def _schedule(self, items: list[_Item], depth: int) -> list[_Item]:
+    def _schedule(self, items: list[_Occurrence], depth: int) -> list[_Occurrence]:
         """The items, which share `depth` threads, in few runs of the threads inside those."""
 
-        def thread(item: _Item) -> object:
+        def thread(item: _Occurrence) -> object:
             return item.path[depth] if len(item.path) > depth else None
 
         members = set(items)
         waiting = Counter(after for item in items for after in self._next[item] if after in members)
         foreign = Counter(thread(b) for a in items for b in self._next[a] if b in members and thread(a) != thread(b))
-        ready: dict[object, list[_Item]] = {thread(item): [] for item in items}
+        ready: dict[object, list[_Occurrence]] = {thread(item): [] for item in items}
         for item in items:
             ready[thread(item)] += [item] * (not waiting[item])
 
-        def run_of(key: object) -> tuple[list[_Item], bool]:
+        def run_of(key: object) -> tuple[list[_Occurrence], bool]:
             """All that the thread can do now, and whether another waits for some of it."""
-            run, passed, is_awaited = list(ready[key]), Counter[_Item](), False
+            run, passed, is_awaited = list(ready[key]), Counter[_Occurrence](), False
             for item in run:
                 for after in self._next[item]:
                     if after in members and thread(after) == key:
@@ -188,7 +190,7 @@ class Fission:
                         is_awaited |= after in members and len(after.path) > depth
             return run, is_awaited
 
-        order: list[_Item] = []
+        order: list[_Occurrence] = []
         while keys := [key for key, some in ready.items() if some]:
             # A thread is cut only if none can run to its end, and only where that lets another go on.
             whole = [key for key in keys if key is None or not foreign[key]]
@@ -202,7 +204,7 @@ class Fission:
             order += run if key is None else self._schedule(run, depth + 1)
         return order
 
-    def _collect_times(self, item: _Item) -> list[int]:
+    def _collect_times(self, item: _Occurrence) -> list[int]:
         if item.inside is not None:
             inner = [*item.tests.values(), *(one for block in item.inside for one in block)]
             item.times = sorted(time for one in inner for time in self._collect_times(one))
@@ -210,10 +212,10 @@ class Fission:
 
     # The slices
 
-    def _slice_all(self, items: list[_Item], window: _Window) -> list[Step]:
+    def _slice_all(self, items: list[_Occurrence], window: _Window) -> list[Step]:
         return [step for item in items for step in self._slice(item, window)]
 
-    def _slice(self, item: _Item, window: _Window) -> list[Step]:
+    def _slice(self, item: _Occurrence, window: _Window) -> list[Step]:
         step = item.step
         if step is None or not any(time in window for time in item.times):
             return []
@@ -233,7 +235,7 @@ class Fission:
         item.slices.append(Routine(step.name, step.remark, blocks[0]))
         return [item.slices[-1]]
 
-    def _slice_threads(self, item: _Item, window: _Window) -> list[Step]:
+    def _slice_threads(self, item: _Occurrence, window: _Window) -> list[Step]:
         assert item.inside is not None
         timeline = [(t, n) for n, thread in enumerate(item.inside) for one in thread for t in one.times if t in window]
         steps: list[Step] = []
@@ -242,7 +244,7 @@ class Fission:
             steps += self._slice_all(item.inside[index], range(times[0], times[-1] + 1))
         return steps
 
-    def _slice_chain(self, item: _Item, step: Chain, blocks: list[list[Step]], window: _Window) -> list[Step]:
+    def _slice_chain(self, item: _Occurrence, step: Chain, blocks: list[list[Step]], window: _Window) -> list[Step]:
         assert item.inside is not None
         arms: list[Arm] = []
         needed, opening = 0, list[Step]()
@@ -268,7 +270,7 @@ class Fission:
         return [*opening, *chain(arms[:needed])]
 
 
-def _slice_switch(item: _Item, step: Switch, blocks: list[list[Step]], window: _Window) -> list[Step]:
+def _slice_switch(item: _Occurrence, step: Switch, blocks: list[list[Step]], window: _Window) -> list[Step]:
     assert item.inside is not None
     cases: list[SwitchCase] = []
     has_default = any(body and not case.values for case, body in zip(step.cases, blocks, strict=True))
@@ -282,7 +284,7 @@ def _slice_switch(item: _Item, step: Switch, blocks: list[list[Step]], window: _
     return switch if item.times[0] in window else when(conjunction(*[Not(Read(one)) for one in step.unless]), switch)
 
 
-def _side(first: _Item, second: _Item) -> int:
+def _side(first: _Occurrence, second: _Occurrence) -> int:
     """Positive if the first is written before the second in a parallel thread, negative if after, and else 0."""
     for (threads, index), (others, other) in zip(first.path, second.path, strict=False):
         if threads is not others:

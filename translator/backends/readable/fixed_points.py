@@ -14,7 +14,7 @@ from syncharts.translator.backends.readable.footprints import reads_value
 from syncharts.translator.backends.readable.routines import (
     Actual,
     Assumption,
-    Repetition,
+    Rounds,
     Routine,
     Speculation,
     Step,
@@ -69,5 +69,5 @@ def fixed_point(owner: str, body: list[Step], signals: list[Signal], speculation
         verdict = [Assign(settled, Read(last)), Assign(last, agreed)]
         again.append(Assign(speculation.trial, disjunction(Read(outer), Not(Read(last)))))
         remark += " One more round then makes the calls."
-    repetition = Repetition([*body, *noting, increment(rounds), *verdict], settled, again)
+    repetition = Rounds([*body, *noting, increment(rounds), *verdict], settled, again)
     return Routine(f"{owner}_settle", remark, [store(rounds, 0), *opening, repetition, *closing])

@@ -8,7 +8,7 @@ from typing import NamedTuple, assert_never
 from syncharts.translator.backends.readable.routines import (
     Chain,
     Goto,
-    Repetition,
+    Rounds,
     Routine,
     Step,
     Switch,
@@ -147,7 +147,7 @@ class Footprints:
                 return joined(map(self.of_all, step.threads))._replace(jumps=frozenset())
             case Routine():
                 return self.of_all(step.body)
-            case Repetition():
+            case Rounds():
                 raise AssertionError("threads are ordered once")
             case _:
                 assert_never(step)

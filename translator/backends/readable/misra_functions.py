@@ -16,7 +16,7 @@ from syncharts.translator.backends.readable.routines import (
     Actual,
     Chain,
     Goto,
-    Repetition,
+    Rounds,
     Routine,
     Step,
     Switch,
@@ -146,7 +146,7 @@ class _FunctionBody:
                 return [*self._all(step.steps), f"{flags[0]} = true;"]
             case Routine():
                 return self._functions.call(step)
-            case Repetition():
+            case Rounds():
                 return self._repetition(step)
             case Threads():
                 raise AssertionError("threads are ordered before they are printed")
@@ -209,7 +209,7 @@ class _FunctionBody:
         body = [f"{flags[0]} = false;", f"{visits}++;", *lines]
         return ["do {", *indented(body), f"}} while ({flags[0]} && ({visits} < {step.limit}U));"]
 
-    def _repetition(self, step: Repetition) -> list[str]:
+    def _repetition(self, step: Rounds) -> list[str]:
         saving, restoring = list[str](), list[str]()
         for kind, place in self._dialect.changeable:
             name = self._dialect.member_name(f"saved_{place.lstrip('*')}")

@@ -28,24 +28,24 @@ from syncharts.translator.support.diagnostics import Report
 _HINT = "emit before calling, or take the host's functions and procedures out of the regions that wait for each other"
 
 
-class Shape(NamedTuple):
+class ChartShape(NamedTuple):
     """A model's chart, or for an Esterel program one that behaves like it; and what gives that chart's compilation."""
 
     chart: Chart
     compilation: Callable[[], Compilation]
 
 
-def generate_readable(model: Compilation, shape: Shape, options: Options) -> Generated:
+def generate_readable(model: Compilation, shape: ChartShape, options: Options) -> Generated:
     report = Report()
     code = readable_code(model, shape, V5_NEEDS if options.api == "v5" else Needs(), report)
     return c_files(code, model.states, options, report, ReadableStruct, ReadableV5)
 
 
-def readable_program(model: Compilation, shape: Shape) -> NativeProgram:
+def readable_program(model: Compilation, shape: ChartShape) -> NativeProgram:
     return NativeProgram(readable_code(model, shape, Needs(), Report()), model.states, ReadableCallingBack)
 
 
-def readable_code(model: Compilation, shape: Shape, needs: Needs, report: Report) -> RoutineCode:
+def readable_code(model: Compilation, shape: ChartShape, needs: Needs, report: Report) -> RoutineCode:
     """Warns if the code cannot have the chart's shape."""
     automata, owner = build_routines(shape.chart), "top"
     for calls, defers in _call_orders(shape.compilation()) if shape.chart.interface.procedures else [(None, False)]:

@@ -89,7 +89,7 @@ class Routine:
 
 
 @dataclass(eq=False, slots=True)
-class Repetition:
+class Rounds:
     """Runs `body` until it has made `done` true. After each other round, it undoes all but the changes to the locals of
     its own routine, and runs `again`."""
 
@@ -98,7 +98,7 @@ class Repetition:
     again: list[Step]
 
 
-Step = Assign | Call | Raise | TaskStep | Fault | Chain | Switch | Goto | Threads | Routine | Repetition
+Step = Assign | Call | Raise | TaskStep | Fault | Chain | Switch | Goto | Threads | Routine | Rounds
 
 
 class Assumption(NamedTuple):
@@ -110,7 +110,7 @@ class Assumption(NamedTuple):
 
 @dataclass(eq=False, slots=True)
 class Speculation:
-    """What the rounds of a Repetition need. While `trial` is true, the round will be undone and skips `calls`."""
+    """What Rounds need. While `trial` is true, the round will be undone and skips `calls`."""
 
     assumptions: dict[Signal, Assumption] = field(default_factory=dict)
     trial: Variable = field(default_factory=lambda: flag("trial"))
@@ -203,7 +203,7 @@ def blocks_of(step: Step) -> list[list[Step]]:
             return step.threads
         case Routine():
             return [step.body]
-        case Repetition():
+        case Rounds():
             return [step.body, step.again]
         case _:
             assert_never(step)
@@ -222,7 +222,7 @@ def expressions_of(step: Step) -> Sequence[Expr]:
             return [arm.condition for arm in step.arms]
         case Switch():
             return [Read(step.variable)]
-        case Repetition():
+        case Rounds():
             return [Read(step.done)]
         case Goto() | Threads() | Routine():
             return []
@@ -241,7 +241,7 @@ def targets_of(step: Step) -> Sequence[Variable]:
             return step.references
         case TaskStep():
             return step.task.call.references if step.kind == "return" else ()
-        case Fault() | Chain() | Switch() | Goto() | Threads() | Routine() | Repetition():
+        case Fault() | Chain() | Switch() | Goto() | Threads() | Routine() | Rounds():
             return []
         case _:
             assert_never(step)

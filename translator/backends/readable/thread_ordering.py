@@ -18,7 +18,7 @@ from syncharts.translator.backends.readable.routines import (
     Automata,
     Chain,
     Goto,
-    Repetition,
+    Rounds,
     Routine,
     Speculation,
     Step,
@@ -69,7 +69,7 @@ class _ThreadOrdering:
 
     def _order(self, step: Step) -> list[Step]:
         match step:
-            case Assign() | Call() | Raise() | TaskStep() | Fault() | Goto() | Repetition():
+            case Assign() | Call() | Raise() | TaskStep() | Fault() | Goto() | Rounds():
                 return [step]
             case Chain():
                 return [Chain([arm._replace(body=self.all(arm.body)) for arm in step.arms])]
