@@ -82,7 +82,7 @@ def test_only_a_missing_tool_is_not_run(monkeypatch):
     result = command("roundtrip", "vending.json", "--budget", "50000", "--format", "json")
     data = json.loads(result.out)
     missing = [verdict["claim"] for verdict in data["verdicts"] if verdict["status"] == "not run"]
-    assert result.status == 0 and missing == ["C", "C, v5 API", "JavaScript", "Verilog"]
+    assert result.status == 0 and missing == ["C", "C, v5 API", "JavaScript", "Verilog", "strategy readable"]
     assert data["left_out"] == []
 
 
