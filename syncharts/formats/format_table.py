@@ -48,6 +48,14 @@ FORMATS = (
         also_under=(".xml",),
     ),
     Format(
+        "scxml",
+        "SCXML",
+        (".scxml",),
+        opening=r"(?:\s|<\?.*?\?>|<!--.*?-->)*+<(?:[\w.-]+:)?scxml\b",
+        reader="syncharts.formats.scxml.scxml_format:read_scxml",
+        also_under=(".xml",),
+    ),
+    Format(
         "xml",
         "XML",
         (".xml",),

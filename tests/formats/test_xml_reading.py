@@ -85,7 +85,6 @@ def test_a_slip_gets_one_message_with_its_cause_and_fix(content, cause, fix):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ('<scxml xmlns="http://www.w3.org/2005/07/scxml"/>', "SCXML"),
         ('<!DOCTYPE a [<!ENTITY a "b">]><syncchart name="&a;"/>', "DOCTYPE"),
         ('<syncchart name="a" version="2" novelty="x"/>', "up to format version 1"),
         ('<syncchart name="a"/><syncchart name="b"/>', "after the end"),

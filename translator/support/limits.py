@@ -22,6 +22,8 @@ AUTOMATON_NODES = 400_000
 FLAT_STATES = 10_000
 FLAT_TRANSITIONS = 100_000
 TRIGGER_TERMS = 2_000
+SCRIPT_PARTS = 200  # of an expression in SCXML, and of a value that its macrostep computes
+SCXML_NODES = 4_000_000  # BDD nodes for its macrostep
 CALL_CYCLE = 20_000  # steps times calls, in the cycles that calls form with signals
 
 _FRAMES = 12 * STATEMENT_NESTING

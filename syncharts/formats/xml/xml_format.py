@@ -23,18 +23,11 @@ from syncharts.translator.support.diagnostics import Report, Source, did_you_mea
 
 E = TypeVar("E", bound=Element)
 
-_SCXML_HINT = (
-    "SCXML's events and queues do not mean what signals do, so rewrite it: <syncchart name=...> for <scxml>, "
-    "name for id, to for target, trigger for event, guard for cond, and regions for <parallel>"
-)
-
 
 def read_xml(source: Source, report: Report) -> ChartDocument:
     root, places = parse_xml(source)
     builder = ElementBuilder(report, "xml")
     tag = _local_name(root)
-    if tag == "scxml":
-        raise builder.refusal(places[root].start(), "this is an SCXML file, not a SyncChart", _SCXML_HINT)
     if tag != ROOT_TAG:
         message = f"the root element of a chart must be <{ROOT_TAG}>, not <{tag}>"
         raise builder.refusal(places[root].start(), message, did_you_mean(tag, [ROOT_TAG]))

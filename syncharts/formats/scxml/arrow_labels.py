@@ -1,0 +1,237 @@
+"""Triggers and guards that make each arrow fire where it must, and nowhere else.
+
+Input: the checkpoints of a `ChartReaction`. An arrow keeps its transition's own event and condition if they are right
+at each of them. Otherwise its label is resubstituted (Mishchenko and others, 2011): written as a sum of products over a
+small set of tests that the chart can make there.
+
+    <state id="P"><transition event="e" target="Q"/> <state id="a"><transition event="e" target="b"/></state> ...
+    P to Q: trigger="e and not in(a)"
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from syncharts.formats.scxml.chart_reaction import Arrow, ChartReaction, Checkpoint
+from syncharts.formats.scxml.formulas import (
+    TRUE,
+    Formula,
+    all_of,
+    any_of,
+    leaf_values,
+    negated,
+    nodes_of,
+    signal_test,
+    state_test,
+    substituted,
+)
+from syncharts.formats.scxml.macrostep import Macrostep
+from syncharts.formats.scxml.raised_signals import RaisedSignals
+from syncharts.formats.scxml.scxml_events import fresh_identifier
+from syncharts.formats.scxml.scxml_model import RaiseEvent, Timeout, all_content
+from syncharts.formats.scxml.situations import Condition
+from syncharts.formats.scxml.symbolic_execution import Evaluator
+from syncharts.translator.support.bdds import support_of
+from syncharts.translator.support.sum_of_products import irredundant_cover
+
+
+class ChartLabel(NamedTuple):
+    """It holds if one of its pairs of a trigger and a guard does. `is_own` says that it is as the document has it."""
+
+    cases: list[tuple[Formula, Formula]]
+    is_own: bool
+
+
+class _Test(NamedTuple):
+    """Something that a label can test, and its outcome at a checkpoint."""
+
+    formula: Formula
+    outcome: Callable[[Checkpoint], Condition]
+
+
+def duration_text(milliseconds: int) -> str:
+    return f"{milliseconds} ms" if milliseconds % 1000 else f"{milliseconds // 1000} s"
+
+
+class Labeller:
+    """`signals` has the name of a local signal for each event that is raised or timed, and `copies` that of a variable
+    for each variable's value at the start of the instant. Only those that a label uses are declared.
+    """
+
+    def __init__(self, macrostep: Macrostep, reaction: ChartReaction) -> None:
+        self._macrostep, self._reaction = macrostep, reaction
+        self._situations = situations = reaction.situations
+        self._machine = machine = reaction.machine
+        self._causality = RaisedSignals(reaction)
+        events = [one.event for one in all_content(machine.content) if isinstance(one, RaiseEvent)]
+        self.signals = {
+            event: fresh_identifier(machine.namer, event + "_raised" * (event in machine.inputs))
+            for event in dict.fromkeys([*events, *[timeout.event for timeout in machine.timeouts]])
+        }
+        self.copies = {name: fresh_identifier(machine.namer, f"{name}_before") for name in situations.values}
+        # The BDD variables that a label can test as they are.
+        self._plain = {_number(test): signal_test(machine.inputs[one][0]) for one, test in situations.events.items()}
+        for state, test in situations.active.items():
+            if state.parent and situations.possible(test):
+                self._plain[_number(test)] = state_test(state.id)
+        self._outcomes: list[Condition] = []
+
+    def timeout_test(self, timeout: Timeout) -> Formula:
+        """`after` holds from then on, which serves only if the state is left at once."""
+        reached, passed = (signal_test(f"after({duration_text(timeout.milliseconds + n)})") for n in (0, 1))
+        outlasts = self._situations.possible(self._macrostep.outlasting[timeout])
+        return all_of([reached, negated(passed)]) if outlasts else reached
+
+    def is_termination(self, arrow: Arrow) -> bool:
+        """Whether it fires just when a final child of its state is active."""
+        return self._fits(arrow.checkpoints, lambda point: point.finished)
+
+    def label(self, arrow: Arrow) -> ChartLabel | None:
+        """None if nothing that the chart can test tells when it must fire."""
+        transition, situations = arrow.transition, self._situations
+        timeouts = {one: self._timeout(one) for one in arrow.site.timeouts}
+        signals = {event: self._signal(event) for event in self.signals if self._may_test(arrow, event)}
+        given = [self._event(one) for one in transition.descriptors if one in situations.events and not arrow.first]
+        given += [test for timeout, test in timeouts.items() if transition.takes(timeout.event)]
+        raised = [test for event, test in signals.items() if transition.takes(event)]
+        condition = self._now(transition.condition)
+        label = None
+        for events in [given, given + raised] if transition.descriptors else [[_Test(TRUE, lambda _: situations.true)]]:
+            if events and not label and self._fits(arrow.checkpoints, self._both(events, condition)):
+                label = ChartLabel([(any_of([one.formula for one in events]), transition.condition)], is_own=True)
+        if label is None:
+            others = [test for test in signals.values() if test not in raised]
+            label = self.derived_label(arrow.checkpoints, [*timeouts.values(), condition, *raised], others)
+        used = {name for case in (label.cases if label else ()) for name in leaf_values(case[0], "signal")}
+        for event in signals:
+            if self.signals[event] in used:
+                self._causality.note_test(arrow, event)
+        return label
+
+    def derived_label(self, points: list[Checkpoint], own: list[_Test], last: list[_Test]) -> ChartLabel | None:
+        """A label over the inputs, the states and `own`; failing that, over ever more tests of the data, and `last`."""
+        tests = list(own)
+        for more in ([], *self._data_tests(points), last):
+            tests += [one for one in more if one.formula not in [known.formula for known in tests]]
+            if cases := self._resubstituted(points, [one for one in tests if one.formula != TRUE]):
+                return ChartLabel([case for case in cases if case[0] != negated(TRUE)], is_own=False)
+        return None
+
+    # Tests
+
+    def _may_test(self, arrow: Arrow, event: str) -> bool:
+        """An arrow tests the events that it takes, and the timeouts of other states that decide about it."""
+        timeouts = [one for one in self._machine.timeouts if one.event == event and one.owner is not arrow.site]
+        decisive = support_of(arrow.later) | support_of(arrow.first or arrow.later) if timeouts else set()
+        matters = any(_number(self._situations.expired[one]) in decisive for one in timeouts)
+        return (matters or arrow.transition.takes(event)) and self._causality.may_test(arrow, [event])
+
+    def _event(self, descriptor: str) -> _Test:
+        test = self._situations.events[descriptor]
+        return _Test(self._plain[_number(test)], lambda _: test)
+
+    def _signal(self, event: str) -> _Test:
+        return _Test(signal_test(self.signals[event]), lambda _: self._reaction.raised[event])
+
+    def _timeout(self, timeout: Timeout) -> _Test:
+        never, expired = self._situations.false, self._situations.expired[timeout]
+        return _Test(self.timeout_test(timeout), lambda point: never if point.is_fresh else expired)
+
+    def _now(self, formula: Formula) -> _Test:
+        situations = self._situations
+        return _Test(formula, lambda at: Evaluator(situations, at.values, situations.active).truth(formula, at.reached))
+
+    def _before(self, formula: Formula) -> _Test:
+        before = Evaluator(self._situations, self._situations.values, self._situations.active)
+        leaves = [node for node in nodes_of(formula) if node.operator == "variable"]
+        copied = substituted(formula, {one.value: one._replace(value=self.copies[one.value]) for one in leaves})
+        return _Test(copied, lambda point: before.truth(formula, point.reached))
+
+    def _both(self, events: list[_Test], condition: _Test) -> Callable[[Checkpoint], Condition]:
+        return lambda at: self._situations.any_of([one.outcome(at) for one in events]) & condition.outcome(at)
+
+    def _data_tests(self, points: list[Checkpoint]) -> Iterator[list[_Test]]:
+        """The document's conditions on the data that decide, and then the very comparisons; each now, and as it was."""
+        tests = self._situations.tests
+        numbers = {number for point in points for number in support_of(point.required) | support_of(point.reached)}
+        deciding = [tests[number] for number in sorted(numbers) if number in tests]
+        names = {name for formula in deciding for name in leaf_values(formula, "variable")}
+        written = dict.fromkeys([one.condition for one in self._machine.transitions])
+        conditions = [one for one in written if names & set(leaf_values(one, "variable"))]
+        for formulas in (conditions, deciding):
+            yield [self._now(one) for one in formulas]
+            yield [self._before(one) for one in formulas]
+
+    def _fits(self, points: list[Checkpoint], outcome: Callable[[Checkpoint], Condition]) -> bool:
+        return not any(self._situations.possible(one.reached & (outcome(one) ^ one.required)) for one in points)
+
+    # Resubstitution
+
+    def _resubstituted(self, points: list[Checkpoint], tests: list[_Test]) -> list[tuple[Formula, Formula]]:
+        """The cases of a label over the tests, of which it prefers the earlier. None if they do not suffice."""
+        situations = self._situations
+        outcomes = [[test.outcome(point) for test in tests] for point in points]
+        self._outcomes += [situations.fresh() for _ in tests[len(self._outcomes) :]]
+        formulas = {_number(bit): test.formula for bit, test in zip(self._outcomes, tests, strict=False)}
+        on = off = situations.false
+        for point, values in zip(points, outcomes, strict=True):
+            seen = point.reached & situations.all_of(
+                [bit.equiv(one) for bit, one in zip(self._outcomes, values, strict=False)]
+            )
+            on, off = on | seen & point.required, off | seen & ~point.required
+        on, off = on & situations.allowed, off & situations.allowed
+        hidden = [one for one in range(situations.manager.num_vars()) if one not in formulas and one not in self._plain]
+        on, off = self._without(hidden, on, off)
+        if (on & off).satisfiable():
+            return []
+        # Dropped first: the tests of the data that were added last, and what the macrostep did not ask.
+        asked = {number for point in points for number in support_of(point.required)}
+        plain = sorted(self._plain, key=lambda one: (one in asked, (on & situations.manager.var(one)).satisfiable()))
+        added = [*reversed(formulas)]
+        own = [one for one in added if not leaf_values(formulas[one], "variable")]
+        blocks = [[*[one for one in added if one not in own], *plain, *own]]
+        while blocks:
+            block = blocks.pop()
+            fewer = self._without(block, on, off)
+            if not (fewer[0] & fewer[1]).satisfiable():
+                on, off = fewer
+            elif len(block) > 1:
+                blocks += [block[len(block) // 2 :], block[: len(block) // 2]]
+        cover = irredundant_cover(on, ~off, situations.collect)
+        if cover is None:
+            return []
+        formulas |= self._plain
+        products = [
+            [formulas[n] if value else negated(formulas[n]) for n, value in sorted(one)] for one in cover.products
+        ]
+        return _triggers_and_guards(products) or [(negated(TRUE), TRUE)]
+
+    def _without(self, numbers: list[int], on: Condition, off: Condition) -> tuple[Condition, Condition]:
+        situations = self._situations
+        situations.collect()
+        variables = situations.all_of(map(situations.manager.var, sorted(numbers)))
+        return on.exists(variables), off.exists(variables)
+
+
+def _number(test: Condition) -> int:
+    number = test.node_var()
+    assert number is not None
+    return number
+
+
+def _triggers_and_guards(products: list[list[Formula]]) -> list[tuple[Formula, Formula]]:
+    """A trigger cannot test data, and a guard cannot test signals. So there is a case for each product of signals."""
+    guards: dict[Formula, list[Formula]] = defaultdict(list)
+    for literals in products:
+        signals = [one for one in literals if leaf_values(one, "signal")]
+        guards[all_of(signals)].append(all_of([one for one in literals if one not in signals]))
+    triggers: dict[Formula, list[Formula]] = defaultdict(list)
+    for trigger, parts in guards.items():
+        guard = any_of(parts)
+        if all(node.operator in ("in", "and", "or", "not") for node in nodes_of(guard)):
+            triggers[TRUE].append(all_of([trigger, guard]))
+        else:
+            triggers[guard].append(trigger)
+    return [(any_of(parts), guard) for guard, parts in triggers.items()]

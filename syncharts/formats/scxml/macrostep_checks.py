@@ -1,0 +1,116 @@
+"""What is proved before a document is imported: that its chart ends each instant as SCXML does, with defined data.
+
+The situations are first narrowed by invariants, which are found as Houdini does (Flanagan and Leino, 2001): assume all
+candidates, and drop those that a macrostep can break until none is left to drop.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from syncharts.document.attribute_values import shown
+from syncharts.formats.scxml.chart_reaction import ChartReaction
+from syncharts.formats.scxml.formulas import leaf_values, nodes_of
+from syncharts.formats.scxml.macrostep import Macrostep
+from syncharts.formats.scxml.scxml_model import DataAssignment, ScxmlMachine, all_content, formulas_in
+from syncharts.formats.scxml.situations import Situations
+from syncharts.formats.scxml.symbolic_execution import Evaluator, Finding
+from syncharts.translator.data.data_types import INTEGER
+from syncharts.translator.support.diagnostics import Report
+
+_NOTES = 4
+_GROWING = ("+", "-", "*", "abs", INTEGER)
+
+
+def stable_situations(machine: ScxmlMachine) -> Situations:
+    """The legal situations in which no eventless transition is enabled, as after any macrostep."""
+    situations = Situations(machine)
+    conditions = {}
+    for state in machine.states:
+        situations.add_state(state)
+        # Comparisons get their variables here, beside the state that tests them.
+        anywhere = dict.fromkeys(machine.states, situations.true) if state.transitions and machine.data else {}
+        for transition in state.transitions:
+            for node in nodes_of(transition.condition) if anywhere else ():
+                if node.operator not in ("and", "or", "not") and node.operands:
+                    Evaluator(situations, situations.values, anywhere).cases(node, situations.true)
+            if not transition.descriptors:
+                conditions[transition] = situations.active[state]
+    situations.constrain_states()
+    before = Evaluator(situations, situations.values, situations.active)
+    rules = []
+    for transition, active in conditions.items():
+        # An undefined datum has no value to say anything of.
+        known = [
+            situations.defined.get(name, situations.true) for name in leaf_values(transition.condition, "variable")
+        ]
+        rules.append(~(active & before.truth(transition.condition, situations.true) & situations.all_of(known)))
+    situations.require(rules)
+    return situations
+
+
+def assume_invariants(macrostep: Macrostep) -> None:
+    """Narrows the situations by the invariants "this final state is left at once" and "here this datum is defined"."""
+    situations, states = macrostep.situations, macrostep.machine.states
+    candidates = [(~situations.active[one], ~macrostep.active[one]) for one in states if one.kind == "final"]
+    for name, defined in situations.defined.items():
+        candidates += [
+            (situations.active[one].imp(defined), macrostep.active[one].imp(macrostep.defined[name])) for one in states
+        ]
+    while True:
+        assumed = situations.all_of([before for before, _ in candidates]) & situations.allowed
+        kept = [(before, after) for before, after in candidates if not (assumed & ~after).satisfiable()]
+        if len(kept) == len(candidates):
+            situations.require([assumed])
+            return
+        candidates = kept
+
+
+def report_faults(macrostep: Macrostep, findings: Iterable[Finding], report: Report) -> None:
+    """Raises ModelError on the first finding that is possible, with a situation and the transitions taken in it."""
+    situations = macrostep.situations
+    for condition, place, message, hint in findings:
+        if situations.possible(condition):
+            example, words = situations.example(condition)
+            taken = [firing.transition for firing, case in macrostep.fired.items() if (case & example).satisfiable()]
+            others = [one.place for one in dict.fromkeys(taken) if one.place is not place]
+            notes = [(one.start(), "that macrostep may also take this transition") for one in others[:_NOTES]]
+            report.error(place.start(), f"{message} ({words})", hint, notes)
+            raise report.failure()
+
+
+def report_cautions(macrostep: Macrostep, report: Report) -> None:
+    """Warns of each way in which the chart can differ from the document."""
+    machine = macrostep.machine
+    for condition, place, message, hint in macrostep.cautions:
+        if macrostep.situations.possible(condition):
+            report.warning(place.start(), message, hint)
+    formulas = [*formulas_in(machine.content), *[one.condition for one in machine.transitions]]
+    sums = [node for one in formulas for node in nodes_of(one) if node.operator in _GROWING and node.type == INTEGER]
+    used = {name for node in sums for name in leaf_values(node, "variable")}
+    if computed := [datum for datum in machine.data if datum.variable.value in used]:
+        names = ", ".join([shown(datum.id) for datum in computed])
+        message = f"integer arithmetic on {names} has 32 bits in the chart, and wraps where ECMAScript would not"
+        report.warning(computed[0].place.start(), message, "if that can happen, start with 0.0, which makes a double")
+
+
+def differences(macrostep: Macrostep, reaction: ChartReaction) -> Iterator[Finding]:
+    """Where the chart would end an instant otherwise than SCXML."""
+    situations, machine = macrostep.situations, macrostep.machine
+    for state in machine.states:
+        message = f"cannot import {shown(state.id)}: one macrostep may enter it, or a state inside it, in two ways"
+        yield Finding(macrostep.active[state] ^ reaction.active[state], state.place, message)
+    formulas = formulas_in(machine.content)
+    hint = "a chart runs one part of a <parallel> after the other, and transitions without a target first"
+    if any(leaf_values(formula, "in") for formula in formulas):
+        hint += "; its in() tests the states before the macrostep"
+    assignments = [one for one in all_content(machine.content) if isinstance(one, DataAssignment)]
+    for name, cases in macrostep.values.items():
+        chart_cases = reaction.values[name]
+        same = situations.any_of([case & chart_cases.get(term, situations.false) for term, case in cases.items()])
+        place = next((one.place for one in assignments if one.variable == name), machine.root.place)
+        message = f"cannot import the assignments to {shown(name)}: their result depends on an order that a chart lacks"
+        yield Finding(~same, place, message, hint)
+    for name, place in machine.outputs.items():
+        message = f"cannot import the sending of {shown(name)}: it depends on an order that a chart lacks"
+        yield Finding(macrostep.outputs[name] ^ reaction.outputs[name], place, message, hint)
