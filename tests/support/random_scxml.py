@@ -118,6 +118,9 @@ class _Writer:
         else:
             near = next(one for one in source.above() if one.tag != "parallel")
             attributes["target"] = self.targets(near if rng.random() < 0.75 else self.root)
+        if not event and rng.random() < 0.9:  # mostly forwards, since a loop of them would not end
+            later = [one.id for one in self.nodes if int(one.id[1:]) > int([source, *source.below()][-1].id[1:])]
+            attributes |= {"target": rng.choice(later[:4])} if later else {"event": "c"}
         written = " ".join(f"{key}={quoteattr(value)}" for key, value in attributes.items() if value)
         return f"<transition {written}>{self.content(0.35 if 'target' in attributes else 1)}</transition>"
 

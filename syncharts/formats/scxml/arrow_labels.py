@@ -1,8 +1,7 @@
 """Triggers and guards that make each arrow fire where it must, and nowhere else.
 
 Input: the checkpoints of a `ChartReaction`. An arrow keeps its transition's own event and condition if they are right
-at each of them. Otherwise its label is resubstituted (Mishchenko and others, 2011): written as a sum of products over a
-small set of tests that the chart can make there.
+at each of them. Otherwise its label is derived, by `resubstitution`, from the tests that the chart can make there.
 
     <state id="P"><transition event="e" target="Q"/> <state id="a"><transition event="e" target="b"/></state> ...
     P to Q: trigger="e and not in(a)"
@@ -29,12 +28,13 @@ from syncharts.formats.scxml.formulas import (
 )
 from syncharts.formats.scxml.macrostep import Macrostep
 from syncharts.formats.scxml.raised_signals import RaisedSignals
+from syncharts.formats.scxml.resubstitution import LabelTest, Resubstitution
 from syncharts.formats.scxml.scxml_events import fresh_identifier
 from syncharts.formats.scxml.scxml_model import RaiseEvent, Timeout, all_content
-from syncharts.formats.scxml.situations import Condition
+from syncharts.formats.scxml.situations import Condition, number_of
 from syncharts.formats.scxml.symbolic_execution import Evaluator
 from syncharts.translator.support.bdds import support_of
-from syncharts.translator.support.sum_of_products import irredundant_cover
+from syncharts.translator.support.names import Namer
 
 
 class ChartLabel(NamedTuple):
@@ -42,13 +42,6 @@ class ChartLabel(NamedTuple):
 
     cases: list[tuple[Formula, Formula]]
     is_own: bool
-
-
-class _Test(NamedTuple):
-    """Something that a label can test, and its outcome at a checkpoint."""
-
-    formula: Formula
-    outcome: Callable[[Checkpoint], Condition]
 
 
 def duration_text(milliseconds: int) -> str:
@@ -60,23 +53,23 @@ class Labeller:
     for each variable's value at the start of the instant. Only those that a label uses are declared.
     """
 
-    def __init__(self, macrostep: Macrostep, reaction: ChartReaction) -> None:
+    def __init__(self, macrostep: Macrostep, reaction: ChartReaction, namer: Namer) -> None:
         self._macrostep, self._reaction = macrostep, reaction
         self._situations = situations = reaction.situations
         self._machine = machine = reaction.machine
         self._causality = RaisedSignals(reaction)
         events = [one.event for one in all_content(machine.content) if isinstance(one, RaiseEvent)]
         self.signals = {
-            event: fresh_identifier(machine.namer, event + "_raised" * (event in machine.inputs))
+            event: fresh_identifier(namer, event + "_raised" * (event in machine.inputs))
             for event in dict.fromkeys([*events, *[timeout.event for timeout in machine.timeouts]])
         }
-        self.copies = {name: fresh_identifier(machine.namer, f"{name}_before") for name in situations.values}
+        self.copies = {name: fresh_identifier(namer, f"{name}_before") for name in situations.values}
         # The BDD variables that a label can test as they are.
-        self._plain = {_number(test): signal_test(machine.inputs[one][0]) for one, test in situations.events.items()}
+        self._plain = {number_of(test): signal_test(machine.inputs[one][0]) for one, test in situations.events.items()}
         for state, test in situations.active.items():
             if state.parent and situations.possible(test):
-                self._plain[_number(test)] = state_test(state.id)
-        self._outcomes: list[Condition] = []
+                self._plain[number_of(test)] = state_test(state.id)
+        self._resubstitution = Resubstitution(situations, self._plain)
 
     def timeout_test(self, timeout: Timeout) -> Formula:
         """`after` holds from then on, which serves only if the state is left at once."""
@@ -98,7 +91,9 @@ class Labeller:
         raised = [test for event, test in signals.items() if transition.takes(event)]
         condition = self._now(transition.condition)
         label = None
-        for events in [given, given + raised] if transition.descriptors else [[_Test(TRUE, lambda _: situations.true)]]:
+        for events in (
+            [given, given + raised] if transition.descriptors else [[LabelTest(TRUE, lambda _: situations.true)]]
+        ):
             if events and not label and self._fits(arrow.checkpoints, self._both(events, condition)):
                 label = ChartLabel([(any_of([one.formula for one in events]), transition.condition)], is_own=True)
         if label is None:
@@ -110,14 +105,11 @@ class Labeller:
                 self._causality.note_test(arrow, event)
         return label
 
-    def derived_label(self, points: list[Checkpoint], own: list[_Test], last: list[_Test]) -> ChartLabel | None:
-        """A label over the inputs, the states and `own`; failing that, over ever more tests of the data, and `last`."""
-        tests = list(own)
-        for more in ([], *self._data_tests(points), last):
-            tests += [one for one in more if one.formula not in [known.formula for known in tests]]
-            if cases := self._resubstituted(points, [one for one in tests if one.formula != TRUE]):
-                return ChartLabel([case for case in cases if case[0] != negated(TRUE)], is_own=False)
-        return None
+    def derived_label(self, points: list[Checkpoint], own: list[LabelTest], last: list[LabelTest]) -> ChartLabel | None:
+        """A label over the inputs, the states and `own`, with tests of the data and `last` as far as needed."""
+        spare = [*self._data_tests(points), *last]
+        products = self._resubstitution.products(points, [one for one in own if one.formula != TRUE], spare)
+        return None if products is None else ChartLabel(_triggers_and_guards(products), is_own=False)
 
     # Tests
 
@@ -125,34 +117,36 @@ class Labeller:
         """An arrow tests the events that it takes, and the timeouts of other states that decide about it."""
         timeouts = [one for one in self._machine.timeouts if one.event == event and one.owner is not arrow.site]
         decisive = support_of(arrow.later) | support_of(arrow.first or arrow.later) if timeouts else set()
-        matters = any(_number(self._situations.expired[one]) in decisive for one in timeouts)
+        matters = any(number_of(self._situations.expired[one]) in decisive for one in timeouts)
         return (matters or arrow.transition.takes(event)) and self._causality.may_test(arrow, [event])
 
-    def _event(self, descriptor: str) -> _Test:
+    def _event(self, descriptor: str) -> LabelTest:
         test = self._situations.events[descriptor]
-        return _Test(self._plain[_number(test)], lambda _: test)
+        return LabelTest(self._plain[number_of(test)], lambda _: test)
 
-    def _signal(self, event: str) -> _Test:
-        return _Test(signal_test(self.signals[event]), lambda _: self._reaction.raised[event])
+    def _signal(self, event: str) -> LabelTest:
+        return LabelTest(signal_test(self.signals[event]), lambda _: self._reaction.raised[event])
 
-    def _timeout(self, timeout: Timeout) -> _Test:
+    def _timeout(self, timeout: Timeout) -> LabelTest:
         never, expired = self._situations.false, self._situations.expired[timeout]
-        return _Test(self.timeout_test(timeout), lambda point: never if point.is_fresh else expired)
+        return LabelTest(self.timeout_test(timeout), lambda point: never if point.is_fresh else expired)
 
-    def _now(self, formula: Formula) -> _Test:
+    def _now(self, formula: Formula) -> LabelTest:
         situations = self._situations
-        return _Test(formula, lambda at: Evaluator(situations, at.values, situations.active).truth(formula, at.reached))
+        return LabelTest(
+            formula, lambda at: Evaluator(situations, at.values, situations.active).truth(formula, at.reached)
+        )
 
-    def _before(self, formula: Formula) -> _Test:
+    def _before(self, formula: Formula) -> LabelTest:
         before = Evaluator(self._situations, self._situations.values, self._situations.active)
         leaves = [node for node in nodes_of(formula) if node.operator == "variable"]
         copied = substituted(formula, {one.value: one._replace(value=self.copies[one.value]) for one in leaves})
-        return _Test(copied, lambda point: before.truth(formula, point.reached))
+        return LabelTest(copied, lambda point: before.truth(formula, point.reached))
 
-    def _both(self, events: list[_Test], condition: _Test) -> Callable[[Checkpoint], Condition]:
+    def _both(self, events: list[LabelTest], condition: LabelTest) -> Callable[[Checkpoint], Condition]:
         return lambda at: self._situations.any_of([one.outcome(at) for one in events]) & condition.outcome(at)
 
-    def _data_tests(self, points: list[Checkpoint]) -> Iterator[list[_Test]]:
+    def _data_tests(self, points: list[Checkpoint]) -> Iterator[LabelTest]:
         """The document's conditions on the data that decide, and then the very comparisons; each now, and as it was."""
         tests = self._situations.tests
         numbers = {number for point in points for number in support_of(point.required) | support_of(point.reached)}
@@ -161,64 +155,11 @@ class Labeller:
         written = dict.fromkeys([one.condition for one in self._machine.transitions])
         conditions = [one for one in written if names & set(leaf_values(one, "variable"))]
         for formulas in (conditions, deciding):
-            yield [self._now(one) for one in formulas]
-            yield [self._before(one) for one in formulas]
+            yield from map(self._now, formulas)
+            yield from map(self._before, formulas)
 
     def _fits(self, points: list[Checkpoint], outcome: Callable[[Checkpoint], Condition]) -> bool:
         return not any(self._situations.possible(one.reached & (outcome(one) ^ one.required)) for one in points)
-
-    # Resubstitution
-
-    def _resubstituted(self, points: list[Checkpoint], tests: list[_Test]) -> list[tuple[Formula, Formula]]:
-        """The cases of a label over the tests, of which it prefers the earlier. None if they do not suffice."""
-        situations = self._situations
-        outcomes = [[test.outcome(point) for test in tests] for point in points]
-        self._outcomes += [situations.fresh() for _ in tests[len(self._outcomes) :]]
-        formulas = {_number(bit): test.formula for bit, test in zip(self._outcomes, tests, strict=False)}
-        on = off = situations.false
-        for point, values in zip(points, outcomes, strict=True):
-            seen = point.reached & situations.all_of(
-                [bit.equiv(one) for bit, one in zip(self._outcomes, values, strict=False)]
-            )
-            on, off = on | seen & point.required, off | seen & ~point.required
-        on, off = on & situations.allowed, off & situations.allowed
-        hidden = [one for one in range(situations.manager.num_vars()) if one not in formulas and one not in self._plain]
-        on, off = self._without(hidden, on, off)
-        if (on & off).satisfiable():
-            return []
-        # Dropped first: the tests of the data that were added last, and what the macrostep did not ask.
-        asked = {number for point in points for number in support_of(point.required)}
-        plain = sorted(self._plain, key=lambda one: (one in asked, (on & situations.manager.var(one)).satisfiable()))
-        added = [*reversed(formulas)]
-        own = [one for one in added if not leaf_values(formulas[one], "variable")]
-        blocks = [[*[one for one in added if one not in own], *plain, *own]]
-        while blocks:
-            block = blocks.pop()
-            fewer = self._without(block, on, off)
-            if not (fewer[0] & fewer[1]).satisfiable():
-                on, off = fewer
-            elif len(block) > 1:
-                blocks += [block[len(block) // 2 :], block[: len(block) // 2]]
-        cover = irredundant_cover(on, ~off, situations.collect)
-        if cover is None:
-            return []
-        formulas |= self._plain
-        products = [
-            [formulas[n] if value else negated(formulas[n]) for n, value in sorted(one)] for one in cover.products
-        ]
-        return _triggers_and_guards(products) or [(negated(TRUE), TRUE)]
-
-    def _without(self, numbers: list[int], on: Condition, off: Condition) -> tuple[Condition, Condition]:
-        situations = self._situations
-        situations.collect()
-        variables = situations.all_of(map(situations.manager.var, sorted(numbers)))
-        return on.exists(variables), off.exists(variables)
-
-
-def _number(test: Condition) -> int:
-    number = test.node_var()
-    assert number is not None
-    return number
 
 
 def _triggers_and_guards(products: list[list[Formula]]) -> list[tuple[Formula, Formula]]:

@@ -29,7 +29,7 @@ _Fields = dict[str, Any]
 class ChartBuilder:
     def __init__(self, plan: ChartPlan, builder: ElementBuilder) -> None:
         self._plan, self._machine, self._builder = plan, plan.machine, builder
-        self._writer = EffectWriter(self._machine.namer, plan.signals, plan.variables)
+        self._writer = EffectWriter(self._plan.namer, plan.signals, plan.variables)
         self._state_names = Namer(self._machine.by_id)
         self._added: dict[ScxmlState, list[models.StateElement]] = defaultdict(list)
         self._selectors: dict[ScxmlState, list[models.VariableElement]] = defaultdict(list)
@@ -171,7 +171,7 @@ class ChartBuilder:
         elif len(tests) == len(actions) == 1 and not actions[0][1]["guard"]:
             actions = [(place, actions[0][1] | tests[0])]
         else:  # the label is tested once, before any of the content runs
-            flag = fresh_identifier(self._machine.namer, "taken")
+            flag = fresh_identifier(self._plan.namer, "taken")
             self._flags[arrow.site].append(self._build(models.SignalElement, place, name=flag))
             actions = [(at, fields | {"trigger": flag}) for at, fields in actions]
             actions[:0] = [(place, test | {"effect": flag}) for test in tests]

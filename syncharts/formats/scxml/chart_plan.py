@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from copy import deepcopy
 
 from syncharts.document.attribute_values import shown
 from syncharts.document.places import Place
@@ -15,11 +16,12 @@ from syncharts.formats.scxml.scxml_model import (
     Content,
     DataAssignment,
     ScxmlState,
+    ScxmlTransition,
     Timeout,
     all_content,
     formulas_in,
 )
-from syncharts.translator.support.diagnostics import Report
+from syncharts.translator.support.diagnostics import refusal
 
 _ALWAYS = ChartLabel([(TRUE, TRUE)], is_own=True)
 
@@ -30,16 +32,16 @@ class ChartPlan:
     `variables` has the type of each variable to declare. `signals` and `copies` are the `Labeller`'s that are used.
     """
 
-    def __init__(self, macrostep: Macrostep, reaction: ChartReaction, report: Report) -> None:
+    def __init__(self, macrostep: Macrostep, reaction: ChartReaction) -> None:
         self.machine = machine = reaction.machine
-        self._reaction, self._report, self._labeller = reaction, report, Labeller(macrostep, reaction)
+        self.namer = deepcopy(machine.namer)
+        self._reaction, self._labeller = reaction, Labeller(macrostep, reaction, self.namer)
         self._situations = reaction.situations
         written = [*formulas_in(machine.content), *[one.condition for one in machine.transitions]]
         self._tested = {name for formula in written for name in leaf_values(formula, "in")}
         self.terminations = {arrow for state in machine.states for arrow in self._termination(state)}
         self._labels = {arrow: self._label(arrow) for state in machine.states for arrow in reaction.arrows[state]}
         self._starts = {state: self._start_labels(state) for state in reaction.choices}
-        self._warn_of_untaken()
         labels = [*self._labels.values(), *[label for starts in self._starts.values() for _, label in starts]]
         formulas = [formula for label in labels for case in label.cases for formula in case]
         signals, variables, states = (
@@ -68,6 +70,11 @@ class ChartPlan:
     def starts(self, state: ScxmlState) -> list[tuple[Start, ChartLabel]]:
         """The ways in which a compound state starts where no transition says how. The last has no test."""
         return self._starts.get(state, [])
+
+    def left_out(self) -> list[ScxmlTransition]:
+        """The transitions that are never taken, and would be with their own labels."""
+        kept = {arrow.transition for arrow, label in self._labels.items() if label.cases}
+        return [one for one in dict.fromkeys([arrow.transition for arrow in self._labels]) if one not in kept]
 
     def timeouts(self, state: ScxmlState) -> list[tuple[Timeout, Formula]]:
         return [(timeout, self._labeller.timeout_test(timeout)) for timeout in state.timeouts]
@@ -124,15 +131,8 @@ class ChartPlan:
     def _required(self, label: ChartLabel | None, place: Place, what: str) -> ChartLabel:
         if label is None:
             message = f"cannot import {what}: it depends on the order of events or of visits within one macrostep"
-            self._report.error(place.start(), message, "a chart's signals hold for the whole instant")
-            raise self._report.failure()
+            raise refusal(place.start(), message, "a chart's signals hold for the whole instant")
         return label
-
-    def _warn_of_untaken(self) -> None:
-        kept = {arrow.transition for arrow, label in self._labels.items() if label.cases}
-        for transition in dict.fromkeys([arrow.transition for arrow in self._labels]):
-            if transition not in kept:
-                self._report.warning(transition.place.start(), "this transition is never taken, and is left out")
 
     def _shared(self) -> set[str]:
         """The variables that parallel parts use. A state's guards and during actions are parallel to its regions."""

@@ -96,7 +96,8 @@ class ChartReaction(Execution):
         self._react(root, ~self.first_instant, None)
 
     def _make_arrows(self) -> None:
-        situations, fired, never = self.situations, self._macrostep.fired, self.situations.false
+        situations, never = self.situations, self.situations.false
+        fired = {firing: case for firing, case in self._macrostep.fired.items() if situations.possible(case)}
         inner_moves: dict[ScxmlState, Condition] = defaultdict(lambda: never)
         for (transition, site, is_fresh), case in fired.items():
             for outer in () if is_fresh else [*site.ancestors(), *[site] * (not transition.targets)]:

@@ -28,6 +28,8 @@ from syncharts.formats.scxml.symbolic_execution import Evaluator, Execution, Fin
 TAKEN_TWICE = "cannot import this transition, since one macrostep may take it again and again"
 LOOP_HINT = "a chart takes a transition at most once in an instant; let an event or a timeout drive the loop"
 
+_SMALL_CONDITION = 50
+
 # In order, the transitions that are selected. None stands for an atomic state that has selected none so far.
 _Selection = list[tuple[ScxmlTransition | None, Condition]]
 _Enabled = dict[ScxmlTransition, Condition]
@@ -49,11 +51,12 @@ def sites_of(transition: ScxmlTransition) -> list[ScxmlState]:
 
 class Macrostep(Execution):
     """Making it runs the instant. `fired` is in the order of first firings. `faults` cannot be imported, and `cautions`
-    mean a little else in a chart.
+    mean a little else in a chart. With `stops_at_loop`, it saves time by ending at a loop that will be refused.
     """
 
-    def __init__(self, situations: Situations) -> None:
+    def __init__(self, situations: Situations, *, stops_at_loop: bool) -> None:
         super().__init__(situations)
+        self._stops_at_loop = stops_at_loop
         machine, never = self.machine, situations.false
         self.fired: dict[Firing, Condition] = {}
         self.starts: Starts = defaultdict(dict)
@@ -103,6 +106,8 @@ class Macrostep(Execution):
         """Takes eventless transitions, and else internal events, until there are none."""
         situations = self.situations
         while situations.possible(when := when & self._running):
+            if when.node_count() > _SMALL_CONDITION:  # illegal configurations would make it grow from here
+                when = situations.bounded(when & situations.allowed)
             moved = self._microstep(self._eventless, when)
             waiting = when & ~moved & self._running
             enabled: _Enabled = {}
@@ -223,6 +228,8 @@ class Macrostep(Execution):
                     if situations.possible(before & case):
                         self.faults.append(Finding(before & case, transition.place, TAKEN_TWICE, LOOP_HINT))
                         self._running &= ~(before & case)
+                        if self._stops_at_loop and situations.possible(before & case & situations.ordinary):
+                            self._running = situations.false
 
     # Exiting and entering states
 

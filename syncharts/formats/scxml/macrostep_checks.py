@@ -1,8 +1,4 @@
-"""What is proved before a document is imported: that its chart ends each instant as SCXML does, with defined data.
-
-The situations are first narrowed by invariants, which are found as Houdini does (Flanagan and Leino, 2001): assume all
-candidates, and drop those that a macrostep can break until none is left to drop.
-"""
+"""What is proved before a document is imported, and what the user is warned of."""
 
 from __future__ import annotations
 
@@ -12,61 +8,16 @@ from syncharts.document.attribute_values import shown
 from syncharts.formats.scxml.chart_reaction import ChartReaction
 from syncharts.formats.scxml.formulas import leaf_values, nodes_of
 from syncharts.formats.scxml.macrostep import Macrostep
-from syncharts.formats.scxml.scxml_model import DataAssignment, ScxmlMachine, all_content, formulas_in
-from syncharts.formats.scxml.situations import Situations
-from syncharts.formats.scxml.symbolic_execution import Evaluator, Finding
+from syncharts.formats.scxml.scxml_model import DataAssignment, all_content, formulas_in
+from syncharts.formats.scxml.symbolic_execution import Finding
 from syncharts.translator.data.data_types import INTEGER
-from syncharts.translator.support.diagnostics import Report
+from syncharts.translator.support.diagnostics import Report, refusal
 
 _NOTES = 4
 _GROWING = ("+", "-", "*", "abs", INTEGER)
 
 
-def stable_situations(machine: ScxmlMachine) -> Situations:
-    """The legal situations in which no eventless transition is enabled, as after any macrostep."""
-    situations = Situations(machine)
-    conditions = {}
-    for state in machine.states:
-        situations.add_state(state)
-        # Comparisons get their variables here, beside the state that tests them.
-        anywhere = dict.fromkeys(machine.states, situations.true) if state.transitions and machine.data else {}
-        for transition in state.transitions:
-            for node in nodes_of(transition.condition) if anywhere else ():
-                if node.operator not in ("and", "or", "not") and node.operands:
-                    Evaluator(situations, situations.values, anywhere).cases(node, situations.true)
-            if not transition.descriptors:
-                conditions[transition] = situations.active[state]
-    situations.constrain_states()
-    before = Evaluator(situations, situations.values, situations.active)
-    rules = []
-    for transition, active in conditions.items():
-        # An undefined datum has no value to say anything of.
-        known = [
-            situations.defined.get(name, situations.true) for name in leaf_values(transition.condition, "variable")
-        ]
-        rules.append(~(active & before.truth(transition.condition, situations.true) & situations.all_of(known)))
-    situations.require(rules)
-    return situations
-
-
-def assume_invariants(macrostep: Macrostep) -> None:
-    """Narrows the situations by the invariants "this final state is left at once" and "here this datum is defined"."""
-    situations, states = macrostep.situations, macrostep.machine.states
-    candidates = [(~situations.active[one], ~macrostep.active[one]) for one in states if one.kind == "final"]
-    for name, defined in situations.defined.items():
-        candidates += [
-            (situations.active[one].imp(defined), macrostep.active[one].imp(macrostep.defined[name])) for one in states
-        ]
-    while True:
-        assumed = situations.all_of([before for before, _ in candidates]) & situations.allowed
-        kept = [(before, after) for before, after in candidates if not (assumed & ~after).satisfiable()]
-        if len(kept) == len(candidates):
-            situations.require([assumed])
-            return
-        candidates = kept
-
-
-def report_faults(macrostep: Macrostep, findings: Iterable[Finding], report: Report) -> None:
+def refuse_any(macrostep: Macrostep, findings: Iterable[Finding]) -> None:
     """Raises ModelError on the first finding that is possible, with a situation and the transitions taken in it."""
     situations = macrostep.situations
     for condition, place, message, hint in findings:
@@ -75,8 +26,7 @@ def report_faults(macrostep: Macrostep, findings: Iterable[Finding], report: Rep
             taken = [firing.transition for firing, case in macrostep.fired.items() if (case & example).satisfiable()]
             others = [one.place for one in dict.fromkeys(taken) if one.place is not place]
             notes = [(one.start(), "that macrostep may also take this transition") for one in others[:_NOTES]]
-            report.error(place.start(), f"{message} ({words})", hint, notes)
-            raise report.failure()
+            raise refusal(place.start(), f"{message} ({words})", hint, notes)
 
 
 def report_cautions(macrostep: Macrostep, report: Report) -> None:

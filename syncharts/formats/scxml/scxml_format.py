@@ -12,6 +12,7 @@ are not matched rule by rule. Both are run symbolically, and the chart's labels 
 
 from __future__ import annotations
 
+from contextlib import suppress
 from itertools import chain
 
 from syncharts.document.models import ChartDocument
@@ -19,11 +20,13 @@ from syncharts.formats.scxml import macrostep_checks as checks
 from syncharts.formats.scxml.chart_building import ChartBuilder
 from syncharts.formats.scxml.chart_plan import ChartPlan
 from syncharts.formats.scxml.chart_reaction import ChartReaction
+from syncharts.formats.scxml.invariants import assume_invariants, reachable_macrostep, stable_situations
 from syncharts.formats.scxml.macrostep import Macrostep
 from syncharts.formats.scxml.scxml_elements import ScxmlFile
+from syncharts.formats.scxml.scxml_model import ScxmlMachine
 from syncharts.formats.scxml.scxml_reader import read_machine
 from syncharts.translator.support import limits
-from syncharts.translator.support.diagnostics import Report, Source
+from syncharts.translator.support.diagnostics import ModelError, Report, Source
 
 
 def read_scxml(source: Source, report: Report) -> ChartDocument:
@@ -31,19 +34,40 @@ def read_scxml(source: Source, report: Report) -> ChartDocument:
     file = ScxmlFile(source, report)
     machine = read_machine(file)
     try:
-        macrostep = Macrostep(checks.stable_situations(machine))
-        checks.assume_invariants(macrostep)
-        checks.report_faults(macrostep, chain(macrostep.undefined_reads, macrostep.faults), report)
-        reaction = ChartReaction(macrostep)
-        checks.report_faults(macrostep, chain(reaction.faults, checks.differences(macrostep, reaction)), report)
-        plan = ChartPlan(macrostep, reaction, report)
+        macrostep, plan = _planned(machine)
         checks.report_cautions(macrostep, report)
+    except ModelError as error:
+        report.add(error.diagnostics)
+        raise report.failure() from None
     except (MemoryError, OverflowError) as error:
         is_value = isinstance(error, OverflowError)
-        limit = f"a value of {limits.SCRIPT_PARTS} parts" if is_value else f"{limits.SCXML_NODES:,} BDD nodes"
-        message = f"cannot import this document: following its macrostep needs more than {limit}, which is the limit"
-        raise file.builder.refusal(machine.root.place.start(), message) from None
+        what = f"computes a value of more than {limits.SCRIPT_PARTS} parts" if is_value else "has too many cases"
+        hint = "fewer eventless transitions and raised events that follow each other make it simpler"
+        message = f"cannot import this document: its macrostep {what}, which is past the limit"
+        raise file.builder.refusal(machine.root.place.start(), message, hint) from None
+    for transition in plan.left_out():
+        report.warning(transition.place.start(), "this transition is never taken, and is left out")
     chart = ChartBuilder(plan, file.builder).chart()
     report.raise_errors()
     chart.losses = file.builder.losses
     return chart
+
+
+def _planned(machine: ScxmlMachine) -> tuple[Macrostep, ChartPlan]:
+    """Before it refuses, it finds out whether the situation to blame can be reached."""
+    try:
+        macrostep = Macrostep(stable_situations(machine), stops_at_loop=True)
+        assume_invariants(macrostep)
+        return macrostep, _plan(macrostep)
+    except ModelError:
+        with suppress(MemoryError, OverflowError):
+            macrostep = reachable_macrostep(machine)
+            return macrostep, _plan(macrostep)
+        raise
+
+
+def _plan(macrostep: Macrostep) -> ChartPlan:
+    checks.refuse_any(macrostep, chain(macrostep.undefined_reads, macrostep.faults))
+    reaction = ChartReaction(macrostep)
+    checks.refuse_any(macrostep, chain(reaction.faults, checks.differences(macrostep, reaction)))
+    return ChartPlan(macrostep, reaction)

@@ -10,6 +10,7 @@ from __future__ import annotations
 from bisect import bisect
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import cached_property
 from itertools import pairwise
 
 from oxidd.bcdd import BCDDFunction, BCDDManager
@@ -27,7 +28,15 @@ Cases = dict[Formula, Condition]  # a value: terms in normal form, under conditi
 
 _CACHE_ENTRIES = 1 << 18
 _QUERIES_PER_COLLECTION = 256
+_SHARE_OF_ONE = 100
 _STATES_SHOWN = 6
+
+
+def number_of(test: Condition) -> int:
+    """That of a BDD variable."""
+    number = test.node_var()
+    assert number is not None
+    return number
 
 
 class Situations:
@@ -58,7 +67,8 @@ class Situations:
         self._remembered: dict[ScxmlState, Condition] = {}
 
     def fresh(self) -> Condition:
-        return self.manager.var(self.manager.add_vars(1)[0])
+        """A new BDD variable. The one after it is kept for its value in the next instant."""
+        return self.manager.var(self.manager.add_vars(2)[0])
 
     def add_state(self, state: ScxmlState) -> None:
         """Makes its variables. Call it in document order, so that related variables are close."""
@@ -119,7 +129,19 @@ class Situations:
 
     def require(self, rules: list[Condition]) -> None:
         """Narrows `allowed`. Rules in document order are joined fastest."""
-        self.allowed &= self.all_of(rules)
+        self.allowed = self.bounded(self.allowed & self.all_of(rules))
+
+    def bounded(self, condition: Condition) -> Condition:
+        """Raises MemoryError if it is too large for each query to go through it."""
+        if condition.node_count() > limits.SCXML_NODES // _SHARE_OF_ONE:
+            raise MemoryError
+        return condition
+
+    @cached_property
+    def ordinary(self) -> Condition:
+        """No final state is active, and all data are defined. The cheap invariants rule none of these out."""
+        finals = [~test for state, test in self.active.items() if state.kind == "final"]
+        return self.all_of([*finals, *self.defined.values()])
 
     def all_of(self, conditions: Iterable[Condition]) -> Condition:
         return ~self.any_of([~one for one in conditions])

@@ -13,7 +13,6 @@ from contextlib import suppress
 
 from syncharts.formats.scxml.formulas import Formula, apply, constant
 from syncharts.translator.data.data_types import DOUBLE, INTEGER
-from syncharts.translator.data.operators import UNARY_OPERATORS
 from syncharts.translator.data.values import convert, operate, operate_unary
 
 _ONE = constant(1)

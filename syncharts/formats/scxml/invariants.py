@@ -1,0 +1,85 @@
+"""Narrowing the `Situations` of a machine to those that can occur, in three steps of growing cost.
+
+With fewer situations, more transitions keep their own labels, and fewer documents are refused for what never happens.
+"""
+
+from __future__ import annotations
+
+from oxidd.bcdd import BCDDFunction
+
+from syncharts.formats.scxml.formulas import leaf_values, nodes_of
+from syncharts.formats.scxml.macrostep import Macrostep
+from syncharts.formats.scxml.scxml_model import ScxmlMachine
+from syncharts.formats.scxml.situations import Situations, number_of
+from syncharts.formats.scxml.symbolic_execution import Evaluator
+
+
+def stable_situations(machine: ScxmlMachine) -> Situations:
+    """The legal situations in which no eventless transition is enabled, as after any macrostep."""
+    situations = Situations(machine)
+    conditions = {}
+    for state in machine.states:
+        situations.add_state(state)
+        # Comparisons get their variables here, beside the state that tests them.
+        anywhere = dict.fromkeys(machine.states, situations.true) if state.transitions and machine.data else {}
+        for transition in state.transitions:
+            for node in nodes_of(transition.condition) if anywhere else ():
+                if node.operator not in ("and", "or", "not") and node.operands:
+                    Evaluator(situations, situations.values, anywhere).cases(node, situations.true)
+            if not transition.descriptors:
+                conditions[transition] = situations.active[state]
+    situations.constrain_states()
+    before = Evaluator(situations, situations.values, situations.active)
+    rules = []
+    for transition, active in conditions.items():
+        # An undefined datum has no value to say anything of.
+        known = [
+            situations.defined.get(name, situations.true) for name in leaf_values(transition.condition, "variable")
+        ]
+        rules.append(~(active & before.truth(transition.condition, situations.true) & situations.all_of(known)))
+    situations.require(rules)
+    return situations
+
+
+def assume_invariants(macrostep: Macrostep) -> None:
+    """Adds the invariants "this final state is left at once" and "here this datum is defined", where they hold.
+
+    As in Houdini (Flanagan and Leino, 2001), all are assumed, and those that a macrostep can break are dropped.
+    """
+    situations, states = macrostep.situations, macrostep.machine.states
+    candidates = [(~situations.active[one], ~macrostep.active[one]) for one in states if one.kind == "final"]
+    for name, defined in situations.defined.items():
+        candidates += [
+            (situations.active[one].imp(defined), macrostep.active[one].imp(macrostep.defined[name])) for one in states
+        ]
+    while True:
+        assumed = situations.all_of([before for before, _ in candidates]) & situations.allowed
+        kept = [(before, after) for before, after in candidates if not (assumed & ~after).satisfiable()]
+        if len(kept) == len(candidates):
+            situations.require([assumed])
+            return
+        candidates = kept
+
+
+def reachable_macrostep(machine: ScxmlMachine) -> Macrostep:
+    """The macrostep in the situations that a traversal reaches. Of the data, it follows only the conditions."""
+    situations = stable_situations(machine)
+    manager, tests = situations.manager, dict(situations.tests)
+    macrostep = Macrostep(situations, stops_at_loop=False)
+    after = Evaluator(situations, macrostep.values, macrostep.active)
+    following = {number: after.truth(formula, situations.true) for number, formula in tests.items()}
+    following |= {number_of(test): macrostep.active[state] for state, test in situations.active.items()}
+    following |= {number_of(test): macrostep.defined[name] for name, test in situations.defined.items()}
+    present = situations.all_of(map(manager.var, range(0, manager.num_vars(), 2)))
+    relation = situations.allowed
+    for number in sorted(following, reverse=True):
+        situations.collect()
+        relation = situations.bounded(relation & manager.var(number + 1).equiv(following[number]))
+    renaming = BCDDFunction.make_substitution([(number + 1, manager.var(number)) for number in following])
+    reached = new = macrostep.first_instant
+    while new.satisfiable():
+        situations.collect()
+        new = (relation & new).exists(present).substitute(renaming) & ~reached
+        reached = situations.bounded(reached | new)
+    situations.require([reached])
+    return macrostep
