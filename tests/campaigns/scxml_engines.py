@@ -38,14 +38,15 @@ def qt_run(text, events):
     for event in [None, *events]:
         if event and machine.isRunning():
             machine.submitEvent(event)
-        application.processEvents()
+        for _ in range(2):  # the macrostep, and then the log that it has queued
+            application.processEvents()
         run.append((set(machine.activeStateNames(compress=False) if machine.isRunning() else ()), set(outputs)))
         outputs.clear()
     return run
 
 
 def compare(seed, peer=scxml_run, instants=60):
-    """Gives "same", or why the document is refused. Raises AssertionError on a difference."""
+    """Gives "same", or why the document is not compared. Raises AssertionError on a difference."""
     text = random_scxml(seed, timeouts=peer is scxml_run and seed % 3 == 0)
     events = random_events(seed, instants)
     try:
@@ -54,8 +55,12 @@ def compare(seed, peer=scxml_run, instants=60):
         fault = next(one for one in error.diagnostics if one.severity == "error")
         assert fault.line, f"seed {seed}: a refusal without a line"
         return re.sub(r"'[^']*'", "_", re.split(r" \((?:on|at) |: '", fault.message)[0])
-    pairs = zip(atomic_part(text, got), atomic_part(text, peer(text, events)), strict=True)
-    for instant, (ours, theirs) in enumerate(pairs):
+    got, expected = atomic_part(text, got), atomic_part(text, peer(text, events))
+    if peer is qt_run and got != expected:
+        by_standard, by_qt = (atomic_part(text, scxml_run(text, events, deepest_first=one)) for one in (False, True))
+        if (got, expected) == (by_standard, by_qt):
+            return "Qt departs from the Recommendation, by taking the deepest transition first"
+    for instant, (ours, theirs) in enumerate(zip(got, expected, strict=True)):
         assert ours == theirs, f"seed {seed}, after {events[:instant]}: the chart has {ours}, SCXML {theirs}"
     return "same"
 

@@ -71,6 +71,7 @@ class _Writer:
 
     def state(self, node):
         rng, lines, initial = self.rng, [], ""
+        history = ""  # it comes last, since Qt would take it for the initial state
         if node.tag == "state" and node.children and self.now_and_then("defaults", 0.5):
             target = f"{node.id}h" if node.history and rng.random() < 0.3 else self.targets(node)
             if rng.random() < 0.5:
@@ -80,7 +81,7 @@ class _Writer:
         if node.history:
             content = self.content(0.2) if node.tag == "state" else ""
             default = f'<transition target="{self.targets(node)}">{content}</transition>'
-            lines.append(f'<history id="{node.id}h" type="{node.history}">{default}</history>')
+            history = f'<history id="{node.id}h" type="{node.history}">{default}</history>'
         lines += [f"<{tag}>{content}</{tag}>" for tag in ("onentry", "onexit") if (content := self.content(0.25))]
         if node.tag != "final":
             if self.now_and_then("timeouts", 0.3):
@@ -94,7 +95,7 @@ class _Writer:
                 event = rng.choice(RAISED if self.now_and_then("raise", 0.25) else DESCRIPTORS)
                 lines.append(self.transition(node, "" if self.now_and_then("eventless", 0.1) else event))
         lines += map(self.state, node.children)
-        return "\n".join([f'<{node.tag} id="{node.id}"{initial}>', *lines, f"</{node.tag}>"])
+        return "\n".join([f'<{node.tag} id="{node.id}"{initial}>', *lines, f"{history}</{node.tag}>"])
 
     def targets(self, around):
         """A state inside, or two in different parts of a parallel state."""

@@ -37,14 +37,18 @@ def atomic_part(text, run):
     return [(states & atomic, outputs) for states, outputs in run]
 
 
-def scxml_run(text, events):
-    """The same from the document itself, with all its active states. An instant is a millisecond."""
-    interpreter = _Interpreter(text)
+def scxml_run(text, events, *, deepest_first=False):
+    """The same from the document itself, with all its active states. An instant is a millisecond.
+
+    With `deepest_first`, selected transitions are ordered as by Qt, where the Recommendation has document order.
+    """
+    interpreter = _Interpreter(text, deepest_first=deepest_first)
     return [interpreter.instant(event) for event in [None, *events]]
 
 
 class _Interpreter:
-    def __init__(self, text):
+    def __init__(self, text, *, deepest_first=False):
+        self.deepest_first = deepest_first
         self.root = ElementTree.fromstring(re.sub(r' xmlns="[^"]*"', "", text))
         self.parent = {child: node for node in self.root.iter() for child in node}
         self.order = {node: place for place, node in enumerate(self.root.iter())}
@@ -131,6 +135,8 @@ class _Interpreter:
                 if takes and self.value(transition.get("cond", "true")):
                     enabled += [transition] * (transition not in enabled)
                     break
+        if self.deepest_first:
+            enabled.sort(key=lambda one: (-len(self.ancestors(one)), self.order[one]))
         kept = []
         for transition in enabled:
             rivals = [one for one in kept if self.exit_set(one) & self.exit_set(transition)]

@@ -117,6 +117,9 @@ class _MachineReader:
             state.default = ScxmlTransition(state, state.place, targets=self._targets(element, "initial", state))
         elif state.is_compound:
             state.default = ScxmlTransition(state, state.place, targets=state.children[:1])
+            if tag_of(first := file.children(element, *_STATES, "history")[0]) == "history":
+                message = f"{shown(state.id)} starts in its first child state, but in Qt's engine in this history"
+                file.report.warning(file.at(first), message, f'say which with initial="{state.children[0].id}"')
 
     def _history_default(self, element: XmlElement, history: ScxmlState) -> None:
         """Without a transition, engines enter the parent as usual."""
