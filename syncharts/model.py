@@ -249,7 +249,7 @@ def _ports(signals: Iterable[Signal]) -> list[Port]:
 
 @with_large_stack
 def load(path: FilePath, *, main: str | None = None, with_files: Iterable[FilePath] = ()) -> Model:
-    """Reads a chart (.xml, .json, .kixs) or Esterel (.strl). Raises ModelError with all that is wrong."""
+    """Reads a chart (.xml, .json, .kixs, .scxml) or Esterel (.strl). Raises ModelError with all that is wrong."""
     return Model(load_model(os.fspath(path), main, _paths(with_files)))
 
 

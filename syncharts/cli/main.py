@@ -54,7 +54,7 @@ class LazyGroup(click.Group):
 def commands() -> None:
     """Check, simulate and compile SyncCharts and Esterel programs.
 
-    A MODEL is a chart (.xml, .json, .kixs) or Esterel (.strl); - is standard input.
+    A MODEL is a chart (.xml, .json, .kixs, .scxml) or Esterel (.strl); - is standard input.
 
     \b
     Examples:

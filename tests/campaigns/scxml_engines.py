@@ -19,6 +19,7 @@ from tests.support.random_scxml import random_events, random_scxml
 from tests.support.scxml_interpreter import atomic_part, chart_run, scxml_run
 
 ENGINES = ("chart", "python", "reference")
+QT_DEPARTS = "Qt departs from the Recommendation, by taking the deepest transition first"
 
 
 def qt_run(text, events):
@@ -55,11 +56,18 @@ def compare(seed, peer=scxml_run, instants=60):
         fault = next(one for one in error.diagnostics if one.severity == "error")
         assert fault.line, f"seed {seed}: a refusal without a line"
         return re.sub(r"'[^']*'", "_", re.split(r" \((?:on|at) |: '", fault.message)[0])
+    if peer is qt_run:
+        try:
+            by_qt = scxml_run(text, events, deepest_first=True)
+        except RecursionError:
+            return f"{QT_DEPARTS}, and loops"
     got, expected = atomic_part(text, got), atomic_part(text, peer(text, events))
-    if peer is qt_run and got != expected:
-        by_standard, by_qt = (atomic_part(text, scxml_run(text, events, deepest_first=one)) for one in (False, True))
-        if (got, expected) == (by_standard, by_qt):
-            return "Qt departs from the Recommendation, by taking the deepest transition first"
+    if (
+        peer is qt_run
+        and got != expected == atomic_part(text, by_qt)
+        and got == atomic_part(text, scxml_run(text, events))
+    ):
+        return QT_DEPARTS
     for instant, (ours, theirs) in enumerate(zip(got, expected, strict=True)):
         assert ours == theirs, f"seed {seed}, after {events[:instant]}: the chart has {ours}, SCXML {theirs}"
     return "same"

@@ -97,7 +97,7 @@ def search_by_coverage(session, seeds, mutate, rng, atheris):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("target", help="xml, json, kixs, esterel, fragments, property, jsonl or eso")
+    parser.add_argument("target", help="xml, json, kixs, scxml, esterel, fragments, property, jsonl or eso")
     parser.add_argument("--cpu-seconds", type=float, default=600)
     parser.add_argument("--findings", type=Path, help="the folder for findings (default: a new temporary one)")
     parser.add_argument("--seed", type=int, default=1)

@@ -28,6 +28,7 @@ from tests.support.paths import ROOT, SAMPLES
 from tests.support.ports import PORTS, interface
 from tests.support.random_charts import random_chart
 from tests.support.random_programs import random_program
+from tests.support.random_scxml import random_scxml
 
 TRACES = ROOT / "tests" / "formats" / "traces1"
 RANDOM_SEEDS = 8
@@ -79,6 +80,10 @@ def kixs_seeds(_):
     """The same chart three times: with parsed actions, in the older version, and with labels alone."""
     labelled = KETTLE.replace('label="2 Tick"', 'label="# pre(?Degrees) : 2 > limit or not Tick / Boils(1), Hot"')
     return [KETTLE, KETTLE.replace("kexpressions", "expressions").replace("0.2.4", "0.2.3"), labelled]
+
+
+def scxml_seeds(rng):
+    return saved(SAMPLES, "*.scxml") + [random_scxml(rng.random(), timeouts=True) for _ in range(RANDOM_SEEDS)]
 
 
 def esterel_seeds(rng):
@@ -144,6 +149,7 @@ TARGETS = {
     "xml": Target(xml_seeds, mutation.elements, model_reader("xml")),
     "json": Target(json_seeds, mutation.members, model_reader("json")),
     "kixs": Target(kixs_seeds, mutation.elements, model_reader("kixs")),
+    "scxml": Target(scxml_seeds, mutation.elements, model_reader("scxml")),
     "esterel": Target(esterel_seeds, mutation.lines, model_reader("strl")),
     "fragments": Target(lambda _: [FRAGMENTS], mutation.lines, read_fragments),
     "property": Target(lambda _: PROPERTIES, mutation.lines, read_property),

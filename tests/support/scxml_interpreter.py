@@ -56,7 +56,7 @@ class _Interpreter:
         self.active, self.history, self.queue, self.outputs, self.timers = set(), {}, deque(), set(), {}
         self.data = {"true": True, "false": False, "rem": math.fmod, "In": lambda id: self.by_id[id] in self.active}
         for datum in self.root.iter("data"):
-            self.data[datum.get("id")] = self.value(datum.get("expr"))
+            self.data[datum.get("id")] = self.value(datum.get("expr", "0"))
         self.time, self.running = -1, True
 
     def instant(self, event):
@@ -75,7 +75,8 @@ class _Interpreter:
 
     def settle(self):
         for steps in count():
-            assert steps < 1000, "the macrostep does not end"
+            if steps > 1000:
+                raise RecursionError("the macrostep does not end")
             if not self.running:
                 for state in sorted(self.active, key=self.order.get, reverse=True):
                     self.run_all(state, "onexit")

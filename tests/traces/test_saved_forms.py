@@ -26,6 +26,13 @@ KIXS = kixs("""\
   <signals name="Öffnen" isInput="true"/><signals name="Größe" type="int" isOutput="true"/>
   <regions><states id="Zu" isInitial="true"><outgoingTransitions label="Öffnen / Größe(2)" targetState="~Auf"/></states>
   <states id="Auf"/></regions>""")
+SCXML = """\
+<?xml version="1.0" encoding="UTF-8"?>
+<scxml xmlns="http://www.w3.org/2005/07/scxml" name="Tür">
+  <state id="Zu"><transition event="Öffnen" target="Geöffnet"><send event="Größe"/></transition></state>
+  <state id="Geöffnet"/>
+</scxml>
+"""
 ESTEREL = (
     "% Öffnet\nmodule Tür:\ninput Öffnen;\noutput Größe : integer;\n  await Öffnen;\n  emit Größe(2)\nend module\n"
 )
@@ -49,6 +56,13 @@ FORMS = {
     "decomposed": lambda text: unicodedata.normalize("NFD", text).encode(),
     "decomposed once": lambda text: text.replace("ö", "o\u0308", 1).replace("Ö", "O\u0308", 1).encode(),
 }
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_scxml(form, tmp_path):
+    (path := tmp_path / "my model.SCXML").write_bytes(FORMS[form](SCXML))
+    engine = ReferenceEngine(load_model(path).program())
+    assert [engine.react(inputs) for inputs in ({}, {"Öffnen": True})] == [{}, {"Größe": True}]
 
 
 @pytest.mark.parametrize("form", FORMS)

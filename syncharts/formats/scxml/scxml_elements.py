@@ -15,6 +15,7 @@ from syncharts.document.validation import ElementBuilder
 from syncharts.formats.xml.xml_comments import comments_by_element
 from syncharts.formats.xml.xml_syntax import parse_xml
 from syncharts.translator.support.diagnostics import Location, Report, Source, did_you_mean
+from syncharts.translator.support.names import composed
 
 XmlElement = etree._Element
 
@@ -114,6 +115,7 @@ class ScxmlFile:
         assert tag
         attributes, allowed = _ELEMENTS[tag]
         for key in map(str, element.keys()):
+            element.set(key, composed(element.get(key, "")))
             if key in _REFUSED:
                 self.builder.error(place.of_key(key), f"cannot import '{key}' of <{tag}>: {_REFUSED[key]}")
             elif key not in attributes and not key.startswith("{"):

@@ -21,7 +21,7 @@ from syncharts.formats.scxml.scxml_model import (
 )
 from syncharts.translator.data.data_types import GREATEST_INTEGER
 from syncharts.translator.esterel.fragments import is_chart_identifier
-from syncharts.translator.support.names import Namer, composed
+from syncharts.translator.support.names import Namer
 
 # Only the processor sends these.
 _PLATFORM_EVENTS = ("done.state", "done.invoke", "error.execution", "error.communication", "error.platform")
@@ -33,7 +33,7 @@ _DELAY = re.compile(r"([0-9]{1,12}(?:\.[0-9]{1,12})?|\.[0-9]{1,12})\s*(ms|s)")
 
 def fresh_identifier(namer: Namer, text: str) -> str:
     """A name for the chart that is like the text, and not yet taken."""
-    name = re.sub(r"\W", "_", composed(text))
+    name = re.sub(r"\W", "_", text)
     if not is_chart_identifier(name) or name in _PREDEFINED:
         name = next((one for one in (f"{name}_", f"_{name}") if is_chart_identifier(one)), "unnamed")
     return namer.fresh(name)
@@ -73,7 +73,7 @@ class EventInterface:
         for descriptor, transition in self._listeners.items():
             if descriptor in delayed or any(descriptor_matches(one, descriptor) for one in _PLATFORM_EVENTS):
                 continue
-            name = "any_event" if descriptor == ANY_EVENT else re.sub(r"\W", "_", composed(descriptor))
+            name = "any_event" if descriptor == ANY_EVENT else re.sub(r"\W", "_", descriptor)
             if (other := spelt.setdefault(name, descriptor)) != descriptor:
                 message = f"the events {shown(other)} and {shown(descriptor)} would both be the input {shown(name)}"
                 file.error(transition, "event", message, "rename one of them")

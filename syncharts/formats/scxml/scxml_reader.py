@@ -22,7 +22,7 @@ from syncharts.formats.scxml.scxml_model import (
     ScxmlTransition,
 )
 from syncharts.translator.support.diagnostics import did_you_mean
-from syncharts.translator.support.names import Namer, composed, one_line
+from syncharts.translator.support.names import Namer, one_line
 
 _STATES = ("state", "parallel", "final")
 
@@ -54,7 +54,7 @@ class _MachineReader:
         self._file = file
         self._states: dict[XmlElement, ScxmlState] = {}
         self._by_id: dict[str, ScxmlState] = {}
-        self._ids = Namer([composed(one.get("id", "").strip()) for one in file.every(*_STATES, "history")])
+        self._ids = Namer([one.get("id", "").strip() for one in file.every(*_STATES, "history")])
         stem = os.path.splitext(os.path.basename(file.at(file.root).source.name))[0]
         name = one_line(file.root.get("name", "")) or (one_line(stem) if stem[:1].isalnum() else "Machine")
         self._root = self._states[file.root] = ScxmlState(name, "state", file.places[file.root], None)
@@ -90,7 +90,7 @@ class _MachineReader:
         for child in file.children(element, *_STATES, "history"):
             file.builder.check_depth(depth, file.places[child])
             tag = tag_of(child)
-            name = composed(child.get("id", "").strip()) or self._ids.fresh(f"unnamed_{tag}")
+            name = child.get("id", "").strip() or self._ids.fresh(f"unnamed_{tag}")
             state = self._states[child] = ScxmlState(name, "state", file.places[child], parent)
             if (other := self._by_id.setdefault(name, state)) is not state:
                 notes = [(other.place.start(), "it is first used here")]
@@ -166,7 +166,7 @@ class _MachineReader:
     def _targets(self, element: XmlElement, attribute: str, around: ScxmlState) -> list[ScxmlState]:
         """They must be inside `around`, and able to be active together."""
         file, targets = self._file, []
-        for name in dict.fromkeys(composed(element.get(attribute, "")).split()):
+        for name in dict.fromkeys(element.get(attribute, "").split()):
             if (target := self._by_id.get(name)) is None:
                 file.error(element, attribute, f"unknown state {shown(name)}", did_you_mean(name, self._by_id))
             elif not around.contains(target):
