@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from contextlib import suppress
+from typing import Any
 
 from syncharts.formats.scxml.formulas import Formula, apply, constant
 from syncharts.translator.data.data_types import DOUBLE, INTEGER
@@ -31,16 +32,13 @@ def reduced(operator: str, type_name: str, *operands: Formula) -> Formula:
     return _sum_of(_coefficients(whole)) if type_name == INTEGER else whole
 
 
-def _folded(operator: str, type_name: str, *operands: Formula) -> float:
+def _folded(operator: str, type_name: str, *operands: Formula) -> Any:
     first, last = operands[0].value, operands[-1].value
-    value: float
     if operator in (INTEGER, DOUBLE):
-        value = convert(first, operator)
-    elif len(operands) == 1:
-        value = operate_unary(operator, first, type_name)
-    else:
-        value = operate(operator, first, last, type_name)
-    return value
+        return convert(first, operator)
+    if len(operands) == 1:
+        return operate_unary(operator, first, type_name)
+    return operate(operator, first, last, type_name)
 
 
 def _coefficients(term: Formula) -> Counter[Formula]:
