@@ -46,6 +46,7 @@ from syncharts.translator.data.expressions import (
     substitute,
 )
 from syncharts.translator.data.objects import Signal, Variable
+from syncharts.translator.esterel.operator_typing import constant_value
 from syncharts.translator.flow.flow_graph import Wire, flag
 from syncharts.translator.kernel.statements import expressions
 from syncharts.translator.support.diagnostics import Location
@@ -254,7 +255,11 @@ class ChartStorage:
             case PreValue():
                 last = Variable(f"pre_value_{leaf.signal.name}", leaf.type, location=leaf.signal.location)
                 return Read(self._last_values.setdefault(leaf.signal, last))
-            case Literal() | Read() | Named():
+            case Named():
+                # One that fails or needs the host has no macro, and what it does must show to the analyses.
+                value = leaf.constant.value
+                return leaf if value is None or constant_value(leaf) is not None else self.translate(value)
+            case Literal() | Read():
                 return leaf
             case Not() | And() | Or() | Unary() | Convert() | Conditional() | Binary() | Apply():
                 raise AssertionError("not a leaf")

@@ -219,8 +219,7 @@ class MisraSpeller:
         if constant.value is None:
             return self._from_host(self._dialect.host_constant(constant), expr.type)
         if macro is None:
-            value = constant_value(expr)
-            return self.value(constant.value if value is None else Literal(value, expr.type))
+            return self.value(Literal(constant_value(expr), expr.type))
         if expr.type in NARROW_INTEGERS:
             return CText(f"({number_type(expr.type)}){macro}")
         return CText(macro, constant=expr.type in INTEGERS)

@@ -26,7 +26,7 @@ from syncharts.translator.backends.readable.routines import (
 )
 from syncharts.translator.data.actions import Assign
 from syncharts.translator.data.data_types import BOOLEAN, STRING
-from syncharts.translator.data.expressions import Expr, Read, conjunction, disjunction, negation
+from syncharts.translator.data.expressions import Expr, Read, conjunction, disjunction, may_fail, negation
 from syncharts.translator.data.objects import Variable
 from syncharts.translator.data.states import StateName
 from syncharts.translator.flow.flow_graph import TaskStep, variables_in
@@ -104,7 +104,11 @@ class ReadableStruct(ReadableDialect, StructApi):
             if is_output and value not in self.bound:
                 outputs += when(Actual(wire), [Assign(self._bind(value.type, f"out->value_{name}"), Actual(value), at)])
         unneeded = {wire.value for wire in automata.ports.values() if wire.value not in read}
-        automata.setup = [step for step in automata.setup if unneeded.isdisjoint(targets_of(step))]
+        automata.setup = [
+            step
+            for step in automata.setup
+            if unneeded.isdisjoint(targets_of(step)) or any(map(may_fail, expressions_of(step)))
+        ]
         return inputs, outputs
 
     def _bind(self, type_name: str, place: str) -> Variable:

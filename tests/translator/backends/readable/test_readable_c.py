@@ -151,6 +151,15 @@ def test_a_task_that_never_starts_keeps_its_place_in_the_interface():
 
 
 @needs("cc")
+@pytest.mark.parametrize(("initial", "body"), [(":= 1 / Zero", "halt"), ("", "emit V(Bad)")])
+def test_a_constant_or_an_initial_value_can_fail(initial, body):
+    declared = "constant Zero : integer; constant Bad = 1 / Zero : integer;"
+    model = syncharts.loads(f"module M: {declared} output V {initial} : integer; {body} end module")
+    with pytest.raises(syncharts.ReactionError, match="division by zero"):
+        model.simulator("readable", host={"Zero": 0}).step({})
+
+
+@needs("cc")
 def test_a_run_time_error_has_its_place_and_stops_the_calls():
     effect = "x := 6 / ?N, call log()(x)"
     declared = {"inputs": [{"name": "N", "type": "integer"}], "variables": [{"name": "x", "type": "integer"}]}
