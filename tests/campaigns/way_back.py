@@ -42,7 +42,7 @@ def main(arguments=None):
             with finding(totals, f"seed {seed}, run"), tempfile.TemporaryDirectory() as folder:
                 totals["runs"] += assert_comes_back_as_run(chart_for(seed), Path(folder), random.Random(seed))
         if loaded and totals["edits"] < options.edits and causal_or_none(loaded):
-            for kind in (rng.choice(PLANNED), "careless"):
+            for kind in (*rng.sample(PLANNED, 2), "careless"):
                 with finding(totals, f"seed {seed}, {kind} edit"):
                     if kind == "careless":
                         outcome = assert_careless_edit_comes_back(loaded, rng)

@@ -8,8 +8,10 @@ from syncharts.translator.chart.timers import timers_in
 from syncharts.translator.data.expressions import Status
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.printer import print_modules
+from syncharts.translator.esterel.spelling import spell_event
 from syncharts.translator.esterel.trees import sequence, statements_in
 from syncharts.translator.to_chart.recognition.patterns import names_in
+from syncharts.translator.to_esterel.transitions import counts_own_signals, is_macro
 
 PLANNED = ("trigger", "emission", "redirection", "state", "state and redirection")
 
@@ -35,7 +37,9 @@ def planned_edit(rng, loaded, kind):
             firings.setdefault(chart.transitions[part.transition], []).append(part)
     plain = [t for t in firings if t.source.region is t.target.region and not t.history]
     tails = {t: _parted(firings[t][0])[1] for t in plain}
-    if kind not in ("trigger", "emission"):
+    if kind == "trigger":
+        plain = [t for t in plain if t.trigger and not timers_in(t.trigger) and not counts_own_signals(t)]
+    elif kind != "emission":
         plain = [t for t in plain if isinstance(tails[t][-1], s.GotoPause)]
     if not plain:
         return None
@@ -68,9 +72,9 @@ def planned_edit(rng, loaded, kind):
 
 
 def _kept_locations(loaded):
-    """A memo for `deepcopy`, so that the source is not copied."""
-    source = loaded.interface.location.source
-    return {id(source): source}
+    """A memo for `deepcopy`, so that the places of transitions stay equal."""
+    sources = [one.location.source for one in (loaded.interface, *loaded.chart.transitions)]
+    return {id(source): source for source in sources}
 
 
 def _parted(section):
@@ -89,19 +93,18 @@ def _serves_helper(statement):
 
 
 def _change_trigger(parts, transition, signal):
-    """Replaces a trigger that is one input, unless a `suspend` repeats it."""
-    old, tested = s.Name(transition.label.trigger), getattr(transition.trigger, "signal", None)
-    if old.text == signal or not old.text.isidentifier() or getattr(tested, "direction", "") != "input":
-        return False
+    """Makes the signal the trigger, unless a `suspend` repeats the old one."""
+    old = spell_event(transition.trigger, lambda item: item.name)
     cases = [case for part in parts if isinstance(part, s.Abort) for case in part.cases]
     cases = [case for case in cases if case.location == transition.location and case.delay.event == old]
-    if (transition.source.regions or transition.source.body) and transition.kind == "strong" and not cases:
+    tests = [part.branches[0] for part in parts if isinstance(part, s.Present) and part.location == transition.location]
+    tests = [test for test in tests if test.condition == old]
+    if old == s.Name(signal) or (is_macro(transition.source) and transition.kind == "strong" and not cases):
         return False
     for case in cases:
         case.delay.event = s.Name(signal)
-    tests = [part.branches[0] for part in parts if isinstance(part, s.Present) and part.location == transition.location]
     for test in tests:
-        test.condition = s.Name(signal) if test.condition == old else test.condition
+        test.condition = s.Name(signal)
     return bool(cases or tests)
 
 

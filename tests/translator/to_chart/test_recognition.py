@@ -1,6 +1,7 @@
 """The way back from the Esterel of a chart: as printed, without comments, and edited by hand."""
 
 import random
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -72,13 +73,13 @@ def test_a_random_chart_comes_back_whole(seed):
 
 
 def test_random_edits_come_back():
-    made = 0
+    made = Counter()
     for seed in range(0, 60, 6):
         loaded, rng = loaded_or_none(chart_for(seed)), random.Random(seed)
         if loaded:
-            made += sum(assert_planned_edit_is_one_change(loaded, rng, kind) for kind in PLANNED)
-            made += bool(assert_careless_edit_comes_back(loaded, rng))
-    assert made >= 20
+            made.update(kind for kind in PLANNED if assert_planned_edit_is_one_change(loaded, rng, kind))
+            made["careless"] += bool(assert_careless_edit_comes_back(loaded, rng))
+    assert all(made[kind] for kind in (*PLANNED, "careless"))
 
 
 @pytest.mark.parametrize(
