@@ -89,10 +89,14 @@ class ExitProtocols:
 
     `of_state` has the protocol by which a state controls its inside, and `of_region` the one that a region obeys. A
     state with nothing of its own to add just forwards the protocol of its region, and then the two are one object.
+    The states in `barriers` get a barrier even if they do not need it.
     """
 
-    def __init__(self, chart: Chart, levels: LevelIndex, conflicts: AccessConflicts, names: Names) -> None:
+    def __init__(
+        self, chart: Chart, levels: LevelIndex, conflicts: AccessConflicts, names: Names, barriers: set[State]
+    ) -> None:
         self._chart = chart
+        self._barriers = barriers
         self._levels = levels
         self._names = names
         self.of_state: dict[State, ExitProtocol] = {}
@@ -128,7 +132,9 @@ class ExitProtocols:
         weak = [t for t in state.transitions if t.kind == "weak"]
         after_reaction = bool(weak) or self.serves_escapes(state)
         freezes = state.suspension or any(t.kind == "strong" for t in state.transitions) or (outer and outer.run)
-        ordered = bool(outer and outer.busy) or (after_reaction and state in self._exit_order_shows)
+        ordered = bool(outer and outer.busy) or (
+            after_reaction and (state in self._barriers or state in self._exit_order_shows)
+        )
         has_feedback = (
             ordered
             or bool(outer and outer.has_feedback)

@@ -30,6 +30,7 @@ class Choices:
     ways: dict[State, list[Way]] = field(default_factory=dict)  # to have a catch for, even if it is not used
     own_scope: set[State] = field(default_factory=set)  # as in history.Ways
     decisive: set[State] = field(default_factory=set)  # as in Histories.is_decisive
+    barriers: set[State] = field(default_factory=set)  # as in exit_protocol.py
 
 
 class TranslationPlan:
@@ -50,7 +51,7 @@ class TranslationPlan:
         self.comments = Commentary(chart, names, self.histories)
         self.assertions = Assertions(chart, names)
         self.conflicts = AccessConflicts(chart)
-        self.protocols = ExitProtocols(chart, levels, self.conflicts, names)
+        self.protocols = ExitProtocols(chart, levels, self.conflicts, names, choices.barriers)
         self.relays = Relays(chart, names, self.labels, self.protocols, self.conflicts)
         self.escape_traps: dict[State, dict[Transition, str]] = {
             state: {transition: names.place(state, f"out_to_{transition.target.name}") for transition in escapes}

@@ -257,6 +257,7 @@ _POSTPONED = {"trigger": "A", "immediate": True}
     [
         _state("S", {"to": "S", "history": "deep"}, states=_AT_ONCE),
         _state("S", {"to": "T"}, states=_NESTED),
+        _state("S", during=[{"effect": "P, O", "trigger": "B"}], exit=["O"]),
         _state("S", {"to": "T"}, {"to": "T", "timing": "instantaneous"}),
         _state("S", {"to": "T"}, during=["O"], exit=[{"effect": "O", "trigger": "B"}], suspend={"trigger": "A"}),
         _state("S", {"to": "T", "kind": "strong"}, during=["P"], exit=["O"], suspend={"trigger": "A"}),
@@ -277,3 +278,7 @@ def test_a_chart_whose_code_says_little_comes_back_whole(state):
     back = {"to": "S", "trigger": "B"} | ({"history": "deep"} if "states" in state else {})
     loaded = chart(state, _state("T", back, initial=True), inputs=["A", "B", {"name": "X", "type": "uint2"}])
     assert_comes_back(loaded, random.Random(1))
+
+
+def test_a_signal_that_only_looks_like_that_of_in_comes_back():
+    assert_comes_back(chart(_state("S", initial=True, exit=["L"]), signals=["L"]), random.Random(1))

@@ -109,6 +109,8 @@ class Attempts:
         module = map_chart(chart, plan)
         if drafter.has_typed_interface and _values_in(module) != _values_in(self._module):
             return
+        if len(plan.activity.around_chart(chart.root)) < len(reading.reader.activities):
+            return  # one of these signals serves no state
         written = ControlGraph(self._module, drafter.names, reading.stand_ins, reading.unscoped)
         mapped = ControlGraph(
             module,

@@ -20,7 +20,7 @@ _BRANCHES = 2  # how many concessions of one unit may be helped by others
 
 
 class ConcessionSearch:
-    """Without `may_loosen`, only helpers are doubted, as is enough for a text that has not been edited."""
+    """Without `may_loosen`, only helpers are doubted and no state is added, which is enough for an unedited text."""
 
     def __init__(self, attempts: Attempts, refused: Container[Claim], *, may_loosen: bool) -> None:
         self._attempts, self._refused, self._may_loosen = attempts, refused, may_loosen
@@ -32,9 +32,13 @@ class ConcessionSearch:
         found = self._from(first, None)
         return found and self._pruned(found)
 
+    def _succeeds(self, attempt: Attempt) -> bool:
+        is_plain = not any(state.is_added or state.foreign for state in attempt.drafts)
+        return attempt.stage is Stage.SAME and (self._may_loosen or is_plain)
+
     def _from(self, attempt: Attempt, bound: Span | None) -> Attempt | None:
         """With a `bound`, the failure at hand must be mended by concessions for units within that."""
-        if attempt.stage is Stage.SAME:
+        if self._succeeds(attempt):
             return attempt
         for span, offers in self._offers(attempt):
             if bound and not (bound.holds(span.start) and bound.holds(span.end)):
@@ -44,9 +48,9 @@ class ConcessionSearch:
                 if self._attempts.count < self._limit and concessions not in self._tried:
                     self._tried.add(concessions)
                     other = self._attempts.make(concessions, self._refused)
-                    if other.stage is Stage.SAME:
+                    if self._succeeds(other):
                         return other
-                    moved += [other] * (other.failures[0] != START and other.failures != attempt.failures)
+                    moved += [other] * (other.failures[:1] not in ([], [START]) and other.failures != attempt.failures)
             scope = bound or span
             past = [other for other in moved if not scope.holds(other.failures[0]) and other.stage >= attempt.stage]
             within = [other for other in moved if scope.holds(other.failures[0])]
@@ -88,7 +92,7 @@ class ConcessionSearch:
             fewer = Concessions(doubted - part.doubted, loose - part.loose)
             if fewer not in self._tried and self._attempts.count < self._limit:
                 other = self._attempts.make(fewer, self._refused)
-                attempt = other if other.stage is Stage.SAME else attempt
+                attempt = other if self._succeeds(other) else attempt
         return attempt
 
 

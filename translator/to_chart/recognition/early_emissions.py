@@ -12,6 +12,7 @@ from dataclasses import replace
 from itertools import takewhile
 
 from syncharts.translator.esterel import syntax as s
+from syncharts.translator.to_chart.recognition.patterns import leaves
 from syncharts.translator.to_chart.recognition.sketches import Do, Item, When
 
 
@@ -38,7 +39,7 @@ class EarlyEmissions:
         count = next((count for count in range(most + 1) if body[count : count + size] == self._exit), 0)
         early, actions = body[:count], body[count : count + size]
         code = [copy(item.source) for item in (*actions[-1:], *early) if item.source]
-        if not count or len(code) <= count:
+        if not count or len(code) <= count or not leaves(body):
             return body
         self._seen.append(body)
         self.stand_ins |= {id(item.source): s.Nothing() for item in early} | {id(actions[-1].source): s.Sequence(code)}

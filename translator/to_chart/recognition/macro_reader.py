@@ -7,6 +7,7 @@ from itertools import takewhile
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.fragments import parse_trigger
 from syncharts.translator.support.diagnostics import NOWHERE, ModelError
+from syncharts.translator.to_chart.recognition.early_emissions import EarlyEmissions
 from syncharts.translator.to_chart.recognition.inside_reader import InsideReader, ReadRegion
 from syncharts.translator.to_chart.recognition.instants import INSIDE, Instants, divide, steps_of
 from syncharts.translator.to_chart.recognition.patterns import (
@@ -182,6 +183,7 @@ class MacroReader:
         state, reader = self._state, self._reader
         state.threaded = True
         state.decisive |= any(map(_has_exits_beside_escape, form.tests))
+        state.has_barrier = any(_is_barrier(part, form.signals) for part in all_statements(form.tests))
         self._read_clock(form.clock)
         reader.note_relays([*form.strong, *form.tests], set(form.signals))
         reader.note_accesses(served_tests(form.server), set(form.signals))
@@ -215,6 +217,9 @@ class MacroReader:
     def _started(self, code: Code) -> list[Item]:
         """The items of a transition, whose exit actions may wait for the state to have started."""
         items = self._reader.items(code)
+        early = EarlyEmissions([item for item in items if isinstance(item, Helped)][:1])
+        items = early.in_body(items)
+        self._reading.stand_ins |= early.stand_ins
         if not items or not isinstance(items[0], Helped):
             return items
         self._exit = plain(items[0].body)
@@ -295,6 +300,14 @@ def _instants_of(thread: Code) -> tuple[Code, Code]:
             return first, listed(body)[1:]
         case _:
             return [], []
+
+
+def _is_barrier(statement: s.Statement, signals: list[str]) -> bool:
+    match statement:
+        case s.Present([s.Branch(s.Name(busy), None)], s.Emit(go, None)):
+            return busy in signals and go in signals
+        case _:
+            return False
 
 
 def _has_exits_beside_escape(test: s.Statement) -> bool:

@@ -64,10 +64,9 @@ def _best_attempt(attempts: Attempts) -> tuple[Attempt | None, set[Claim]]:
     bare = attempts.make(Concessions(), _Everything()) if whole.claims else whole
     if whole.stage is Stage.SAME and (bare.stage is not Stage.SAME or bare.misfit >= whole.misfit):
         return whole, set()
-    if whole.claims and bare.stage is not Stage.SAME:  # the chart's own names may only look like helpers
-        found = ConcessionSearch(attempts, (), may_loosen=False).settled(whole)
-        if found and not any(state.is_added or state.foreign for state in found.drafts):
-            return _noted(found, bare), set()
+    # The chart's own names may only look like helpers.
+    if bare.stage is not Stage.SAME and (found := ConcessionSearch(attempts, (), may_loosen=False).settled(whole)):
+        return found, set()
     found = ConcessionSearch(attempts, _Everything(), may_loosen=bare.reading.usage.has_targets).settled(bare)
     if found is None:
         return None, set()

@@ -34,6 +34,8 @@ def plan_like(chart: Chart, states: dict[Sketch, State]) -> TranslationPlan:
             choices.ways[state] = [way or None for way in sketch.ways]
         if sketch.own_scope:
             choices.own_scope.add(state)
+        if sketch.has_barrier:
+            choices.barriers.add(state)
         if sketch.decisive:
             choices.decisive.add(state)
         if sketch.activity and not state.active and state.region:

@@ -199,6 +199,7 @@ class Sketch:
     ways: list[Literal["", "shallow", "deep"]] = field(default_factory=list)  # for which it has a catch
     own_scope: bool = False
     decisive: bool = False
+    has_barrier: bool = False
 
 
 def is_bare(state: Sketch) -> bool:
