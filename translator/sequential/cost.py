@@ -28,7 +28,7 @@ from syncharts.translator.sequential.random_runs import random_reactions
 
 # A comparison and a conditional jump.
 TEST = 2.0
-_JUMP_TABLE = 6.0
+_JUMP_TABLE = 5.0
 _CALL = 3.0
 # Twice the size must buy a reaction that is about a fifth cheaper.
 _SIZE_WEIGHT = 0.3
