@@ -257,8 +257,8 @@ class ChartStorage:
                 return Read(self._last_values.setdefault(leaf.signal, last))
             case Named():
                 # One that fails or needs the host has no macro, and what it does must show to the analyses.
-                value = leaf.constant.value
-                return leaf if value is None or constant_value(leaf) is not None else self.translate(value)
+                defined = leaf.constant.value
+                return leaf if defined is None or constant_value(leaf) is not None else self.translate(defined)
             case Literal() | Read():
                 return leaf
             case Not() | And() | Or() | Unary() | Convert() | Conditional() | Binary() | Apply():
