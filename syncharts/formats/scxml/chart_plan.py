@@ -13,13 +13,11 @@ from syncharts.formats.scxml.entry_sets import Start
 from syncharts.formats.scxml.formulas import TRUE, Formula, leaf_values, substituted
 from syncharts.formats.scxml.macrostep import Macrostep
 from syncharts.formats.scxml.scxml_model import (
-    Content,
-    DataAssignment,
     ScxmlState,
     ScxmlTransition,
     Timeout,
-    all_content,
     formulas_in,
+    variables_in,
 )
 from syncharts.translator.support.diagnostics import refusal
 
@@ -142,20 +140,15 @@ class ChartPlan:
             arrows = self.arrows(state)
             labels = [label for _, label in (*arrows, *self.starts(state))]
             guards = {name for label in labels for _, guard in label.cases for name in leaf_values(guard, "variable")}
-            during = _variables_in(
+            during = variables_in(
                 [one for arrow, _ in arrows if not arrow.destination for one in arrow.transition.content]
             )
             blocks = [state.on_entry, state.on_exit, *[one.content for one in state.defaults()]]
             blocks += [arrow.transition.content for arrow, _ in arrows]
             if state.children:
-                shared |= guards | during
+                shared |= guards.union(during)
             for child in state.children:
                 shared |= below[state] & below[child] if state.kind == "parallel" else set()
                 below[state] |= below.pop(child, set())
-            below[state] |= guards | _variables_in([content for block in blocks for content in block])
+            below[state] |= guards.union(variables_in([content for block in blocks for content in block]))
         return shared
-
-
-def _variables_in(contents: list[Content]) -> set[str]:
-    assigned = {one.variable for one in all_content(contents) if isinstance(one, DataAssignment)}
-    return assigned | {name for formula in formulas_in(contents) for name in leaf_values(formula, "variable")}

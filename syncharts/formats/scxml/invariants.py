@@ -7,9 +7,9 @@ from __future__ import annotations
 
 from oxidd.bcdd import BCDDFunction
 
-from syncharts.formats.scxml.formulas import leaf_values, nodes_of
+from syncharts.formats.scxml.formulas import leaf_values
 from syncharts.formats.scxml.macrostep import Macrostep
-from syncharts.formats.scxml.scxml_model import ScxmlMachine
+from syncharts.formats.scxml.scxml_model import ScxmlMachine, formulas_in
 from syncharts.formats.scxml.situations import Situations, number_of
 from syncharts.formats.scxml.symbolic_execution import Evaluator
 
@@ -17,21 +17,10 @@ from syncharts.formats.scxml.symbolic_execution import Evaluator
 def stable_situations(machine: ScxmlMachine) -> Situations:
     """The legal situations in which no eventless transition is enabled, as after any macrostep."""
     situations = Situations(machine)
-    conditions = {}
-    for state in machine.states:
-        situations.add_state(state)
-        # Comparisons get their variables here, beside the state that tests them.
-        anywhere = dict.fromkeys(machine.states, situations.true) if state.transitions and machine.data else {}
-        for transition in state.transitions:
-            for node in nodes_of(transition.condition) if anywhere else ():
-                if node.operator not in ("and", "or", "not") and node.operands:
-                    Evaluator(situations, situations.values, anywhere).cases(node, situations.true)
-            if not transition.descriptors:
-                conditions[transition] = situations.active[state]
-    situations.constrain_states()
     before = Evaluator(situations, situations.values, situations.active)
     rules = []
-    for transition, active in conditions.items():
+    for transition in [one for one in machine.transitions if not one.descriptors]:
+        active = situations.active[transition.source]
         # An undefined datum has no value to say anything of.
         known = [
             situations.defined.get(name, situations.true) for name in leaf_values(transition.condition, "variable")
@@ -64,6 +53,9 @@ def assume_invariants(macrostep: Macrostep) -> None:
 def reachable_macrostep(machine: ScxmlMachine) -> Macrostep:
     """The macrostep in the situations that a traversal reaches. Of the data, it follows only the conditions."""
     situations = stable_situations(machine)
+    before = Evaluator(situations, situations.values, situations.active)
+    for formula in [*[one.condition for one in machine.transitions], *formulas_in(machine.content)]:
+        before.cases(formula, situations.true)  # so that each comparison has its variable
     manager, tests = situations.manager, dict(situations.tests)
     macrostep = Macrostep(situations, stops_at_loop=False)
     after = Evaluator(situations, macrostep.values, macrostep.active)

@@ -86,7 +86,8 @@ class Macrostep(Execution):
             for one in machine.transitions
         }
         moved = self._microstep(
-            {one: test for one, test in external.items() if test.satisfiable()}, ~self.first_instant
+            {one: test for one, test in external.items() if test.satisfiable()},
+            ~self.first_instant & situations.one_event,
         )
         self._settle(moved | self.first_instant)
         for timeout in machine.timeouts:

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple, assert_never
 
 from syncharts.document.comments import Comment
 from syncharts.document.places import Place
-from syncharts.formats.scxml.formulas import TRUE, Formula
+from syncharts.formats.scxml.formulas import TRUE, Formula, leaf_values
 from syncharts.translator.support.names import Namer
 
 ANY_EVENT = "*"
@@ -73,6 +73,12 @@ def formulas_in(contents: Iterable[Content]) -> Iterator[Formula]:
                 pass
             case _:
                 assert_never(content)
+
+
+def variables_in(contents: list[Content]) -> list[str]:
+    """Those that are read or assigned."""
+    assigned = [one.variable for one in all_content(contents) if isinstance(one, DataAssignment)]
+    return [*assigned, *[name for formula in formulas_in(contents) for name in leaf_values(formula, "variable")]]
 
 
 def descriptor_matches(descriptor: str, event: str) -> bool:
@@ -169,6 +175,13 @@ class ScxmlState:
         while waiting:
             yield (state := waiting.pop())
             waiting += reversed(state.children)
+
+    def variables(self) -> list[str]:
+        """Those that its own transitions and actions use."""
+        transitions = [*self.transitions, *self.defaults()]
+        contents = [*self.on_entry, *self.on_exit, *[content for one in transitions for content in one.content]]
+        tested = [name for one in transitions for name in leaf_values(one.condition, "variable")]
+        return [*tested, *variables_in(contents)]
 
     def defaults(self) -> list[ScxmlTransition]:
         return [one.default for one in (self, *self.histories) if one.default]

@@ -15,9 +15,9 @@ from itertools import pairwise
 
 from oxidd.bcdd import BCDDFunction, BCDDManager
 
-from syncharts.formats.scxml.formulas import FALSE, TRUE, Formula, apply, constant
+from syncharts.formats.scxml.formulas import FALSE, TRUE, Formula, apply, constant, leaf_values
 from syncharts.formats.scxml.scxml_events import descriptor_tree
-from syncharts.formats.scxml.scxml_model import ScxmlMachine, ScxmlState, Timeout
+from syncharts.formats.scxml.scxml_model import Datum, ScxmlMachine, ScxmlState, Timeout
 from syncharts.formats.scxml.symbolic_terms import Bound, as_bound
 from syncharts.translator.data.data_types import BOOLEAN
 from syncharts.translator.support import limits
@@ -29,6 +29,8 @@ Cases = dict[Formula, Condition]  # a value: terms in normal form, under conditi
 _CACHE_ENTRIES = 1 << 18
 _QUERIES_PER_COLLECTION = 256
 _SHARE_OF_ONE = 100
+_NODES_PER_STATE = 100
+_TESTS_PER_DATUM = 24
 _STATES_SHOWN = 6
 
 
@@ -56,22 +58,39 @@ class Situations:
         for wider, narrower in descriptor_tree(machine.inputs).items():
             some = self._at_most_one([self.events[one] for one in narrower])
             self.allowed &= self.true if wider is None else some.imp(self.events[wider])
+        self.one_event = self.allowed
         self.active: dict[ScxmlState, Condition] = {}
         self.expired: dict[Timeout, Condition] = {}
         self.values: dict[str, Cases] = {}
-        for datum in machine.data:
-            flag = self._test(datum.variable) if datum.variable.type == BOOLEAN else None
-            cases = {datum.variable: self.true} if flag is None else {TRUE: flag, FALSE: ~flag}
-            self.values[datum.variable.value] = cases
-        self.defined = {one.variable.value: self.fresh() for one in machine.data if one.initial is None}
+        self.defined: dict[str, Condition] = {}
         self._remembered: dict[ScxmlState, Condition] = {}
+        self._reserved: dict[str, list[Condition]] = {}
+        # BDDs stay small if the variables are in document order, with those of a datum where it is first used.
+        data = {datum.variable.value: datum for datum in machine.data}
+        for state in machine.states:
+            self._add_state(state)
+            for name in state.variables():
+                if name in data:
+                    self._add_datum(data.pop(name))
+        for datum in data.values():
+            self._add_datum(datum)
+        self._constrain_states()
 
     def fresh(self) -> Condition:
         """A new BDD variable. The one after it is kept for its value in the next instant."""
         return self.manager.var(self.manager.add_vars(2)[0])
 
-    def add_state(self, state: ScxmlState) -> None:
-        """Makes its variables. Call it in document order, so that related variables are close."""
+    def _add_datum(self, datum: Datum) -> None:
+        name = datum.variable.value
+        if datum.initial is None:
+            self.defined[name] = self.fresh()
+        if datum.variable.type == BOOLEAN:
+            self.values[name] = {TRUE: (flag := self._test(datum.variable)), FALSE: ~flag}
+        else:
+            self.values[name] = {datum.variable: self.true}
+            self._reserved[name] = [self.fresh() for _ in range(_TESTS_PER_DATUM)]
+
+    def _add_state(self, state: ScxmlState) -> None:
         self.active[state] = self.fresh()
         self.expired |= {timeout: self.fresh() for timeout in state.timeouts}
         for owner in (state.parent, state):
@@ -80,7 +99,7 @@ class Situations:
                     apply("=", BOOLEAN, owner.memory.variable, owner.memory.values[state])
                 )
 
-    def constrain_states(self) -> None:
+    def _constrain_states(self) -> None:
         """Allows only legal configurations (section 3.11), with histories and timeouts that fit them."""
         rules: list[Condition] = []
         for state in self.machine.states:
@@ -133,7 +152,7 @@ class Situations:
 
     def bounded(self, condition: Condition) -> Condition:
         """Raises MemoryError if it is too large for each query to go through it."""
-        if condition.node_count() > limits.SCXML_NODES // _SHARE_OF_ONE:
+        if condition.node_count() > limits.SCXML_NODES // _SHARE_OF_ONE + _NODES_PER_STATE * len(self.active):
             raise MemoryError
         return condition
 
@@ -180,8 +199,10 @@ class Situations:
         return holds if is_positive else ~holds
 
     def _test(self, formula: Formula) -> Condition:
-        self.tests[self.manager.num_vars()] = formula
-        return self.fresh()
+        reserved = next((free for name in leaf_values(formula, "variable") if (free := self._reserved.get(name))), None)
+        test = reserved.pop(0) if reserved else self.fresh()
+        self.tests[number_of(test)] = formula
+        return test
 
     def example(self, condition: Condition) -> tuple[Condition, str]:
         """One situation of the condition, but for its data, and words for it."""
