@@ -50,7 +50,7 @@ class _Writer:
 
     def grow(self, parent, depth):
         rng = self.rng
-        for place in range(rng.randint(2, 3)):
+        for place in range(10 if rng.random() < 0.03 and parent.tag != "parallel" else rng.randint(2, 3)):
             is_inner = depth < 3 and len(self.nodes) < 14 and rng.random() < (0.8 if parent.tag == "parallel" else 0.45)
             tag = "parallel" if is_inner and self.now_and_then("parallel", 0.4) else "state"
             if not is_inner and place and parent.tag != "parallel" and self.now_and_then("final", 0.1 + 0.1 * depth):

@@ -66,7 +66,7 @@ class Labeller:
         self.copies = {name: fresh_identifier(namer, f"{name}_before") for name in situations.values}
         # The BDD variables that a label can test as they are.
         self._plain = {number_of(test): signal_test(machine.inputs[one][0]) for one, test in situations.events.items()}
-        for state, test in situations.active.items():
+        for state, test in situations.state_bits.items():
             if state.parent and situations.possible(test):
                 self._plain[number_of(test)] = state_test(state.id)
         self._resubstitution = Resubstitution(situations, self._plain)

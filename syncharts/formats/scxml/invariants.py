@@ -60,7 +60,7 @@ def reachable_macrostep(machine: ScxmlMachine) -> Macrostep:
     macrostep = Macrostep(situations, stops_at_loop=False)
     after = Evaluator(situations, macrostep.values, macrostep.active)
     following = {number: after.truth(formula, situations.true) for number, formula in tests.items()}
-    following |= {number_of(test): macrostep.active[state] for state, test in situations.active.items()}
+    following |= {number_of(test): macrostep.active[state] for state, test in situations.state_bits.items()}
     following |= {number_of(test): macrostep.defined[name] for name, test in situations.defined.items()}
     present = situations.all_of(map(manager.var, range(0, manager.num_vars(), 2)))
     relation = situations.allowed

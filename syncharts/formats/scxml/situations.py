@@ -31,6 +31,7 @@ _QUERIES_PER_COLLECTION = 256
 _SHARE_OF_ONE = 100
 _NODES_PER_STATE = 100
 _TESTS_PER_DATUM = 24
+_FEW_SIBLINGS = 8
 _STATES_SHOWN = 6
 
 
@@ -75,6 +76,12 @@ class Situations:
         for datum in data.values():
             self._add_datum(datum)
         self._constrain_states()
+        self.state_bits = dict(self.active)
+        # Among many siblings, the last that is set counts. Else the BDDs would spend most nodes on illegal situations.
+        for state in machine.states:
+            later = self.false
+            for child in reversed(state.children) if state.is_compound and state.children[_FEW_SIBLINGS:] else ():
+                self.active[child], later = self.active[child] & ~later, self.active[child] | later
 
     def fresh(self) -> Condition:
         """A new BDD variable. The one after it is kept for its value in the next instant."""
