@@ -217,7 +217,8 @@ class MacroReader:
     def _started(self, code: Code) -> list[Item]:
         """The items of a transition, whose exit actions may wait for the state to have started."""
         items = self._reader.items(code)
-        early = EarlyEmissions([item for item in items if isinstance(item, Helped)][:1])
+        tests: list[Item] = [item for item in items if isinstance(item, Helped)]
+        early = EarlyEmissions(tests[:1])
         items = early.in_body(items)
         self._reading.stand_ins |= early.stand_ins
         if not items or not isinstance(items[0], Helped):
