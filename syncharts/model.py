@@ -163,11 +163,11 @@ class Model:
         budget: int | None = None,
     ) -> Verification:
         """Proves or refutes each property, the chart's own too, and finds run-time errors and dead parts."""
-        from syncharts.verification import properties, property_checking, structured_chart
+        from syncharts.verification import program_charts, properties, property_checking
 
         texts = ([one] if isinstance(one, str) else one for one in (never, always, reachable, assume))
         observers = [_loaded_of(one) for one in ([observer] if isinstance(observer, Model) else observer)]
-        loaded = structured_chart.with_stated_properties(self._loaded, _effort(budget))
+        loaded = program_charts.with_stated_properties(self._loaded, _effort(budget))
         code = load_host(host, loaded, *observers)
         given = properties.given_properties(loaded, *texts)
         return property_checking.Verifier(loaded, given, observers, _effort(budget), code).run()

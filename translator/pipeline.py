@@ -64,6 +64,7 @@ from syncharts.translator.support.passes import Pass
 
 if TYPE_CHECKING:
     from syncharts.translator.checking.call_order import CallPlan
+    from syncharts.translator.cycle_analyses import CycleAnalyses
     from syncharts.translator.data.actions import Call
     from syncharts.translator.data.engine_protocol import Engine, Host
     from syncharts.translator.sequential.code import Code, Needs
@@ -98,11 +99,9 @@ class Compilation:
         nodes = graph.nodes()
         self._prunable = gains_from_constructiveness(graph, nodes)
         if cyclic_components(nodes) and (cycles := signal_cycles(thread_tree := ThreadTree(graph))):
-            from syncharts.translator.checking.causality import prove_constructive
-
             solvers = cut_out(graph, thread_tree, cycles)
             with self._replaying_faults():
-                self._solver_passes = prove_constructive(graph, solvers, Effort(budget, progress))
+                self._solver_passes = self.analyses.prove_constructive(graph, solvers, Effort(budget, progress))
             for solver, passes in zip(solvers, self._solver_passes, strict=True):
                 solver.unroll(passes)
         self._is_checked, self._checked_graph = True, graph
@@ -111,15 +110,18 @@ class Compilation:
         """The part of `check` that refuses instantaneous loops through catch. No jumps form a cycle in the result."""
         return UNROLL_JUMPS.run(self, BUILD_FLOW_GRAPH.run(self), Effort(budget, progress))
 
+    @cached_property
+    def analyses(self) -> CycleAnalyses:
+        from syncharts.translator.cycle_analyses import CycleAnalyses
+
+        return CycleAnalyses(self.program)
+
     @contextmanager
     def _replaying_faults(self) -> Iterator[None]:
-        """The trace of an error is shown only once the reference engine has run it."""
         try:
             yield
         except ModelError as error:
-            from syncharts.translator.interpreters.constructive.fault_replay import replay_faults
-
-            replay_faults(self.program, error.diagnostics)
+            self.analyses.replay(error.diagnostics)
             raise
 
     def is_cyclic(self) -> bool:
@@ -135,16 +137,12 @@ class Compilation:
 
     @cached_property
     def call_plan(self) -> CallPlan:
-        from syncharts.translator.checking.call_order import plan_calls
-
         self.check()
-        return plan_calls(self.unsolved_graph, self._solver_passes)
+        return self.analyses.plan_calls(self.unsolved_graph, self._solver_passes)
 
     def unordered_calls(self) -> list[tuple[Call, Call]]:
-        from syncharts.translator.checking.call_order import unordered_calls
-
         self.check()
-        return unordered_calls(self.unsolved_graph(), self._solver_passes)
+        return self.analyses.unordered_calls(self.unsolved_graph(), self._solver_passes)
 
     # The forms
 

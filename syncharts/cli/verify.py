@@ -15,6 +15,7 @@ from syncharts.driver.loading import Loaded
 from syncharts.files.atomic_writing import refuse_overwriting, write_files
 from syncharts.translator.checking.symbolic.effort import Effort
 from syncharts.verification.aiger_export import exported
+from syncharts.verification.program_charts import with_stated_properties
 from syncharts.verification.properties import given_properties
 from syncharts.verification.property_checking import Verifier
 from syncharts.verification.verdict import Verification
@@ -64,10 +65,7 @@ def command(
     if export is not None and (junit or save_trace):
         context.fail("--export proves nothing, so there are no verdicts or traces to write")
     loaded = load(model, main, with_files)
-    if loaded.stated_properties:
-        from syncharts.verification.structured_chart import with_stated_properties  # it loads the way back
-
-        loaded = with_stated_properties(loaded, Effort(budget))
+    loaded = with_stated_properties(loaded, Effort(budget))
     watching = [load(observer, None, with_files) for observer in observers]
     others = [model, *host, *observers, *[file for observer in watching for file in files_read(observer)]]
     reporter = Reporter(loaded, format_name, save_trace, files_read(loaded, others))

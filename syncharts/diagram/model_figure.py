@@ -9,6 +9,7 @@ from syncharts.diagram.draw_extra import require
 from syncharts.diagram.figures import StateFigure
 from syncharts.driver.loading import Loaded
 from syncharts.translator.checking.symbolic.effort import Effort
+from syncharts.verification.program_charts import chart_of
 
 if TYPE_CHECKING:
     from syncharts.verification.structured_chart import StructuredChart
@@ -28,9 +29,7 @@ def figure_of(loaded: Loaded, budget: int | None = None) -> StateFigure:
 
 def drawn_chart(program: Loaded, budget: int | None) -> StructuredChart:
     """The structured chart, whose messages about being too large to draw point at the program."""
-    from syncharts.verification.structured_chart import structured_chart  # it loads the compiler
-
-    made = structured_chart(program, Effort(budget))
+    made = chart_of(program, Effort(budget))
     assert made.loaded.chart
     for state in made.loaded.chart.states:
         state.location = program.interface.location

@@ -167,8 +167,4 @@ def _add_traces_to_loop_errors(loaded: Loaded) -> None:
     errors = [found for found in loaded.report.diagnostics if found.severity == "error"]
     loops = [error for error in errors if isinstance(error, LoopDiagnostic)]
     if loops and len(loops) == len(errors):
-        from syncharts.translator.checking.instantaneous_loops import trace_loops
-        from syncharts.translator.interpreters.constructive.fault_replay import replay_faults
-
-        trace_loops(loaded.program(), loops)
-        replay_faults(loaded.program(), loops)
+        loaded.compilation().analyses.trace_loops(loops)

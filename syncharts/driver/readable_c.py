@@ -14,6 +14,7 @@ from syncharts.translator.data.engine_protocol import Engine, Host
 from syncharts.translator.data.evaluation import check_host
 from syncharts.translator.support.diagnostics import BudgetExceededError, ModelError
 from syncharts.translator.support.limits import deep_recursion
+from syncharts.verification.program_charts import chart_of
 
 _CHARTS: WeakKeyDictionary[Loaded, Loaded] = WeakKeyDictionary()
 
@@ -50,9 +51,7 @@ def _shape_of(loaded: Loaded) -> ChartShape:
 
 def _as_chart(loaded: Loaded) -> Loaded:
     """The places of the result are lines of the XML that `translate --structured` writes."""
-    from syncharts.verification.structured_chart import structured_chart  # which a chart does not need
-
-    document = structured_chart(loaded).loaded.document
+    document = chart_of(loaded).loaded.document
     assert document is not None
     name = f"{os.path.basename(loaded.interface.location.source.name)} as a chart"
     return load_model(text_source(write_xml(document), name))

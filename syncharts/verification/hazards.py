@@ -10,6 +10,7 @@ from syncharts.translator.chart.index import own_statements
 from syncharts.translator.checking.symbolic.effort import Effort
 from syncharts.translator.data.actions import Call
 from syncharts.translator.support.diagnostics import Diagnostic, Location, ModelError
+from syncharts.verification.program_charts import chart_of
 
 # A share of the budget, since these questions only decide on warnings.
 _SHARE = 16
@@ -21,9 +22,7 @@ def check_model(loaded: Loaded, effort: Effort) -> None:
     compilation = loaded.compilation()
     compilation.check(*effort)
     if loaded.stated_properties:
-        from syncharts.verification.structured_chart import structured_chart  # it loads the way back
-
-        if unfit := structured_chart(loaded, effort).unfit:
+        if unfit := chart_of(loaded, effort).unfit:
             raise ModelError(unfit)
     effort = effort._replace(budget=effort.nodes // _SHARE + 1)
     if compilation.has_competing_emissions():

@@ -7,8 +7,7 @@ from functools import partial
 from typing import NamedTuple
 
 from syncharts.driver.chart_loading import resolve_data
-from syncharts.driver.loading import Loaded, load_model, text_source
-from syncharts.formats.format_table import write_document
+from syncharts.driver.loading import Loaded, load_model
 from syncharts.translator.checking.symbolic.effort import Effort
 from syncharts.translator.support.diagnostics import BudgetExceededError, Diagnostic, Location, ModelError, refusal
 from syncharts.translator.support.limits import deep_recursion
@@ -87,23 +86,3 @@ def _copies(draft: DraftChart, at: Location, folder: str) -> list[tuple[Location
         why = "differs from the text" if os.path.isfile(os.path.join(folder, file)) else "is not beside the text"
         notes.append((Location(at.source), f"the chart has a copy of '{file}' and no 'run', since that file {why}"))
     return notes
-
-
-def with_stated_properties(model: Loaded, effort: Effort) -> Loaded:
-    """The model, or its structured chart if it is a program with properties. Raises ModelError if one is wrong.
-
-    That chart has the program's report, and the lines of the XML that `translate` writes for it.
-    """
-    if not model.stated_properties:
-        return model
-    made = structured_chart(model, effort, respell=False)
-    if made.unfit:
-        raise ModelError(made.unfit)
-    assert made.loaded.document
-    source = model.interface.location.source
-    chart = load_model(text_source(write_document(made.loaded.document, "xml"), f"{source.name} (as a chart)"))
-    chart.report, chart.files = model.report, model.files
-    if not made.verdict:
-        message = f"the verdicts are on this program's chart, which was only tested against it ({made.verdict.detail})"
-        model.report.warning(Location(source), message, "a larger --budget may prove the two equivalent")
-    return chart
