@@ -21,9 +21,8 @@ def check_model(loaded: Loaded, effort: Effort) -> None:
     """Checks causality, which may raise, and then adds the warnings to the model's report."""
     compilation = loaded.compilation()
     compilation.check(*effort)
-    if loaded.stated_properties:
-        if unfit := chart_of(loaded, effort).unfit:
-            raise ModelError(unfit)
+    if loaded.stated_properties and (unfit := chart_of(loaded, effort).unfit):
+        raise ModelError(unfit)
     effort = effort._replace(budget=effort.nodes // _SHARE + 1)
     if compilation.has_competing_emissions():
         from syncharts.verification.run_time_errors import second_emission_warnings  # it loads the model checker
