@@ -11,7 +11,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import fields, is_dataclass
 from typing import assert_never, get_args
 
-from syncharts.comparison.parts import Number, Part, Term
+from syncharts.comparison.outline_parts import Number, Part, Term
 from syncharts.translator.chart.elements import Activity, Timer
 from syncharts.translator.data import expressions as e
 from syncharts.translator.data.data_types import members_of

@@ -19,7 +19,7 @@ from syncharts.translator.esterel.syntax import Module
 from syncharts.translator.kernel.statements import walk
 from syncharts.translator.support.diagnostics import BudgetExceededError, ModelError
 from syncharts.translator.support.limits import deep_recursion
-from syncharts.verification.common_interface import ModelPair, Outcome
+from syncharts.verification.common_interface import CommonVerdict, ModelPair
 from syncharts.verification.subjects import declares_host_code
 from syncharts.verification.verdict import Status, Verdict
 
@@ -33,7 +33,7 @@ _NODES, _STATEMENTS = 400_000, 4_000
 
 def behaviour_of(
     old: Loaded | None, new: Loaded | None, changes: Sequence[Change], effort: Effort, host: Host | None
-) -> Outcome:
+) -> CommonVerdict:
     """Whether two models, of which one may be missing, behave alike up to the `changes` that rename their signals.
 
     An output that only one has counts as a difference once it is emitted. What keeps the two from being compared gives
@@ -42,8 +42,8 @@ def behaviour_of(
     traced = old or new
     assert traced
 
-    def outcome(status: Status, detail: str) -> Outcome:
-        return Outcome(Verdict(CLAIM, status, detail), traced)
+    def outcome(status: Status, detail: str) -> CommonVerdict:
+        return CommonVerdict(Verdict(CLAIM, status, detail), traced)
 
     if old is None or new is None:
         return outcome("not run", f"there is no {'new' if old else 'old'} model")
@@ -58,7 +58,7 @@ def behaviour_of(
     if reason:
         return outcome("proved", reason + remark)
     if not renamed and (verdict := lockstep_verdict(old, new, _NAMES, effort)) is not None:
-        return Outcome(replace(verdict, claim=CLAIM), old)
+        return CommonVerdict(replace(verdict, claim=CLAIM), old)
     try:
         for model in (old, new):
             model.compilation().check(*effort)

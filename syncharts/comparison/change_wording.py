@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from syncharts.comparison.changes import Change, Edit
-from syncharts.comparison.parts import ABSENT, Part
+from syncharts.comparison.outline_parts import ABSENT, Part
 from syncharts.translator.support.names import one_line
 
 _LONGEST = 100  # characters of a value in text; JSON has all of it

@@ -14,8 +14,8 @@ from typing import Literal, NamedTuple
 from syncharts.comparison.alignment import out_of_order
 from syncharts.comparison.attribute_terms import CONVERSION
 from syncharts.comparison.matching import match_parts
+from syncharts.comparison.outline_parts import ABSENT, Number, Part, PartAttribute, Term
 from syncharts.comparison.outlining import outline_of
-from syncharts.comparison.parts import ABSENT, Attribute, Number, Part, Term
 from syncharts.driver.loading import Loaded
 from syncharts.translator.chart.elements import Property
 from syncharts.translator.support.limits import deep_recursion
@@ -198,7 +198,7 @@ class _Script:
         values = [(key, old.attributes.get(key, ABSENT), new.attributes.get(key, ABSENT)) for key in _RUN_KEYS]
         return [Edit(key, ours.text, theirs.text) for key, ours, theirs in values if ours.terms != theirs.terms]
 
-    def _same(self, key: str, old: Attribute, new: Attribute) -> bool:
+    def _same(self, key: str, old: PartAttribute, new: PartAttribute) -> bool:
         if old is new or (old.is_default and new.is_default):
             return True
         if old.key(self.partner.get) == new.key(lambda part: part):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from syncharts.comparison.behaviour import behaviour_of
 from syncharts.comparison.changes import Change, compare_charts
-from syncharts.comparison.parts import Part
+from syncharts.comparison.outline_parts import Part
 from syncharts.driver.loading import Loaded
 from syncharts.translator.checking.symbolic.effort import Effort
 from syncharts.translator.data.engine_protocol import Host

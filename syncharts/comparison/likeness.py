@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Hashable
 from functools import cached_property
 
-from syncharts.comparison.parts import Part
+from syncharts.comparison.outline_parts import Part
 
 
 class Likeness:

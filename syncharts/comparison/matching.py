@@ -11,7 +11,7 @@ from collections.abc import Callable, Hashable, Iterable
 
 from syncharts.comparison.alignment import Key, align, most_voted, unique_pairs
 from syncharts.comparison.likeness import Likeness
-from syncharts.comparison.parts import ABSENT, Family, Pair, Part
+from syncharts.comparison.outline_parts import ABSENT, Family, Pair, Part
 
 _KIN = ({"entry", "during", "exit"}, {"run", "body"})  # the labels that one edit turns into each other
 

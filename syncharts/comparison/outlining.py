@@ -7,7 +7,7 @@ from functools import lru_cache
 from pathlib import PurePosixPath
 
 from syncharts.comparison.attribute_terms import Flattener
-from syncharts.comparison.parts import Attribute, Family, Part, Term
+from syncharts.comparison.outline_parts import Family, Part, PartAttribute, Term
 from syncharts.document.models import ChartDocument, Container
 from syncharts.translator.chart.elements import Action, Chart, Region, State, Transition
 from syncharts.translator.data.data_types import members_of, row_of
@@ -35,8 +35,8 @@ def is_copy_of_run(region: Region) -> bool:
 
 
 @lru_cache(maxsize=64)
-def _word(text: str, *, is_default: bool = False) -> Attribute:
-    return Attribute(text, (text,), is_default)
+def _word(text: str, *, is_default: bool = False) -> PartAttribute:
+    return PartAttribute(text, (text,), is_default)
 
 
 _TRUE = _word("true")
@@ -136,16 +136,16 @@ class _Outliner:
     def _fill_interface(self, interface: Interface) -> None:
         _describe(self.root, interface.description)
         if interface.period:
-            self.root.attributes["period"] = Attribute(duration_text(interface.period), (str(interface.period),))
+            self.root.attributes["period"] = PartAttribute(duration_text(interface.period), (str(interface.period),))
         for relation in interface.relations:
             part = self._add(self.root, "label", "relation", relation, relation.location)
             terms = (relation.kind, *[self._parts[signal] for signal in relation.signals])
-            part.attributes["text"] = Attribute(str(relation), terms, is_set=relation.kind == "#")
+            part.attributes["text"] = PartAttribute(str(relation), terms, is_set=relation.kind == "#")
 
     def _fill_declaration(self, part: Part) -> None:
         item, attributes = part.subject, part.attributes
         if isinstance(item, (Signal, Variable, Constant)) and item.type:
-            attributes["type"] = Attribute(str(item.type), (self._flattener.type(item.type),))
+            attributes["type"] = PartAttribute(str(item.type), (self._flattener.type(item.type),))
         if isinstance(item, (Signal, Variable)) and item.initial:
             attributes["init"] = self._value(item.initial)._replace(is_default=_is_zero(item.initial))
         if isinstance(item, Constant) and item.value:
@@ -161,16 +161,16 @@ class _Outliner:
         if isinstance(item, Procedure):
             attributes["signature"] = self._signature(item.references, item.parameters, "({})({})")
 
-    def _signature(self, first: Sequence[str], second: Sequence[str], form: str) -> Attribute:
+    def _signature(self, first: Sequence[str], second: Sequence[str], form: str) -> PartAttribute:
         terms: list[Term] = [*map(self._flattener.type, first), ";", *map(self._flattener.type, second)]
-        return Attribute(form.format(", ".join(first), ", ".join(second)), tuple(terms))
+        return PartAttribute(form.format(", ".join(first), ", ".join(second)), tuple(terms))
 
-    def _value(self, value: Expr) -> Attribute:
-        return Attribute(print_expression(spell(value, lambda item: item.name)), self._flattener.terms(value))
+    def _value(self, value: Expr) -> PartAttribute:
+        return PartAttribute(print_expression(spell(value, lambda item: item.name)), self._flattener.terms(value))
 
-    def _reference(self, item: State | Signal | Function) -> Attribute:
+    def _reference(self, item: State | Signal | Function) -> PartAttribute:
         part = self._parts.get(item)
-        return Attribute(item.path if isinstance(item, State) else item.name, (part or item.name,))
+        return PartAttribute(item.path if isinstance(item, State) else item.name, (part or item.name,))
 
     def _fill_state(self, state: State, element: Container | None) -> None:
         part = self._parts[state]
@@ -184,16 +184,18 @@ class _Outliner:
         for checked in state.properties:
             keyword, quantifier = checked.keywords.split()
             label = self._add(part, "label", keyword, checked, checked.location)
-            label.attributes[quantifier] = Attribute(checked.text, self._flattener.terms(checked.condition))
+            label.attributes[quantifier] = PartAttribute(checked.text, self._flattener.terms(checked.condition))
         if suspension := state.suspension:
             label = self._add(part, "label", "suspend", suspension, suspension.location)
-            label.attributes["trigger"] = Attribute(suspension.label.trigger, self._flattener.terms(suspension.trigger))
+            label.attributes["trigger"] = PartAttribute(
+                suspension.label.trigger, self._flattener.terms(suspension.trigger)
+            )
             label.attributes["immediate"] = _word(str(suspension.immediate).lower())
         if body := state.body:
             label = self._add(part, "label", "run" if element and element.run else "body", body, body.location)
             text = element.body.text.strip() if element and element.body else ""
             label.attributes |= _run_attributes(element)
-            label.attributes["text"] = Attribute(text, self._flattener.terms(body.expanded))
+            label.attributes["text"] = PartAttribute(text, self._flattener.terms(body.expanded))
         for transition in () if part.parent and part.parent.element == "run" else state.transitions:
             self._transition(part, transition)
 
@@ -214,7 +216,7 @@ class _Outliner:
         attributes["timing"] = _word(transition.timing, is_default=transition.timing == usual)
         self._fill_label(part, transition)
         if (count := transition.count_expression) and not isinstance(count, Literal):
-            attributes["count"] = Attribute(transition.label.times, self._flattener.terms(count))
+            attributes["count"] = PartAttribute(transition.label.times, self._flattener.terms(count))
         elif transition.count != 1:
             attributes["count"] = _word(str(transition.count))
         if transition.history:
@@ -223,25 +225,25 @@ class _Outliner:
     def _fill_label(self, part: Part, item: Action | Transition) -> None:
         terms, label = self._flattener.terms, item.label
         if item.trigger and item.trigger != TRUE:
-            part.attributes["trigger"] = Attribute(label.trigger, terms(item.trigger))
+            part.attributes["trigger"] = PartAttribute(label.trigger, terms(item.trigger))
         if item.guard and item.guard != TRUE:
-            part.attributes["guard"] = Attribute(label.guard, terms(item.guard))
+            part.attributes["guard"] = PartAttribute(label.guard, terms(item.guard))
         if item.effects:
-            part.attributes["effect"] = Attribute(label.effect, terms(*item.effects))
+            part.attributes["effect"] = PartAttribute(label.effect, terms(*item.effects))
 
 
 def _describe(part: Part, description: str) -> None:
     if text := " ".join(description.split()):
-        part.attributes["description"] = Attribute(text, (text,))
+        part.attributes["description"] = PartAttribute(text, (text,))
 
 
-def _run_attributes(element: Container | None) -> dict[str, Attribute]:
+def _run_attributes(element: Container | None) -> dict[str, PartAttribute]:
     """A file is known by its name without folder and format, which change when a chart is saved elsewhere."""
     if element is None or not element.run:
         return {}
     stem = PurePosixPath(element.run.strip().replace("\\", "/")).stem
-    bind = {"bind": Attribute(element.bind, ("".join(element.bind.split()),))} if element.bind else {}
-    return {"run": Attribute(element.run, (stem,)), **bind}
+    bind = {"bind": PartAttribute(element.bind, ("".join(element.bind.split()),))} if element.bind else {}
+    return {"run": PartAttribute(element.run, (stem,)), **bind}
 
 
 def _is_zero(value: Expr) -> bool:

@@ -14,7 +14,7 @@ from lxml.etree import _Element as Element
 
 from syncharts.comparison.change_wording import change_text
 from syncharts.comparison.changes import Change, ChangeKind
-from syncharts.comparison.parts import Part
+from syncharts.comparison.outline_parts import Part
 from syncharts.diagram import palette
 from syncharts.diagram.figures import DETAILS_PADDING, Arrow, StateFigure
 from syncharts.diagram.geometry import Box

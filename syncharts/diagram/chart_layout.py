@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 from syncharts.diagram import palette
 from syncharts.diagram.captions import state_details, suspension_text, transition_label
-from syncharts.diagram.crossings import route_crossings
 from syncharts.diagram.figures import LABEL_MARGIN, LOLLIPOP, PADDING, Arrow, RegionFigure, StateFigure
 from syncharts.diagram.flaws import Flaws, flaws
 from syncharts.diagram.geometry import Box
+from syncharts.diagram.level_arrows import route_crossings
 from syncharts.diagram.links import Link, links_by_region, way_to
 from syncharts.diagram.placement import Edge, LayoutOptions, Placement, Vertex, place, upside_down
 from syncharts.diagram.polish import polish

@@ -41,7 +41,7 @@ class _Position(NamedTuple):
     has_stopped: bool
 
 
-class Stop(NamedTuple):
+class Waypoint(NamedTuple):
     """Where a route must pass: a point of which `suits` holds, with 0 for a level line there and 1 for an upright one.
 
     The line goes straight for `reach` cells on both sides, by the same index. The point lies in `area`, if any.
@@ -90,14 +90,14 @@ class RouteSearch:
         self._loop = grid.boxes[left[0]][0] if left[0] is entered[0] else None
         self._levels = (self._zones_on(left), self._zones_on(entered))
         self._strides = (1, grid.columns, -1, -grid.columns)
-        self._stop: Stop | None = None
+        self._stop: Waypoint | None = None
 
     @property
     def regions(self) -> set[int]:
         """The zones of the regions that hold the source or the target, from the home inward."""
         return {zone for levels in self._levels for zone, (_, cost) in levels.items() if not cost}
 
-    def route(self, most_steps: int, stop: Stop | None = None) -> Route | None:
+    def route(self, most_steps: int, stop: Waypoint | None = None) -> Route | None:
         """None if there is none, or it takes too long."""
         self._stop = stop
         routes = (self._search(weight, min(self.steps + part * self._share, most_steps)) for weight, part in _ATTEMPTS)
@@ -236,7 +236,7 @@ class RouteSearch:
                     yield moved[0], moved[1] + _TURN + extra
                     break
 
-    def _moves_past(self, stop: Stop, position: _Position) -> Iterator[tuple[_Position, float]]:
+    def _moves_past(self, stop: Waypoint, position: _Position) -> Iterator[tuple[_Position, float]]:
         for turn in (0, 1, 3):
             direction = (position.direction + turn) % 4
             reach = stop.reach[direction % 2]

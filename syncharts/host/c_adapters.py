@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from syncharts.host.c_symbols import Symbol, c_type
+from syncharts.host.c_symbols import CSymbol, c_type
 from syncharts.translator.data.data_types import BOOLEAN, STRING
 
 # In the compiler's messages, this stands for the file, and the number of a symbol for the line.
@@ -26,7 +26,7 @@ def adapter_name(number: int) -> str:
     return f"syncharts_adapter{number}"
 
 
-def probe(number: int, symbol: Symbol) -> str:
+def probe(number: int, symbol: CSymbol) -> str:
     """C that compiles only if the name is declared or is a macro."""
     use = f"{symbol.name} *syncharts_value;" if symbol.kind == "type" else f"(void){symbol.name};"
     return f"#ifndef {symbol.name}\n{marked(number, f'void {adapter_name(number)}(void) {{ {use} }}')}#endif\n"
@@ -37,12 +37,12 @@ def marked(number: int, line: str) -> str:
     return f'#line {number} "{MARK}"\n{line}\n'
 
 
-def adapters(number: int, symbol: Symbol) -> list[str]:
+def adapters(number: int, symbol: CSymbol) -> list[str]:
     """The candidate adapters of a symbol: the usual one, then any to try if the compiler rejects that."""
     return [marked(number, f"void {adapter_name(number)}(void **{_BUFFERS}) {{ {body} }}") for body in _bodies(symbol)]
 
 
-def _bodies(symbol: Symbol) -> Iterator[str]:
+def _bodies(symbol: CSymbol) -> Iterator[str]:
     if symbol.kind == "type":
         yield f"*(int *){_BUFFERS}[0] = sizeof({symbol.name});"
         return

@@ -16,7 +16,7 @@ from syncharts.driver.loading import Loaded
 from syncharts.host.c_errors import HostCodeError
 from syncharts.host.c_project import CProject
 from syncharts.host.c_server import Buffer, Server, Wanted
-from syncharts.host.c_symbols import Symbol, c_type, symbols_of
+from syncharts.host.c_symbols import CSymbol, c_type, symbols_of
 from syncharts.translator.backends.c.toolchain import ToolchainError
 from syncharts.translator.data.data_types import BOOLEAN, INTEGER, STRING, is_host_type, members_of
 from syncharts.translator.data.values import from_user
@@ -164,7 +164,7 @@ class CHost(Mapping[str, Any]):
         except HostCodeError as error:
             raise ReactionError(self.symbols[name].location, str(error)) from None
 
-    def _call(self, symbol: Symbol, *arguments: Any) -> Any:
+    def _call(self, symbol: CSymbol, *arguments: Any) -> Any:
         """Calls a symbol. As `Host` requires, gives the result, the new value of one reference, or a tuple of them."""
         first_value = len(symbol.references)
         buffers = [
@@ -181,7 +181,7 @@ class CHost(Mapping[str, Any]):
         results = tuple(map(self._value, types, self._request(symbol, buffers)))
         return results[0] if len(results) == 1 else results
 
-    def _request(self, symbol: Symbol, buffers: Sequence[Buffer]) -> list[bytes]:
+    def _request(self, symbol: CSymbol, buffers: Sequence[Buffer]) -> list[bytes]:
         """One call in the server. After a crash, the next call starts a new server."""
         server, self._server = self._server or self._start(), None
         try:

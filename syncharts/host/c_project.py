@@ -16,7 +16,7 @@ from pathlib import Path
 from syncharts.files.decoding import read_source
 from syncharts.host.c_adapters import MARK, STRICTNESS, adapters, marked, probe
 from syncharts.host.c_server import server_source
-from syncharts.host.c_symbols import Symbol
+from syncharts.host.c_symbols import CSymbol
 from syncharts.translator.backends.c.c_text import KEYWORDS, encoded
 from syncharts.translator.backends.c.toolchain import CompileError, build, run_compiler, words_of
 from syncharts.translator.backends.c.v5_host import BASIC_TYPES, STRLEN
@@ -86,7 +86,7 @@ class CProject:
             *self.link_flags(),
         ]
 
-    def build_server(self, symbols: Sequence[Symbol], folder: Path) -> tuple[Path, dict[str, int]]:
+    def build_server(self, symbols: Sequence[CSymbol], folder: Path) -> tuple[Path, dict[str, int]]:
         """Builds the server. Gives its path and the number of each symbol that it serves.
 
         Raises ModelError or ToolchainError.
@@ -132,7 +132,7 @@ class CProject:
             return error
         return None
 
-    def _find_declared(self, unit: _Unit, symbols: dict[int, Symbol], folder: Path) -> None:
+    def _find_declared(self, unit: _Unit, symbols: dict[int, CSymbol], folder: Path) -> None:
         """Sets `unit.declared`, by compiling a probe for each symbol.
 
         Raises ModelError if the file does not compile, even after v5's typedefs, which its header may count on.
@@ -150,7 +150,7 @@ class CProject:
                 raise self._compile_failure(error)
             unit.declared -= undeclared
 
-    def _assign(self, number: int, symbols: dict[int, Symbol]) -> bool:
+    def _assign(self, number: int, symbols: dict[int, CSymbol]) -> bool:
         """Chooses the unit that is to serve a symbol. Returns False if there is none."""
         symbol = symbols[number]
         types = {other for other, s in symbols.items() if s.kind == "type" and s.name in symbol.host_types()}
@@ -163,7 +163,7 @@ class CProject:
             able[0].served.append(number)
         return bool(declaring and able)
 
-    def _with_adapters(self, unit: _Unit, symbols: dict[int, Symbol], folder: Path) -> Path:
+    def _with_adapters(self, unit: _Unit, symbols: dict[int, CSymbol], folder: Path) -> Path:
         """Compiles the unit with an adapter for each symbol that it serves. Raises ModelError if none fits one."""
         choices = {number: adapters(number, symbols[number]) for number in unit.served}
         externs = [marked(n, f"extern {symbols[n].prototype()};") for n in unit.served if n not in unit.declared]
@@ -184,7 +184,7 @@ class CProject:
                         report.error(symbol.location, message, f"in C, it should be: {symbol.prototype()}")
                 report.raise_errors()
 
-    def _refuse_missing(self, missing: Sequence[Symbol]) -> None:
+    def _refuse_missing(self, missing: Sequence[CSymbol]) -> None:
         """Raises ModelError for the missing symbols that are needed. If types are missing, only for those."""
         report, needed = Report(), [symbol for symbol in missing if symbol.why]
         for symbol in [symbol for symbol in needed if symbol.kind == "type"] or needed:

@@ -17,7 +17,7 @@ from syncharts.translator.support.diagnostics import Location
 
 
 @dataclass(frozen=True, slots=True)
-class Symbol:
+class CSymbol:
     """A name in C, with its signature in Esterel's types. `why` says what needs it, and is empty if it is optional."""
 
     name: str
@@ -50,9 +50,9 @@ def c_type(type_name: str | None) -> str:
     return {None: "void", INTEGER: "int", BOOLEAN: "int", STRING: "char *"}.get(type_name) or str(type_name)
 
 
-def symbols_of(programs: Sequence[kernel.Program]) -> dict[str, Symbol]:
+def symbols_of(programs: Sequence[kernel.Program]) -> dict[str, CSymbol]:
     """The symbols that the programs use, by name. Of two with one name, a needed one wins over an optional one."""
-    found: dict[str, Symbol] = {}
+    found: dict[str, CSymbol] = {}
     for program in programs:
         used = list(dict.fromkeys(_symbol(item, program.interface) for item in _used(program)))
         for symbol in (*used, *_for_types(program, used)):
@@ -65,34 +65,34 @@ def _used(program: kernel.Program) -> Iterator[HostObject]:
     return host_objects([program.interface.signals, program.body])
 
 
-def _symbol(item: HostObject, interface: Interface) -> Symbol:
+def _symbol(item: HostObject, interface: Interface) -> CSymbol:
     name, location = item.name, item.location
     match item:
         case Constant():
-            return Symbol(name, "constant", location, result=item.type, why="the model uses it")
+            return CSymbol(name, "constant", location, result=item.type, why="the model uses it")
         case Function():
-            return Symbol(name, "function", location, (), item.parameters, item.result, "the model calls it")
+            return CSymbol(name, "function", location, (), item.parameters, item.result, "the model calls it")
         case Procedure():
             why = "" if item in interface.tasks else "the model calls it"
-            return Symbol(name, "procedure", location, item.references, item.parameters, why=why)
+            return CSymbol(name, "procedure", location, item.references, item.parameters, why=why)
         case _:
             assert_never(item)
 
 
-def _for_types(program: kernel.Program, used: Sequence[Symbol]) -> Iterator[Symbol]:
+def _for_types(program: kernel.Program, used: Sequence[CSymbol]) -> Iterator[CSymbol]:
     """The types whose values reach C, each with its assignment, equality and conversions."""
     ports = [signal for signal in program.interface.signals if signal.type and is_host_type(signal.type)]
     compared = dict(_comparisons(program))
     places = compared | {kind: symbol.location for symbol in used[::-1] for kind in symbol.host_types()}
     places |= {str(signal.type): signal.location for signal in ports[::-1]}
     for name, place in places.items():
-        yield Symbol(name, "type", place, why="the model uses it")
-        yield Symbol(f"_{name}", "procedure", place, (name,), (name,))
+        yield CSymbol(name, "type", place, why="the model uses it")
+        yield CSymbol(f"_{name}", "procedure", place, (name,), (name,))
         why = f"the model compares values of the type '{name}'" if name in compared else ""
-        yield Symbol(f"_eq_{name}", "function", compared.get(name, place), (), (name, name), BOOLEAN, why)
-        yield Symbol(f"_{name}_to_text", "function", place, (), (name,), STRING)
-        yield Symbol(f"_check_{name}", "function", place, (), (STRING,), BOOLEAN)
-        yield Symbol(f"_text_to_{name}", "procedure", place, (name,), (STRING,))
+        yield CSymbol(f"_eq_{name}", "function", compared.get(name, place), (), (name, name), BOOLEAN, why)
+        yield CSymbol(f"_{name}_to_text", "function", place, (), (name,), STRING)
+        yield CSymbol(f"_check_{name}", "function", place, (), (STRING,), BOOLEAN)
+        yield CSymbol(f"_text_to_{name}", "procedure", place, (name,), (STRING,))
 
 
 def _comparisons(program: kernel.Program) -> Iterator[tuple[str, Location]]:

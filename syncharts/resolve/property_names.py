@@ -17,7 +17,7 @@ from syncharts.translator.properties.property_terms import declaration_key
 from syncharts.translator.support.diagnostics import Report, did_you_mean
 
 
-class Local(NamedTuple):
+class ScopedItem(NamedTuple):
     """A signal or a variable that a state declares, or else Esterel. An `outermost` one never goes out of scope."""
 
     item: Signal | Variable
@@ -34,9 +34,9 @@ class Vocabulary:
 
     def __init__(self, interface: Interface, states: list[State], paths: StatePaths | None, in_chart: bool) -> None:
         self.interface, self.states, self._paths, self.in_chart = interface, states, paths, in_chart
-        self.locals: dict[Signal | Variable, Local] = {}
+        self.locals: dict[Signal | Variable, ScopedItem] = {}
         self.output_signals: dict[Variable, Signal] = {}
-        self._by_name: dict[str, list[Local]] = defaultdict(list)
+        self._by_name: dict[str, list[ScopedItem]] = defaultdict(list)
         self._by_last_step: dict[str, list[State]] = defaultdict(list)
         for state in states:
             self._by_last_step[state.path.rpartition("/")[2]].append(state)
@@ -44,13 +44,13 @@ class Vocabulary:
     def add_state(self, state: State, *, is_nameable: bool = True) -> None:
         """Adds what the state declares. Unless that `is_nameable`, only a scope leads to it."""
         for item in locals_of(state):
-            self.locals[item] = Local(item, state, state.region is None)
+            self.locals[item] = ScopedItem(item, state, state.region is None)
             if is_nameable:
                 self.add(self.locals[item])
         if state.region is None:
             self.output_signals = dict(state.output_variables)
 
-    def add(self, local: Local) -> None:
+    def add(self, local: ScopedItem) -> None:
         self.locals[local.item] = local
         self._by_name[local.item.name].append(local)
 
@@ -69,7 +69,7 @@ class Vocabulary:
             raise LookupError(f"'{path}' may be " + " or ".join(f"'{state.path}'" for state in found))
         return found[0] if found else None
 
-    def candidates(self, name: str) -> list[Local]:
+    def candidates(self, name: str) -> list[ScopedItem]:
         """The locals that a name or a path may mean."""
         path, _, last = name.rpartition("/")
         alike = self._by_name.get(last, [])
@@ -95,7 +95,7 @@ class Vocabulary:
         return did_you_mean(name, known)
 
 
-def _runs_in(local: Local, states: list[State]) -> bool:
+def _runs_in(local: ScopedItem, states: list[State]) -> bool:
     """Whether it is declared at the top of a chart that one of the states runs."""
     return bool(local.owner and local.owner.region and local.owner.region.is_run and local.owner.parent in states)
 
@@ -127,10 +127,10 @@ def model_vocabulary(program: kernel.Program, chart: Chart | None) -> tuple[Voca
     return vocabulary, env
 
 
-def _declared(statement: kernel.Statement, *, outermost: bool) -> Iterator[Local]:
+def _declared(statement: kernel.Statement, *, outermost: bool) -> Iterator[ScopedItem]:
     if isinstance(statement, kernel.Scope):
         items: list[Signal | Variable] = [*statement.signals, *statement.variables]
-        yield from (Local(item, None, outermost) for item in items)
+        yield from (ScopedItem(item, None, outermost) for item in items)
     parts = kernel.children(statement)
     outermost &= isinstance(statement, (kernel.Scope, kernel.Parallel, kernel.Trap))
     for part in parts:

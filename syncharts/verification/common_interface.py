@@ -27,7 +27,7 @@ from syncharts.verification.verdict import Verdict, instants_of
 _LISTED = 5
 
 
-class Outcome(NamedTuple):
+class CommonVerdict(NamedTuple):
     """A verdict, and the model whose inputs, outputs and states its trace shows."""
 
     verdict: Verdict
@@ -36,7 +36,7 @@ class Outcome(NamedTuple):
 
 def common_equivalence(
     first: Loaded, second: Loaded, effort: Effort, host: Host | None, *, termination: bool
-) -> Outcome:
+) -> CommonVerdict:
     """Whether both give the same shared outputs, whatever the inputs that only one has.
 
     Raises ModelError if they share no output, or if a shared name is another kind of signal in each.
@@ -67,15 +67,15 @@ class ModelPair:
         self.has_shared_outputs = any(signal.name in theirs for signal in first.interface.outputs)
         self._own_inputs = [signal.name for signal in alone if signal.direction in ("input", "inputoutput")]
 
-    def compare(self, effort: Effort, host: Host | None, *, termination: bool, hides_outputs: bool) -> Outcome:
+    def compare(self, effort: Effort, host: Host | None, *, termination: bool, hides_outputs: bool) -> CommonVerdict:
         """If they differ by way of a signal that only one has, the verdict also says whether they agree without."""
         hidden = self.own_outputs if hides_outputs else []
         first, second = self._adapted(hidden, ())
         verdict = equivalence(first, second, effort, host, termination=termination, names=self.names)
         if verdict.status == "proved" and hidden:
-            return Outcome(replace(verdict, detail=f"{verdict.detail}; not compared: {_listed(hidden)}"), first)
+            return CommonVerdict(replace(verdict, detail=f"{verdict.detail}; not compared: {_listed(hidden)}"), first)
         if verdict.status != "refuted":
-            return Outcome(verdict, first)
+            return CommonVerdict(verdict, first)
         given = {name for instant in instants_of(verdict) for name in instant.inputs}
         absent = self._own_inputs if given.intersection(self._own_inputs) else []
         if self.has_shared_outputs and (absent or hidden != self.own_outputs):
@@ -84,9 +84,11 @@ class ModelPair:
                 remark = "; they agree" + " on the outputs that they share" * bool(self.own_outputs)
                 remark += f" as long as {_listed(absent)} {'stay' if absent[1:] else 'stays'} absent" * bool(absent)
                 verdict = replace(verdict, detail=verdict.detail + remark)
-        return self._on_a_real_model(Outcome(verdict, first), given, effort, host)
+        return self._on_a_real_model(CommonVerdict(verdict, first), given, effort, host)
 
-    def _on_a_real_model(self, outcome: Outcome, given: set[str], effort: Effort, host: Host | None) -> Outcome:
+    def _on_a_real_model(
+        self, outcome: CommonVerdict, given: set[str], effort: Effort, host: Host | None
+    ) -> CommonVerdict:
         """Records the trace again on the first model that has all its inputs, so that `test` can replay it there."""
         instants = instants_of(outcome.verdict)
         if outcome.traced is self._models[0] or not instants:
@@ -104,7 +106,7 @@ class ModelPair:
                     Stretch({own_names[key]: one.inputs[key] for key in one.inputs}, one.repeat) for one in instants
                 ]
                 detail = outcome.verdict.detail + f"; the trace is of {name}" * (model is not self._models[0])
-                return Outcome(replace(outcome.verdict, detail=detail, _instants=subject.record(trace)), model)
+                return CommonVerdict(replace(outcome.verdict, detail=detail, _instants=subject.record(trace)), model)
         return outcome
 
     def _adapted(self, hidden: Collection[str], absent: Collection[str]) -> tuple[Loaded, Loaded]:

@@ -49,7 +49,7 @@ def test_utf8_in_a_c_locale_and_through_dev_stdout():
     assert (text.startswith("before\n"), text.count("门")) == (True, 2)
 
 
-@pytest.mark.parametrize(("typed", "meant"), [("test --engine re", "reference"), ("sim", "simulate")])
+@pytest.mark.parametrize(("typed", "meant"), [("test --engine ref", "reference"), ("sim", "simulate")])
 def test_the_shell_asks_for_completions(typed, meant):
     words = {"COMP_WORDS": f"syncharts {typed}", "COMP_CWORD": str(len(typed.split()))}
     asking = {"_SYNCHARTS_COMPLETE": "bash_complete", **words}

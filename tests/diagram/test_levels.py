@@ -98,6 +98,6 @@ def test_the_check_sees_a_short_cut_between_regions():
 
 
 def test_too_much_routing_is_refused(monkeypatch):
-    monkeypatch.setattr("syncharts.diagram.crossings.ROUTING_STEPS", 10)
+    monkeypatch.setattr("syncharts.diagram.level_arrows.ROUTING_STEPS", 10)
     with pytest.raises(ModelError, match="too many or too long to draw"):
         faults_of(chart_with("A", {"to": "F"}))

@@ -33,6 +33,8 @@ GENERAL = {
     "The flat chart of Esterel | States": "FLAT_STATES",
     "The flat chart of Esterel | Transitions": "FLAT_TRANSITIONS",
     "The flat chart of Esterel | Terms": "TRIGGER_TERMS",
+    "Parts of an expression in SCXML": "SCRIPT_PARTS",
+    "BDD nodes for following": "SCXML_NODES",
     "The exact": "CALL_CYCLE",
 }
 PARTICULAR = {

@@ -301,4 +301,4 @@ def test_all_forms_of_random_properties_agree(check, models):
 def test_a_counter_that_is_one_off_is_noticed(monkeypatch):
     lasted = PropertyLogic._lasted
     monkeypatch.setattr(PropertyLogic, "_lasted", lambda self, term, limit, *rest: lasted(self, term, limit + 1, *rest))
-    assert "naive, circuit and monitor give" in campaign("forms", 2)[1][0]
+    assert "naive, circuit, monitor and program give" in campaign("forms", 2)[1][0]

@@ -26,7 +26,7 @@ _CONFLICTS_TO_CHECK = 20_000
 _MOST_GATES = 50_000
 
 
-class _Frame(NamedTuple):
+class _TimeFrame(NamedTuple):
     """A copy of the circuit's logic for one instant. `copies` has a literal for each gate's index.
 
     `claims` has the merges that remain to be proved: a gate's index, its unmerged literal, and its representative's.
@@ -94,9 +94,9 @@ class _Induction:
         if None in answers:
             raise OutOfEffortError
 
-    def _frame(self, net: Netlist, state: Mapping[int, int]) -> _Frame:
+    def _frame(self, net: Netlist, state: Mapping[int, int]) -> _TimeFrame:
         """Copies the logic into `net`, with the latches' values from `state`, and with new inputs."""
-        frame, representatives = _Frame({0: FALSE}, []), self.candidates.representatives()
+        frame, representatives = _TimeFrame({0: FALSE}, []), self.candidates.representatives()
         self._effort.spend(2 * len(self.candidates.gates))
         for index in self.candidates.gates[1:]:
             gate = self._circuit.net.gates[index]
@@ -109,7 +109,7 @@ class _Induction:
                 frame.claims.append((index, own, frame.copies[index]))
         return frame
 
-    def _exclusions(self, net: Netlist, frame: _Frame) -> list[int]:
+    def _exclusions(self, net: Netlist, frame: _TimeFrame) -> list[int]:
         """Constraints that are known to be invariant: a thread rests in at most one place."""
         old, known = self._circuit.net, dict(frame.copies)
         for index in old.cone([literal for group in self._circuit.exclusive for literal in group]):
@@ -124,14 +124,14 @@ class _Induction:
                 earlier = net.either(earlier, literal)
         return constraints
 
-    def _prove(self, net: Netlist, constraints: list[int], frames: list[_Frame]) -> bool:
+    def _prove(self, net: Netlist, constraints: list[int], frames: list[_TimeFrame]) -> bool:
         """Whether the claims of the last frame hold. Those that do not, or are too hard, are no longer candidates."""
         if not frames[-1].claims:
             return True
         with SatSolver(net, constraints, self._effort) as solver:
             return self._check_claims(solver, frames)
 
-    def _check_claims(self, solver: SatSolver, frames: list[_Frame]) -> bool:
+    def _check_claims(self, solver: SatSolver, frames: list[_TimeFrame]) -> bool:
         candidates = self.candidates
         representatives = assumed = candidates.representatives()
         for index, own, representative in frames[-1].claims:

@@ -46,7 +46,7 @@ from syncharts.translator.flow.flow_graph import (
 
 def prune(graph: FlowGraph, *, constructive: bool = False) -> None:
     """If the graph is known to be `constructive`, a wire also counts as absent until a reached node raises it."""
-    search = _Reachability(graph, constructive)
+    search = _ControlReachability(graph, constructive)
     for node in search.reached:
         if isinstance(node, (Join, Select, Branch)):
             search.cut(node)
@@ -63,7 +63,7 @@ def gains_from_constructiveness(graph: FlowGraph, nodes: list[Node]) -> bool:
     return any(isinstance(test.condition, Literal) or not inputs.issuperset(test.waits) for test in tests)
 
 
-class _Reachability:
+class _ControlReachability:
     """The least set of edges that control can take. `reached` has each node's thread copy, as a fork and an index."""
 
     def __init__(self, graph: FlowGraph, constructive: bool) -> None:

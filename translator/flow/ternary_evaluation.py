@@ -135,7 +135,7 @@ class CycleSolver:
         self.unresolved = [flag("unresolved") for _ in range(passes if observed else 0)]
         end = Arrive(PAUSED, self._root.join)
         onward: Node = Do(Raise(self.solved), end)
-        for guard, actions in reversed(_Unrolling(self).steps(passes)):
+        for guard, actions in reversed(_PassWriter(self).steps(passes)):
             skip = onward
             for action in reversed(actions):
                 onward = Do(action, onward)
@@ -177,7 +177,7 @@ class CycleSolver:
         return order
 
 
-class _Unrolling:
+class _PassWriter:
     """Writes the passes of one solver, as steps that each have a guard and actions."""
 
     def __init__(self, solver: CycleSolver) -> None:

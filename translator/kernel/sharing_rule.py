@@ -19,7 +19,7 @@ from syncharts.translator.kernel.statements import Statement
 from syncharts.translator.support.diagnostics import Location, Report
 
 
-class _Access(NamedTuple):
+class _TimedAccess(NamedTuple):
     time: int
     location: Location
     writes: bool
@@ -37,7 +37,7 @@ class _Accesses:
         # For each open parallel, outermost first: when it began, and when its current branch did.
         self._forks: list[int] = []
         self._branches: list[int] = []
-        self._recent: dict[Variable, list[_Access]] = {}  # the last write, if any, and the reads since
+        self._recent: dict[Variable, list[_TimedAccess]] = {}  # the last write, if any, and the reads since
         self._reported: set[Variable] = set()
         self._declared: set[Variable] = set()  # any other belongs to the chart whose state has this body
 
@@ -99,7 +99,7 @@ class _Accesses:
     def _access(self, variable: Variable, at: Location, *, writes: bool) -> None:
         if not self._forks or variable.shared:
             return
-        access = _Access(self._time, at, writes)
+        access = _TimedAccess(self._time, at, writes)
         self._time += 1
         recent = self._recent.setdefault(variable, [])
         for earlier in recent if writes else recent[:1]:
@@ -109,11 +109,11 @@ class _Accesses:
             recent.clear()
         recent.append(access)
 
-    def _is_in_another_branch(self, earlier: _Access) -> bool:
+    def _is_in_another_branch(self, earlier: _TimedAccess) -> bool:
         level = bisect_right(self._forks, earlier.time) - 1
         return level >= 0 and earlier.time < self._branches[level]
 
-    def _refuse(self, variable: Variable, earlier: _Access, later: _Access) -> None:
+    def _refuse(self, variable: Variable, earlier: _TimedAccess, later: _TimedAccess) -> None:
         self._reported.add(variable)
         here, there = ("written" if access.writes else "read" for access in (later, earlier))
         declaration = f"'var shared {variable.name}'" if variable in self._declared else 'shared="true"'

@@ -30,7 +30,7 @@ _EQUAL = 0.25
 Values = dict[Variable, int | None]
 
 
-class Reaction(NamedTuple):
+class SampledReaction(NamedTuple):
     """One reaction: the nodes that it ran, and what the variables of type WORD held before each.
 
     `selected` has the value that each Select found, if that was known.
@@ -41,9 +41,9 @@ class Reaction(NamedTuple):
     selected: list[tuple[Select, int]]
 
 
-def random_reactions(code: Code) -> list[Reaction]:
+def random_reactions(code: Code) -> list[SampledReaction]:
     runner = _Runner(code)
-    reactions: list[Reaction] = []
+    reactions: list[SampledReaction] = []
     steps = 0
     while len(reactions) < _INSTANTS and steps < _STEPS:
         for density in _DENSITIES:
@@ -73,14 +73,14 @@ class _Runner:
             self._values[item.variable] = self._value(item.value)
         self._values |= {variable: None for variable in self._values if variable in given}
 
-    def react(self, density: float) -> Reaction:
+    def react(self, density: float) -> SampledReaction:
         code, values, draw = self._code, self._values, self._lot.random
         for wire in code.ports.values():
             values[wire] = draw() < density
         for word, signals in code.input_words.items():
             values[word] = sum(1 << bit for bit, signal in enumerate(signals) if signal and values[code.ports[signal]])
         self._words = {word: values[word] for word in code.input_words}
-        reaction, node = Reaction([], [], []), code.entry
+        reaction, node = SampledReaction([], [], []), code.entry
         while True:
             reaction.nodes.append(node)
             reaction.words.append(self._words)
@@ -97,7 +97,7 @@ class _Runner:
         folded = fold(expr, dict.get, self._values)
         return folded.value if isinstance(folded, Literal) and isinstance(folded.value, int) else None
 
-    def _step(self, node: Node, reaction: Reaction) -> Node:
+    def _step(self, node: Node, reaction: SampledReaction) -> Node:
         match node:
             case Branch():
                 holds = self._value(node.condition)

@@ -1,4 +1,4 @@
-"""Gives a draft the properties of its program. It undoes to_esterel/assertions.py.
+"""Gives a draft the properties of its program. It undoes to_esterel/module_properties.py.
 
 Labels and renamed locals become the chart's names. A comment's spelling is taken only if it resolves to the same.
 """
@@ -16,7 +16,7 @@ from syncharts.translator.support.diagnostics import Diagnostic, Location
 from syncharts.translator.to_chart.draft import DraftChart, DraftProperty, DraftState, states_in
 from syncharts.translator.to_chart.draft_data import Resolve, chart_data, state_paths
 from syncharts.translator.to_chart.recognition.source_comments import SourceComments
-from syncharts.translator.to_esterel.assertions import Assertions
+from syncharts.translator.to_esterel.module_properties import Assertions
 from syncharts.translator.to_esterel.naming import Names
 
 # A name or a quoted text, and the further steps of a path. A function's name or an enum's is none.

@@ -13,12 +13,12 @@ from syncharts.translator.to_chart.structural.action_lists import Independence
 from syncharts.translator.to_chart.structural.control_facts import ControlFacts, NoStatesError
 from syncharts.translator.to_chart.structural.declaration_placing import Locals
 from syncharts.translator.to_chart.structural.inlining import inlined
-from syncharts.translator.to_chart.structural.jump_routing import Router
+from syncharts.translator.to_chart.structural.jump_routing import JumpRouter
 from syncharts.translator.to_chart.structural.module_linking import Linker, declared_locals
 from syncharts.translator.to_chart.structural.simplification import simplify
 from syncharts.translator.to_chart.structural.state_building import StateBuilder
 from syncharts.translator.to_chart.structural.state_drafts import add_own_inside, drafted_regions
-from syncharts.translator.to_chart.structural.state_graph import GraphAction, GraphRegion, Vertex, vertices_in
+from syncharts.translator.to_chart.structural.state_graph import GraphAction, GraphRegion, StateVertex, vertices_in
 
 
 class Grain(IntEnum):
@@ -42,8 +42,8 @@ def synthesized_charts(modules: Sequence[s.Module]) -> Iterator[DraftChart]:
 def synthesized_chart(modules: Sequence[s.Module], grain: Grain = Grain.SIMPLIFIED) -> DraftChart:
     main, linker = modules[0], Linker(modules)
     chart = chart_head(s.Module(main.name, linker.head, main.body, main.description, main.period))
-    root = Vertex(None, main.name)
-    done = Vertex(GraphRegion(root), final=True)
+    root = StateVertex(None, main.name)
+    done = StateVertex(GraphRegion(root), final=True)
     Synthesis(chart, modules, grain, linker).fill(root, root, main.body, done, {})
     chart.root.regions = drafted_regions(root, chart.root)
     return chart
@@ -93,14 +93,16 @@ class Synthesis:
         that would have to leave or enter a body.
         """
         self._linker.see_locals(variables or {}, signals or {})
-        top = Vertex(None, draft=self._chart.root)
-        root = Vertex(outside := GraphRegion(top), draft=owner)
+        top = StateVertex(None, draft=self._chart.root)
+        root = StateVertex(outside := GraphRegion(top), draft=owner)
         outside.initial, region = root, GraphRegion(root)
         siblings = {state for one in owner.regions for state in one.states} | {then}
         given = [*filter(None, [then]), *(exits or {}).values()]
-        stand_ins = {one: Vertex(region if one in siblings else outside, draft=one) for one in dict.fromkeys(given)}
+        stand_ins = {
+            one: StateVertex(region if one in siblings else outside, draft=one) for one in dict.fromkeys(given)
+        }
         to_traps = {name: stand_ins[one] for name, one in (exits or {}).items()}
-        self.fill(root, top, statement, stand_ins[then] if then else Vertex(region), to_traps)
+        self.fill(root, top, statement, stand_ins[then] if then else StateVertex(region), to_traps)
         add_own_inside(top, self._chart.root)
         [drafted] = drafted_regions(root, owner)
         drafted.states[0].initial = False
@@ -108,11 +110,11 @@ class Synthesis:
 
     def fill(
         self,
-        root: Vertex,
-        top: Vertex,
+        root: StateVertex,
+        top: StateVertex,
         written: s.Statement,
-        then: Vertex,
-        exits: Mapping[str, Vertex],
+        then: StateVertex,
+        exits: Mapping[str, StateVertex],
     ) -> None:
         """Puts the states of a statement in the region of `root`. What the whole chart needs for them goes to `top`."""
         linker, [region] = self._linker, root.regions
@@ -130,14 +132,14 @@ class Synthesis:
             top.during.append(GraphAction([s.Emit(linker.ticked)]))
         self._delay_emissions(statement, facts, top)
         independence = self._independence if self._grain < Grain.UNSIMPLIFIED else None
-        router = Router(linker.names, root, tests_gates=self._grain is not Grain.SIMPLIFIED)
+        router = JumpRouter(linker.names, root, tests_gates=self._grain is not Grain.SIMPLIFIED)
         builder = StateBuilder(facts, self._locals, linker.names, router, independence)
         region.initial = builder.build(statement, region, then, exits)
         simplify(root, independence)
         notes = [builder.notes[id(vertex.body)] for vertex in vertices_in(root) if vertex.body]
         self._chart.notes += sorted(notes, key=lambda note: (note[0].source.name, note[0].line, note[0].column))
 
-    def _delay_emissions(self, statement: s.Statement, facts: ControlFacts, top: Vertex) -> None:
+    def _delay_emissions(self, statement: s.Statement, facts: ControlFacts, top: StateVertex) -> None:
         """Turns each `emit next S` into the emission of a helper, unless S is declared in the same body."""
         delayed, declared = self._locals.delayed, set(declared_locals(statement))
         waiting: list[tuple[s.Statement, set[str] | None]] = [(statement, None)]

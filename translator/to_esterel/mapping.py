@@ -11,7 +11,7 @@ text to the chart's states and transitions.
     a transition out of a state            `exit`, to a `catch` after the parallel of that state
     a transition into a state              a `catch` of that state, which tells its region where to start (history.py)
     `after`, `every`; `in`                 counters (clocks.py); `pre` of a signal (activity.py)
-    an assertion or an assumption          a property of the module (assertions.py)
+    an assertion or an assumption          a property of the module (module_properties.py)
 
 to_chart/recognition inverts the mapping. So the code shows every state, transition and action, even one that is never
 reached, and comments (commentary.py) carry the rest.

@@ -8,11 +8,11 @@ from syncharts.translator.chart.elements import Chart, Region, State, Transition
 from syncharts.translator.chart.index import LevelIndex
 from syncharts.translator.to_esterel.access_conflicts import AccessConflicts
 from syncharts.translator.to_esterel.activity import ActivitySignals
-from syncharts.translator.to_esterel.assertions import Assertions
 from syncharts.translator.to_esterel.commentary import Commentary
 from syncharts.translator.to_esterel.exit_protocol import ExitProtocols
 from syncharts.translator.to_esterel.history import Histories
 from syncharts.translator.to_esterel.label_code import LabelCode
+from syncharts.translator.to_esterel.module_properties import Assertions
 from syncharts.translator.to_esterel.naming import Names
 from syncharts.translator.to_esterel.relays import Relays
 

@@ -42,7 +42,7 @@ def with_plain_data(modules: list[s.Module], report: Report, *, zeros: bool) -> 
     program = _Program(modules, report)
     env = NameSpace()
     declare_interface(modules[0].declarations, Interface(modules[0].name), env, Report())
-    main = _Instance(program, modules[0], env, is_main=True, zeros=zeros).module()
+    main = _ModuleInstance(program, modules[0], env, is_main=True, zeros=zeros).module()
     if program.functions:
         comments = [main.description, v5_functions.definitions_comment(program.functions.values())]
         main = replace(main, description="\n\n".join(filter(None, comments)))
@@ -99,7 +99,7 @@ class _Program:
         return self.functions[function.name]
 
 
-class _Instance:
+class _ModuleInstance:
     """One module, where `actual` says what the names of its interface stand for."""
 
     def __init__(
@@ -406,5 +406,5 @@ class _Instance:
             elif renaming.kind == "function" and _is_written_out(actual.find("function", formal)):
                 continue
             renamings.append(replace(renaming, actual=given))
-        name = self._program.name_of(_Instance(self._program, module, actual).module())
+        name = self._program.name_of(_ModuleInstance(self._program, module, actual).module())
         return replace(run, module=name, renamings=renamings)

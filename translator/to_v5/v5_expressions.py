@@ -25,7 +25,7 @@ from syncharts.translator.esterel.trees import sequence
 from syncharts.translator.support.diagnostics import Location
 from syncharts.translator.to_v5 import v5_functions
 from syncharts.translator.to_v5.v5_functions import SuppliedFunction
-from syncharts.translator.to_v5.v5_integers import Term, arithmetic, bounded, number, of_type, on_bits, wrapped
+from syncharts.translator.to_v5.v5_integers import V5Term, arithmetic, bounded, number, of_type, on_bits, wrapped
 
 V5_OPERATORS = frozenset(["+", "-", "*", "/", "mod", "=", "<>", "<", "<=", ">", ">=", "and", "or", "not"])
 TRAP_VALUE = "trap value"  # the role of the signal that stands for `??T`
@@ -74,12 +74,12 @@ class ExpressionWriter:
         steps, self.steps = self.steps, outer
         return sequence([*steps, last])
 
-    def literal(self, value: Any, type_name: str) -> Term:
+    def literal(self, value: Any, type_name: str) -> V5Term:
         if members_of(type_name):
-            return Term(self._names.member(type_name, value), value, value)
-        return number(value) if type_name in INTEGERS else Term(s.Value(value, type_name))
+            return V5Term(self._names.member(type_name, value), value, value)
+        return number(value) if type_name in INTEGERS else V5Term(s.Value(value, type_name))
 
-    def folded(self, expr: e.Expr) -> Term | None:
+    def folded(self, expr: e.Expr) -> V5Term | None:
         """A constant expression as a literal, if it has one."""
         value = constant_value(expr)
         if value is None or (isinstance(value, float) and not math.isfinite(value)):
@@ -91,7 +91,7 @@ class ExpressionWriter:
         self.temporaries.append(s.Declaration(name, self._names.type_name(type_name), location=self._at))
         return s.Name(name)
 
-    def term(self, expr: e.Expr) -> Term:
+    def term(self, expr: e.Expr) -> V5Term:
         match expr:
             case e.Literal():
                 return self.literal(expr.value, expr.type)
@@ -107,7 +107,7 @@ class ExpressionWriter:
                 arguments = [self.term(argument).text for argument in expr.arguments]
                 return of_type(s.Apply(expr.function.name, arguments, location=expr.location), expr.type)
             case e.Not():
-                return Term(s.Operation("not", [self.term(expr.operand).text]))
+                return V5Term(s.Operation("not", [self.term(expr.operand).text]))
             case e.And() | e.Or():
                 return self._junction(expr)
             case e.Binary():
@@ -135,30 +135,30 @@ class ExpressionWriter:
     def _assignment(self, variable: s.Name) -> Store:
         return lambda value: s.Assign(variable.text, value, location=self._at)
 
-    def _copy(self, term: Term, type_name: str) -> s.Name:
+    def _copy(self, term: V5Term, type_name: str) -> s.Name:
         variable = self.temporary(type_name)
         self.steps.append(self._assignment(variable)(term.text))
         return variable
 
-    def _repeatable(self, term: Term, type_name: str) -> Term:
+    def _repeatable(self, term: V5Term, type_name: str) -> V5Term:
         """The term in a form that may be written twice."""
         return (
             term._replace(text=self._copy(term, type_name)) if isinstance(term.text, (s.Operation, s.Apply)) else term
         )
 
-    def _call(self, function: SuppliedFunction, arguments: list[Term]) -> s.Expression:
+    def _call(self, function: SuppliedFunction, arguments: list[V5Term]) -> s.Expression:
         name = self._names.function(function, self._at)
         return s.Apply(name, [argument.text for argument in arguments], location=self._at)
 
     # Operators
 
-    def _choice(self, expr: e.Conditional) -> Term:
+    def _choice(self, expr: e.Conditional) -> V5Term:
         variable = self.temporary(expr.type)
         choosing = self.stored(expr, self._assignment(variable))
         self.steps.append(choosing)
         return of_type(variable, expr.type)
 
-    def _junction(self, expr: e.And | e.Or) -> Term:
+    def _junction(self, expr: e.And | e.Or) -> V5Term:
         """The steps of an operand run only if the operands before it have not decided."""
         operator = "and" if isinstance(expr, e.And) else "or"
         texts = [self.term(expr.operands[0]).text]
@@ -167,13 +167,13 @@ class ExpressionWriter:
             text = self.term(operand).text
             steps, self.steps = self.steps, outer
             if steps:
-                so_far = self._copy(Term(s.Operation(operator, texts) if texts[1:] else texts[0]), BOOLEAN)
+                so_far = self._copy(V5Term(s.Operation(operator, texts) if texts[1:] else texts[0]), BOOLEAN)
                 undecided = so_far if operator == "and" else s.Operation("not", [so_far])
                 self.steps.append(self._test(undecided, sequence([*steps, self._assignment(so_far)(text)])))
             texts = [so_far] if steps else [*texts, text]
-        return Term(s.Operation(operator, texts) if texts[1:] else texts[0])
+        return V5Term(s.Operation(operator, texts) if texts[1:] else texts[0])
 
-    def _unary(self, expr: e.Unary) -> Term:
+    def _unary(self, expr: e.Unary) -> V5Term:
         operand = self.term(expr.operand)
         if expr.operator == "-":
             return bounded(s.Operation("-", [operand.text]), -operand.low, -operand.high)
@@ -188,7 +188,7 @@ class ExpressionWriter:
         self.steps.append(self._test(s.Operation("<=", [size, zero]), negation))
         return bounded(size, 0, -operand.low, abs(operand.high))
 
-    def _binary(self, expr: e.Binary) -> Term:
+    def _binary(self, expr: e.Binary) -> V5Term:
         operator, type_name = expr.operator, expr.left.type
         first, second = expr.left, expr.right
         if operator == "&" and constant_value(first) is not None:
@@ -196,7 +196,7 @@ class ExpressionWriter:
         left, right = self.term(first), self.term(second)
         is_unsigned = type_name == UINT32 and min(left.low, right.low) < 0
         if OPERATORS[operator].compares:
-            return Term(self._comparison(operator, left, right, is_unsigned=is_unsigned))
+            return V5Term(self._comparison(operator, left, right, is_unsigned=is_unsigned))
         if operator in ("min", "max"):
             return self._extremum(operator, type_name, left, right, is_unsigned=is_unsigned)
         if operator not in V5_OPERATORS:
@@ -205,9 +205,9 @@ class ExpressionWriter:
             return self._unsigned_division(operator, left, right)
         result = arithmetic(operator, left, right)
         text = replace(result.text, location=expr.location)
-        return Term(text) if type_name in REALS else result._replace(text=text)
+        return V5Term(text) if type_name in REALS else result._replace(text=text)
 
-    def _comparison(self, operator: str, left: Term, right: Term, *, is_unsigned: bool) -> s.Expression:
+    def _comparison(self, operator: str, left: V5Term, right: V5Term, *, is_unsigned: bool) -> s.Expression:
         """The signed order is the unsigned one if the signs agree, and else its opposite."""
         if not is_unsigned or operator in ("=", "<>"):
             return s.Operation(operator, [left.text, right.text])
@@ -217,7 +217,7 @@ class ExpressionWriter:
             return s.Operation("<>", [s.Operation(operator, texts), signs[left.low >= 0]])
         return s.Operation("=", [s.Operation(operator, texts), s.Operation("=", [*signs])])
 
-    def _extremum(self, operator: str, type_name: str, left: Term, right: Term, *, is_unsigned: bool) -> Term:
+    def _extremum(self, operator: str, type_name: str, left: V5Term, right: V5Term, *, is_unsigned: bool) -> V5Term:
         kept, other = left._replace(text=self._copy(left, type_name)), self._repeatable(right, type_name)
         assert isinstance(kept.text, s.Name)
         is_beyond = self._comparison("<" if operator == "min" else ">", other, kept, is_unsigned=is_unsigned)
@@ -227,30 +227,32 @@ class ExpressionWriter:
         pick = min if operator == "min" else max
         return bounded(kept.text, pick(left.low, right.low), pick(left.high, right.high))
 
-    def _unsigned_division(self, operator: str, left: Term, right: Term) -> Term:
+    def _unsigned_division(self, operator: str, left: V5Term, right: V5Term) -> V5Term:
         """A divisor of zero is left to v5's own operator, so that it is the same error."""
         function = v5_functions.operation(operator, UINT32)
         if not right.low <= 0 <= right.high:
             text = self._call(function, [left, right])
-            return bounded(text, 0, right.high - 1) if operator == "mod" and right.low > 0 else Term(text)
+            return bounded(text, 0, right.high - 1) if operator == "mod" and right.low > 0 else V5Term(text)
         result, right = self._copy(left, INTEGER), self._repeatable(right, INTEGER)
         store, is_zero = self._assignment(result), s.Operation("=", [right.text, number(0).text])
         failing = s.Operation(operator, [result, right.text], location=self._at)
-        self.steps.append(self._test(is_zero, store(failing), store(self._call(function, [Term(result), right]))))
-        return Term(result)
+        self.steps.append(self._test(is_zero, store(failing), store(self._call(function, [V5Term(result), right]))))
+        return V5Term(result)
 
-    def _conversion(self, expr: e.Convert) -> Term:
+    def _conversion(self, expr: e.Convert) -> V5Term:
         source, target = expr.operand.type, expr.type
         keeps_name = isinstance(unwidened(expr.operand), e.Named) and source in INTEGERS and target in INTEGERS
         if not (keeps_name and constant_value(expr) == constant_value(expr.operand)) and (value := self.folded(expr)):
             return value
         operand = self.term(expr.operand)
         if target == BOOLEAN:
-            return Term(s.Operation("<>", [operand.text, s.Value(0.0, source) if source in REALS else number(0).text]))
+            return V5Term(
+                s.Operation("<>", [operand.text, s.Value(0.0, source) if source in REALS else number(0).text])
+            )
         if source == BOOLEAN:
             bit = self._copy(number(0), INTEGER)
             self.steps.append(self._test(operand.text, self._assignment(bit)(number(1).text)))
-            operand = Term(bit, 0, 1)
+            operand = V5Term(bit, 0, 1)
         if source not in REALS and target not in REALS:
             return wrapped(operand, target, self._call)
         given = source if source in (*REALS, UINT32) else INTEGER

@@ -21,7 +21,7 @@ from syncharts.translator.to_v5.v5_functions import SuppliedFunction
 _WIDEST_MODULUS = 30  # in bits: twice the modulus must not overflow
 
 
-class Term(NamedTuple):
+class V5Term(NamedTuple):
     """A v5 expression. If it is an integer, its value is from `low` to `high`; a uint32 counts as its signed bits."""
 
     text: s.Expression
@@ -30,26 +30,26 @@ class Term(NamedTuple):
 
 
 # Declares a host function, and calls it on the operands.
-CallHost = Callable[[SuppliedFunction, list[Term]], s.Expression]
+CallHost = Callable[[SuppliedFunction, list[V5Term]], s.Expression]
 
 
-def bounded(text: s.Expression, *values: int) -> Term:
+def bounded(text: s.Expression, *values: int) -> V5Term:
     """A term whose value lies among these, or anywhere if that overflows."""
     low, high = min(values), max(values)
-    return Term(text, low, high) if low >= LEAST_INTEGER and high <= GREATEST_INTEGER else Term(text)
+    return V5Term(text, low, high) if low >= LEAST_INTEGER and high <= GREATEST_INTEGER else V5Term(text)
 
 
-def of_type(text: s.Expression, type_name: str) -> Term:
+def of_type(text: s.Expression, type_name: str) -> V5Term:
     values = whole_values(type_name)
-    return bounded(text, *ends(values)) if values else Term(text)
+    return bounded(text, *ends(values)) if values else V5Term(text)
 
 
-def number(value: int) -> Term:
+def number(value: int) -> V5Term:
     bits = fit(value, INTEGER)
-    return Term(s.Value(bits, INTEGER), bits, bits)
+    return V5Term(s.Value(bits, INTEGER), bits, bits)
 
 
-def arithmetic(operator: str, left: Term, right: Term) -> Term:
+def arithmetic(operator: str, left: V5Term, right: V5Term) -> V5Term:
     """One of v5's own five operators."""
     text = s.Operation(operator, [left.text, right.text])
     if operator == "+":
@@ -66,7 +66,7 @@ def arithmetic(operator: str, left: Term, right: Term) -> Term:
     return bounded(text, left.low, left.high, -left.low, -left.high)
 
 
-def wrapped(term: Term, type_name: str, call: CallHost) -> Term:
+def wrapped(term: V5Term, type_name: str, call: CallHost) -> V5Term:
     """The term as an integer type holds it."""
     row = TYPES[type_name]
     least, greatest = ends(row.values)
@@ -80,7 +80,7 @@ def wrapped(term: Term, type_name: str, call: CallHost) -> Term:
     return arithmetic("-", rest, number(-least)) if least else rest
 
 
-def _modulo(term: Term, offset: int, modulus: int) -> Term:
+def _modulo(term: V5Term, offset: int, modulus: int) -> V5Term:
     """`(term + offset) mod modulus` as in mathematics, where it is never negative. No step overflows."""
     if term.low + offset < -modulus or term.high + offset + modulus > GREATEST_INTEGER:
         if term.low >= 0 and not offset:
@@ -93,12 +93,12 @@ def _modulo(term: Term, offset: int, modulus: int) -> Term:
     return arithmetic("mod", arithmetic("+", term, number(offset)) if offset else term, number(modulus))
 
 
-def _modulo_in_two_steps(term: Term, offset: int, modulus: int) -> Term:
+def _modulo_in_two_steps(term: V5Term, offset: int, modulus: int) -> V5Term:
     positive = arithmetic("mod", arithmetic("+", term, number(modulus)), number(modulus))
     return arithmetic("mod", arithmetic("+", positive, number(offset)), number(modulus))
 
 
-def on_bits(operator: str, type_name: str, left: Term, right: Term, known: int | None, call: CallHost) -> Term:
+def on_bits(operator: str, type_name: str, left: V5Term, right: V5Term, known: int | None, call: CallHost) -> V5Term:
     """An operator that v5 lacks, on integer or uint32. `known` is the value of the right operand, if constant."""
     if known is not None and (plain := _by_constant(operator, left, known, call)):
         return plain
@@ -114,10 +114,10 @@ def on_bits(operator: str, type_name: str, left: Term, right: Term, known: int |
         return bounded(text, 0, min(highs))
     if operator in ("|", "^") and highs[1:]:
         return bounded(text, 0, (1 << max(highs).bit_length()) - 1)
-    return Term(text)
+    return V5Term(text)
 
 
-def _by_constant(operator: str, left: Term, known: int, call: CallHost) -> Term | None:
+def _by_constant(operator: str, left: V5Term, known: int, call: CallHost) -> V5Term | None:
     """A shift as a product or a quotient, and a mask of adjacent bits as a remainder; None where that is not exact."""
     if operator == "&" and 0 < known < 1 << _WIDEST_MODULUS:
         lowest = known & -known

@@ -16,7 +16,7 @@ from syncharts.document.attribute_values import shown
 from syncharts.formats.kieler import kieler_terms as terms
 from syncharts.formats.kieler.kieler_declarations import Declared, KielerDeclarations
 from syncharts.formats.kieler.kieler_metamodel import KielerFile, Node, class_of
-from syncharts.formats.kieler.kieler_terms import Term
+from syncharts.formats.kieler.kieler_terms import KielerTerm
 from syncharts.translator.data.data_types import BOOLEAN, FLOAT, INTEGER, STRING
 from syncharts.translator.data.operators import COMPARISONS
 from syncharts.translator.esterel import syntax
@@ -39,7 +39,7 @@ _LABEL = re.compile(
 _HOST_CODE = re.compile(r"'[^']*'")
 _DIVISION = re.compile(r'("[^"]*")|:(?!=)')
 
-_TICK = Term("tick", BOOLEAN, presence=True, data=False)
+_TICK = KielerTerm("tick", BOOLEAN, presence=True, data=False)
 _GREATEST_NUMBER = 1e300
 _PRESENCE_AS_VALUE = "the presence of a signal is used as a value"
 _VALUE_HINT = "the value of a signal S is ?S"
@@ -101,7 +101,7 @@ class ActionReader:
         except _ReportedError:
             pass
 
-    def _cases(self, condition: Term) -> list[tuple[str, str]]:
+    def _cases(self, condition: KielerTerm) -> list[tuple[str, str]]:
         try:
             return [(terms.spell_all(trigger), terms.spell_all(guard)) for trigger, guard in terms.cases(condition)]
         except terms.TooManyCasesError:
@@ -121,7 +121,7 @@ class ActionReader:
             return declared
         raise _ReportedError
 
-    def _term(self, node: Node, depth: int) -> Term:
+    def _term(self, node: Node, depth: int) -> KielerTerm:
         class_name = class_of(node)
         if class_name == "ValuedObjectReference":
             return _reference(self._referenced(node, "valuedObject"))
@@ -136,7 +136,7 @@ class ActionReader:
         operands = [self._term(inner, depth + 1) for inner in self._file.children(node, "subExpressions")]
         return _operation(operator, operands, at)
 
-    def _probe(self, node: Node, at: Location) -> Term:
+    def _probe(self, node: Node, at: Location) -> KielerTerm:
         """The term for ?S, pre(S) or pre(?S), which KIELER nests as operators."""
         operators = []
         while class_of(node) == "OperatorExpression" and len(self._file.children(node, "subExpressions")) == 1:
@@ -147,12 +147,12 @@ class ActionReader:
             raise refusal(at, "'?' and 'pre' can be read only as ?S, pre(S) and pre(?S)", hint)
         return _signal_probe("".join(sorted(operators, reverse=True)), self._referenced(node, "valuedObject"), at)
 
-    def _value(self, node: Node, class_name: str) -> Term:
+    def _value(self, node: Node, class_name: str) -> KielerTerm:
         at, written = self._file.at(node, "value"), node.get("value")
         if written is None:
             raise refusal(at, f"this {class_name} has no value")
         if class_name == "BooleanValue":
-            return Term(str(self._file.flag(node, "value")).lower(), BOOLEAN)
+            return KielerTerm(str(self._file.flag(node, "value")).lower(), BOOLEAN)
         if class_name == "IntValue":
             return terms.number(self._file.integer(node, "value", 0), INTEGER)
         with suppress(ValueError):
@@ -194,7 +194,7 @@ class ActionReader:
                 assert_never(effect)
         return _spell_effect(target, None if effect.value is None else self._label_term(effect.value), at)
 
-    def _label_term(self, expression: syntax.Expression) -> Term:
+    def _label_term(self, expression: syntax.Expression) -> KielerTerm:
         at = self._label_place()
         match expression:
             case syntax.Name():
@@ -211,12 +211,12 @@ class ActionReader:
                 assert_never(expression)
 
 
-def _literal_term(literal: syntax.Value, at: Location) -> Term:
+def _literal_term(literal: syntax.Value, at: Location) -> KielerTerm:
     match literal.value:
         case str():
-            return Term('"' + literal.value.replace('"', '""') + '"', STRING)
+            return KielerTerm('"' + literal.value.replace('"', '""') + '"', STRING)
         case bool():
-            return Term(str(literal.value).lower(), BOOLEAN)
+            return KielerTerm(str(literal.value).lower(), BOOLEAN)
         case int() | float():
             if abs(literal.value) > _GREATEST_NUMBER:
                 raise refusal(at, "a number in this label is too large")
@@ -225,21 +225,21 @@ def _literal_term(literal: syntax.Value, at: Location) -> Term:
             assert_never(literal.value)
 
 
-def _reference(declared: Declared) -> Term:
+def _reference(declared: Declared) -> KielerTerm:
     if declared.is_signal:
-        return Term(declared.name, BOOLEAN, presence=True, data=False)
-    return Term(declared.name, declared.type)
+        return KielerTerm(declared.name, BOOLEAN, presence=True, data=False)
+    return KielerTerm(declared.name, declared.type)
 
 
-def _signal_probe(kind: str, declared: Declared, at: Location) -> Term:
+def _signal_probe(kind: str, declared: Declared, at: Location) -> KielerTerm:
     if not declared.is_signal or kind == "??":
         raise refusal(at, f"'{kind}' cannot be applied to '{declared.written}'", "'?' and 'pre' take a signal")
     if kind == "pre":
-        return Term(f"pre({declared.name})", BOOLEAN, presence=True, data=False)
-    return Term(f"?{declared.name}" if kind == "?" else f"pre(?{declared.name})", declared.type)
+        return KielerTerm(f"pre({declared.name})", BOOLEAN, presence=True, data=False)
+    return KielerTerm(f"?{declared.name}" if kind == "?" else f"pre(?{declared.name})", declared.type)
 
 
-def _operation(operator: str, operands: list[Term], at: Location) -> Term:
+def _operation(operator: str, operands: list[KielerTerm], at: Location) -> KielerTerm:
     wanted = 1 if operator == "not" else 2 if operator in COMPARISONS else max(len(operands), 1)
     if len(operands) != wanted:
         raise refusal(at, f"the operator '{operator}' cannot take {len(operands)} operands")
@@ -250,7 +250,7 @@ def _operation(operator: str, operands: list[Term], at: Location) -> Term:
     return terms.operation(operator, operands)
 
 
-def _spell_effect(target: Declared, value: Term | None, at: Location) -> str:
+def _spell_effect(target: Declared, value: KielerTerm | None, at: Location) -> str:
     if value is None:
         if not target.is_signal:
             raise refusal(at, f"the assignment to '{target.written}' has no expression")

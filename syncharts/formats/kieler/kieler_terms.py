@@ -20,7 +20,7 @@ _WIDENING = (INTEGER, FLOAT, DOUBLE)
 
 
 @dataclass(frozen=True, eq=False, slots=True)
-class Term:
+class KielerTerm:
     """An operator with its operands, or a leaf that is spelled `text`.
 
     It may test the `presence` of signals, use `data`, or both. An `untyped` term is made of numbers alone, and takes
@@ -29,31 +29,31 @@ class Term:
 
     text: str
     type: str
-    operands: tuple[Term, ...] = ()
+    operands: tuple[KielerTerm, ...] = ()
     presence: bool = False
     data: bool = True
     untyped: bool = False
     number: float = 0
 
 
-Case = tuple[list[Term], list[Term]]  # the conjuncts of a trigger and those of a guard
+Case = tuple[list[KielerTerm], list[KielerTerm]]  # the conjuncts of a trigger and those of a guard
 
 
 class TooManyCasesError(Exception):
     pass
 
 
-def number(value: float, type_name: str) -> Term:
+def number(value: float, type_name: str) -> KielerTerm:
     text = str(value) if type_name == INTEGER else number_literal(float(value), type_name)
-    return Term(text, type_name, untyped=True, number=value)
+    return KielerTerm(text, type_name, untyped=True, number=value)
 
 
-def operation(operator: str, operands: list[Term]) -> Term:
+def operation(operator: str, operands: list[KielerTerm]) -> KielerTerm:
     """An operator applied to operands. Number literals among them take the type of the others."""
     deciding = [term for term in operands if not term.untyped] or operands
     numeric = max((term.type for term in deciding if term.type in _WIDENING), key=_WIDENING.index, default=INTEGER)
     is_test = operator in LOGIC or operator in COMPARISONS
-    return Term(
+    return KielerTerm(
         operator,
         BOOLEAN if is_test else numeric,
         tuple([retyped(term, numeric) for term in operands]),
@@ -63,7 +63,7 @@ def operation(operator: str, operands: list[Term]) -> Term:
     )
 
 
-def retyped(term: Term, type_name: str) -> Term:
+def retyped(term: KielerTerm, type_name: str) -> KielerTerm:
     """An untyped term as a float or a double. A quotient of integers stays one, as it does in KIELER's C and Java."""
     if not term.untyped or type_name not in REALS or term.type == type_name:
         return term
@@ -71,10 +71,10 @@ def retyped(term: Term, type_name: str) -> Term:
         return number(term.number, type_name)
     if term.type == INTEGER and term.text in DIVISIONS:
         return term
-    return Term(term.text, type_name, tuple([retyped(inner, type_name) for inner in term.operands]), untyped=True)
+    return KielerTerm(term.text, type_name, tuple([retyped(inner, type_name) for inner in term.operands]), untyped=True)
 
 
-def spell(term: Term, inside: int = 0) -> str:
+def spell(term: KielerTerm, inside: int = 0) -> str:
     """The term as Esterel text. `inside` is the precedence up to which an operation needs parentheses here."""
     if not term.operands:
         return f"({term.text})" if inside and term.text.startswith("-") else term.text
@@ -87,13 +87,13 @@ def spell(term: Term, inside: int = 0) -> str:
     return f"({text})" if precedence <= inside else text
 
 
-def spell_all(conjuncts: list[Term]) -> str:
+def spell_all(conjuncts: list[KielerTerm]) -> str:
     if len(conjuncts) > 1:
         return spell(operation("and", conjuncts))
     return spell(conjuncts[0]) if conjuncts else ""
 
 
-def cases(condition: Term) -> list[Case]:
+def cases(condition: KielerTerm) -> list[Case]:
     """Pairs of a trigger and a guard, such that the condition holds if one pair does. The triggers exclude each other.
 
     A conjunction gives one pair. `A or x > 1` gives two: `A`, and `not A` with the guard `x > 1`.
@@ -104,25 +104,27 @@ def cases(condition: Term) -> list[Case]:
     if not any(term.presence for term in rest):
         return [(triggers, rest)]
     found: list[Case] = []
-    pending: list[tuple[list[Term], Term | bool]] = [(triggers, operation("and", rest) if rest[1:] else rest[0])]
+    pending: list[tuple[list[KielerTerm], KielerTerm | bool]] = [
+        (triggers, operation("and", rest) if rest[1:] else rest[0])
+    ]
     while pending:
         assumed, remainder = pending.pop()
-        if isinstance(remainder, Term) and remainder.presence:
+        if isinstance(remainder, KielerTerm) and remainder.presence:
             test = _first_signal_test(remainder)
             pending.append(([*assumed, _negation(test)], _assuming(remainder, test, holds=False)))
             pending.append(([*assumed, test], _assuming(remainder, test, holds=True)))
         elif remainder:
-            found.append((assumed, [remainder] if isinstance(remainder, Term) else []))
+            found.append((assumed, [remainder] if isinstance(remainder, KielerTerm) else []))
         if len(found) + len(pending) > MOST_CASES:
             raise TooManyCasesError
     return found
 
 
-def _negation(term: Term) -> Term:
+def _negation(term: KielerTerm) -> KielerTerm:
     return term.operands[0] if term.operands and term.text == "not" else operation("not", [term])
 
 
-def _conjuncts(term: Term, *, positive: bool) -> list[Term]:
+def _conjuncts(term: KielerTerm, *, positive: bool) -> list[KielerTerm]:
     """Splits a term, or its negation, at each `and` that joins signals with data, by De Morgan's laws."""
     if term.presence and term.data:
         if term.text == "not":
@@ -132,13 +134,13 @@ def _conjuncts(term: Term, *, positive: bool) -> list[Term]:
     return [term if positive else _negation(term)]
 
 
-def _first_signal_test(term: Term) -> Term:
+def _first_signal_test(term: KielerTerm) -> KielerTerm:
     while term.data:
         term = next(operand for operand in term.operands if operand.presence)
     return term
 
 
-def _assuming(term: Term, test: Term, *, holds: bool) -> Term | bool:
+def _assuming(term: KielerTerm, test: KielerTerm, *, holds: bool) -> KielerTerm | bool:
     """The cofactor of a term: what is left of it once `test` is known to hold, or not to."""
     if term is test:
         return holds
@@ -146,9 +148,9 @@ def _assuming(term: Term, test: Term, *, holds: bool) -> Term | bool:
         return term
     parts = [_assuming(operand, test, holds=holds) for operand in term.operands]
     if term.text == "not":
-        return _negation(parts[0]) if isinstance(parts[0], Term) else not parts[0]
+        return _negation(parts[0]) if isinstance(parts[0], KielerTerm) else not parts[0]
     decisive = term.text == "or"
     if decisive in parts:
         return decisive
-    left = [part for part in parts if isinstance(part, Term)]
+    left = [part for part in parts if isinstance(part, KielerTerm)]
     return operation(term.text, left) if left[1:] else left[0] if left else not decisive

@@ -13,7 +13,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from syncharts.formats.scxml.chart_reaction import Arrow, ChartReaction, Checkpoint
+from syncharts.formats.scxml.chart_reaction import ChartArrow, ChartReaction, Checkpoint
 from syncharts.formats.scxml.formulas import (
     TRUE,
     Formula,
@@ -32,7 +32,7 @@ from syncharts.formats.scxml.resubstitution import LabelTest, Resubstitution
 from syncharts.formats.scxml.scxml_events import fresh_identifier
 from syncharts.formats.scxml.scxml_model import RaiseEvent, Timeout, all_content
 from syncharts.formats.scxml.situations import Condition, number_of
-from syncharts.formats.scxml.symbolic_execution import Evaluator
+from syncharts.formats.scxml.symbolic_execution import CaseEvaluator
 from syncharts.translator.support.bdds import support_of
 from syncharts.translator.support.names import Namer
 
@@ -77,11 +77,11 @@ class Labeller:
         outlasts = self._situations.possible(self._macrostep.outlasting[timeout])
         return all_of([reached, negated(passed)]) if outlasts else reached
 
-    def is_termination(self, arrow: Arrow) -> bool:
+    def is_termination(self, arrow: ChartArrow) -> bool:
         """Whether it fires just when a final child of its state is active."""
         return self._fits(arrow.checkpoints, lambda point: point.finished)
 
-    def label(self, arrow: Arrow) -> ChartLabel | None:
+    def label(self, arrow: ChartArrow) -> ChartLabel | None:
         """None if nothing that the chart can test tells when it must fire."""
         transition, situations = arrow.transition, self._situations
         timeouts = {one: self._timeout(one) for one in arrow.site.timeouts}
@@ -113,7 +113,7 @@ class Labeller:
 
     # Tests
 
-    def _may_test(self, arrow: Arrow, event: str) -> bool:
+    def _may_test(self, arrow: ChartArrow, event: str) -> bool:
         """An arrow tests the events that it takes, and the timeouts of other states that decide about it."""
         timeouts = [one for one in self._machine.timeouts if one.event == event and one.owner is not arrow.site]
         decisive = support_of(arrow.later) | support_of(arrow.first or arrow.later) if timeouts else set()
@@ -134,11 +134,11 @@ class Labeller:
     def _now(self, formula: Formula) -> LabelTest:
         situations = self._situations
         return LabelTest(
-            formula, lambda at: Evaluator(situations, at.values, situations.active).truth(formula, at.reached)
+            formula, lambda at: CaseEvaluator(situations, at.values, situations.active).truth(formula, at.reached)
         )
 
     def _before(self, formula: Formula) -> LabelTest:
-        before = Evaluator(self._situations, self._situations.values, self._situations.active)
+        before = CaseEvaluator(self._situations, self._situations.values, self._situations.active)
         leaves = [node for node in nodes_of(formula) if node.operator == "variable"]
         copied = substituted(formula, {one.value: one._replace(value=self.copies[one.value]) for one in leaves})
         return LabelTest(copied, lambda point: before.truth(formula, point.reached))

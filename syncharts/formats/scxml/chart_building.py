@@ -15,7 +15,7 @@ from syncharts.document.validation import ElementBuilder
 from syncharts.formats.scxml.arrow_labels import ChartLabel
 from syncharts.formats.scxml.chart_actions import EffectWriter
 from syncharts.formats.scxml.chart_plan import ChartPlan
-from syncharts.formats.scxml.chart_reaction import Arrow, initial_child
+from syncharts.formats.scxml.chart_reaction import ChartArrow, initial_child
 from syncharts.formats.scxml.formulas import TRUE, Formula, chart_text
 from syncharts.formats.scxml.scxml_events import descriptor_tree, fresh_identifier
 from syncharts.formats.scxml.scxml_model import Alternatives, Content, ScxmlState
@@ -160,7 +160,7 @@ class ChartBuilder:
         guarded = self._guarded(contents, state, state.place)
         return [self._build(models.ActionElement, place, **fields) for place, fields in guarded]
 
-    def _during(self, arrow: Arrow, label: ChartLabel) -> list[models.DuringElement]:
+    def _during(self, arrow: ChartArrow, label: ChartLabel) -> list[models.DuringElement]:
         transition, place = arrow.transition, arrow.transition.place
         actions = self._guarded(transition.content, arrow.site, place) if arrow.kind == "during" else []
         tests = [{"trigger": _text(trigger), "guard": _text(guard)} for trigger, guard in label.cases]
@@ -178,7 +178,7 @@ class ChartBuilder:
         actions[0][1].update(_remarks(arrow, label))
         return [self._build(models.DuringElement, at, **one, immediate=arrow.first is not None) for at, one in actions]
 
-    def _arrow(self, arrow: Arrow, label: ChartLabel) -> list[models.TransitionElement]:
+    def _arrow(self, arrow: ChartArrow, label: ChartLabel) -> list[models.TransitionElement]:
         if arrow.destination is None:
             return []
         transition, (target, history) = arrow.transition, arrow.destination
@@ -222,7 +222,7 @@ def _text(formula: Formula) -> str:
     return "" if formula == TRUE else chart_text(formula)
 
 
-def _remarks(arrow: Arrow, label: ChartLabel) -> _Fields:
+def _remarks(arrow: ChartArrow, label: ChartLabel) -> _Fields:
     transition = arrow.transition
     written = transition.written or "no event"
     origin = f" of {transition.source.id}" * (arrow.site is not transition.source)

@@ -8,7 +8,7 @@ from copy import deepcopy
 from syncharts.document.attribute_values import shown
 from syncharts.document.places import Place
 from syncharts.formats.scxml.arrow_labels import ChartLabel, Labeller
-from syncharts.formats.scxml.chart_reaction import Arrow, ChartReaction
+from syncharts.formats.scxml.chart_reaction import ChartArrow, ChartReaction
 from syncharts.formats.scxml.entry_sets import Start
 from syncharts.formats.scxml.formulas import TRUE, Formula, leaf_values, substituted
 from syncharts.formats.scxml.macrostep import Macrostep
@@ -61,7 +61,7 @@ class ChartPlan:
                 self.first_values[datum.variable.value] = substituted(datum.initial, self.first_values)
         self.shared = self._shared()
 
-    def arrows(self, state: ScxmlState) -> list[tuple[Arrow, ChartLabel]]:
+    def arrows(self, state: ScxmlState) -> list[tuple[ChartArrow, ChartLabel]]:
         """Those that can fire, or that stand as the document has them."""
         return [(arrow, self._labels[arrow]) for arrow in self._reaction.arrows[state] if self._labels[arrow].cases]
 
@@ -91,7 +91,7 @@ class ChartPlan:
     def _is_bare(self, state: ScxmlState) -> bool:
         return not (state.on_entry or state.on_exit or state.timeouts or state.id in self._tested)
 
-    def _termination(self, state: ScxmlState) -> list[Arrow]:
+    def _termination(self, state: ScxmlState) -> list[ChartArrow]:
         """The state's last arrow, if it can be a `terminate` transition."""
         arrows, situations = self._reaction.arrows, self._situations
         finals = [child for child in state.children if child.kind == "final"]
@@ -104,10 +104,10 @@ class ChartPlan:
                 return []
         return last if self._labeller.is_termination(last[0]) else []
 
-    def _can_fire(self, arrow: Arrow) -> bool:
+    def _can_fire(self, arrow: ChartArrow) -> bool:
         return any(self._situations.possible(point.reached & point.required) for point in arrow.checkpoints)
 
-    def _label(self, arrow: Arrow) -> ChartLabel:
+    def _label(self, arrow: ChartArrow) -> ChartLabel:
         if arrow in self.terminations:
             return _ALWAYS
         if arrow.site is not arrow.transition.source and not self._can_fire(arrow):

@@ -1,6 +1,6 @@
 """The reaction of the chart that is being made, in all situations at once and in the order of a chart's instant.
 
-Input: SCXML's `Macrostep`. Each transition becomes one or two `Arrow`s, which fire just where the macrostep takes it.
+Input: SCXML's `Macrostep`. Each transition becomes one or two arrows, which fire just where the macrostep takes it.
 Output: the `Checkpoint`s at which each arrow is tested, from which it gets its label, and the states, data and outputs
 afterwards. Those differ from the macrostep's if the chart's order matters, and the import is then refused.
 """
@@ -17,7 +17,7 @@ from syncharts.formats.scxml.formulas import Formula
 from syncharts.formats.scxml.macrostep import LOOP_HINT, TAKEN_TWICE, Firing, Macrostep, sites_of
 from syncharts.formats.scxml.scxml_model import CancelTimeout, ScxmlState, ScxmlTransition
 from syncharts.formats.scxml.situations import Cases, Condition
-from syncharts.formats.scxml.symbolic_execution import Evaluator, Execution, Finding, Values
+from syncharts.formats.scxml.symbolic_execution import CaseEvaluator, ConditionalMessage, Execution, Values
 
 _History = Literal["shallow", "deep"] | None
 
@@ -43,7 +43,7 @@ class Checkpoint(NamedTuple):
 
 
 @dataclass(eq=False)
-class Arrow:
+class ChartArrow:
     """A transition of the chart, or a during action. It fires in `later` instants of its site, or in its `first`.
 
     A delayed one has no `first`. An event that the environment gives needs that, so a transition on an event that can
@@ -59,7 +59,7 @@ class Arrow:
     checkpoints: list[Checkpoint] = field(default_factory=list)
 
 
-_Leaving = list[tuple[Arrow, Condition]]
+_Leaving = list[tuple[ChartArrow, Condition]]
 
 
 def destination_of(transition: ScxmlTransition, site: ScxmlState) -> Destination:
@@ -86,10 +86,10 @@ class ChartReaction(Execution):
         super().__init__(macrostep.situations)
         self._macrostep = macrostep
         situations, root = self.situations, self.machine.root
-        self.arrows: dict[ScxmlState, list[Arrow]] = {state: [] for state in self.machine.states}
+        self.arrows: dict[ScxmlState, list[ChartArrow]] = {state: [] for state in self.machine.states}
         self.choices: dict[ScxmlState, dict[Start, list[Checkpoint]]] = defaultdict(lambda: defaultdict(list))
         self.raised: dict[str, Condition] = defaultdict(lambda: situations.false)
-        self._fired: dict[tuple[Arrow, bool], Condition] = defaultdict(lambda: situations.false)
+        self._fired: dict[tuple[ChartArrow, bool], Condition] = defaultdict(lambda: situations.false)
         self._make_arrows()
         self.initialise_data()
         self._react(root, self.first_instant, Destination(root))
@@ -103,7 +103,7 @@ class ChartReaction(Execution):
             for outer in () if is_fresh else [*site.ancestors(), *[site] * (not transition.targets)]:
                 inner_moves[outer] |= case
         order = {firing: rank for rank, firing in enumerate(fired)}
-        ranks: dict[Arrow, tuple[int, int]] = {}
+        ranks: dict[ChartArrow, tuple[int, int]] = {}
         for transition in self.machine.transitions:
             is_external = any(one in self.machine.inputs for one in transition.descriptors)
             for site in sites_of(transition) if transition.targets or transition.content else ():
@@ -111,9 +111,9 @@ class ChartReaction(Execution):
                 later, first = fired.get(firings[0], never), fired.get(firings[1])
                 is_timed = any(transition.takes(timeout.event) for timeout in site.timeouts)
                 rank = 0 if is_external else 1 if not transition.descriptors else 3 if is_timed else 4
-                arrows = {Arrow(transition, site, later, None if is_external else first): rank}
+                arrows = {ChartArrow(transition, site, later, None if is_external else first): rank}
                 if is_external and first is not None:
-                    arrows[Arrow(transition, site, never, first)] = 2
+                    arrows[ChartArrow(transition, site, never, first)] = 2
                 for (arrow, rank), firing in zip(arrows.items(), firings, strict=False):
                     if not transition.targets:
                         arrow.kind, ranks[arrow] = "during", (0, order.get(firing, order.get(firings[1], 0)))
@@ -161,7 +161,7 @@ class ChartReaction(Execution):
             if not situations.possible(case := when & required):
                 continue
             again = case & self._fired[arrow, bool(entry)]
-            self.faults.append(Finding(again, arrow.transition.place, TAKEN_TWICE, LOOP_HINT))
+            self.faults.append(ConditionalMessage(again, arrow.transition.place, TAKEN_TWICE, LOOP_HINT))
             self._fired[arrow, bool(entry)] |= case
             if kind == "during":
                 self.run(arrow.transition.content, case)
@@ -188,7 +188,7 @@ class ChartReaction(Execution):
                 message = (
                     "cannot import this transition: another part of the <parallel> leaves it in the same macrostep"
                 )
-                self.faults.append(Finding(case & earlier, arrow.transition.place, message))
+                self.faults.append(ConditionalMessage(case & earlier, arrow.transition.place, message))
                 escapes.append((arrow, case & ~earlier))
         return escapes
 
@@ -241,7 +241,7 @@ class ChartReaction(Execution):
 
     def evaluate(self, formula: Formula, when: Condition, place: Place) -> Cases:
         """A chart's `in()` tests the states of the instant before."""
-        return Evaluator(self.situations, self.values, self.situations.active).cases(formula, when)
+        return CaseEvaluator(self.situations, self.values, self.situations.active).cases(formula, when)
 
     def raise_event(self, event: str, when: Condition) -> None:
         self.raised[event] |= when

@@ -11,13 +11,13 @@ from syncharts.formats.scxml.formulas import leaf_values
 from syncharts.formats.scxml.macrostep import Macrostep
 from syncharts.formats.scxml.scxml_model import ScxmlMachine, formulas_in
 from syncharts.formats.scxml.situations import Situations, number_of
-from syncharts.formats.scxml.symbolic_execution import Evaluator
+from syncharts.formats.scxml.symbolic_execution import CaseEvaluator
 
 
 def stable_situations(machine: ScxmlMachine) -> Situations:
     """The legal situations in which no eventless transition is enabled, as after any macrostep."""
     situations = Situations(machine)
-    before = Evaluator(situations, situations.values, situations.active)
+    before = CaseEvaluator(situations, situations.values, situations.active)
     rules = []
     for transition in [one for one in machine.transitions if not one.descriptors]:
         active = situations.active[transition.source]
@@ -53,12 +53,12 @@ def assume_invariants(macrostep: Macrostep) -> None:
 def reachable_macrostep(machine: ScxmlMachine) -> Macrostep:
     """The macrostep in the situations that a traversal reaches. Of the data, it follows only the conditions."""
     situations = stable_situations(machine)
-    before = Evaluator(situations, situations.values, situations.active)
+    before = CaseEvaluator(situations, situations.values, situations.active)
     for formula in [*[one.condition for one in machine.transitions], *formulas_in(machine.content)]:
         before.cases(formula, situations.true)  # so that each comparison has its variable
     manager, tests = situations.manager, dict(situations.tests)
     macrostep = Macrostep(situations, stops_at_loop=False)
-    after = Evaluator(situations, macrostep.values, macrostep.active)
+    after = CaseEvaluator(situations, macrostep.values, macrostep.active)
     following = {number: after.truth(formula, situations.true) for number, formula in tests.items()}
     following |= {number_of(test): macrostep.active[state] for state, test in situations.state_bits.items()}
     following |= {number_of(test): macrostep.defined[name] for name, test in situations.defined.items()}

@@ -23,7 +23,7 @@ from syncharts.formats.scxml.scxml_model import (
     Timeout,
 )
 from syncharts.formats.scxml.situations import Cases, Condition, Situations
-from syncharts.formats.scxml.symbolic_execution import Evaluator, Execution, Finding
+from syncharts.formats.scxml.symbolic_execution import CaseEvaluator, ConditionalMessage, Execution
 
 TAKEN_TWICE = "cannot import this transition, since one macrostep may take it again and again"
 LOOP_HINT = "a chart takes a transition at most once in an instant; let an event or a timeout drive the loop"
@@ -60,9 +60,9 @@ class Macrostep(Execution):
         machine, never = self.machine, situations.false
         self.fired: dict[Firing, Condition] = {}
         self.starts: Starts = defaultdict(dict)
-        self.cautions: list[Finding] = []
+        self.cautions: list[ConditionalMessage] = []
         self.defined = {name: test & ~self.first_instant for name, test in situations.defined.items()}
-        self.undefined_reads: list[Finding] = []
+        self.undefined_reads: list[ConditionalMessage] = []
         self.outlasting: dict[Timeout, Condition] = {}  # its state stays active after it has expired
         self._entered = dict.fromkeys(machine.states, never)
         self._exited = dict.fromkeys(machine.states, never)
@@ -101,7 +101,7 @@ class Macrostep(Execution):
             message = f"if {shown(timeout.owner.id)} is left early, SCXML still delivers {shown(timeout.event)}, "
             hint = "to make the two agree, give the <send> an id, and <cancel> it in <onexit>"
             early = self._exited[timeout.owner] & ~ended & self._running
-            self.cautions.append(Finding(early, timeout.place, f"{message}but the chart drops it", hint))
+            self.cautions.append(ConditionalMessage(early, timeout.place, f"{message}but the chart drops it", hint))
 
     def _settle(self, when: Condition) -> None:
         """Takes eventless transitions, and else internal events, until there are none."""
@@ -227,7 +227,7 @@ class Macrostep(Execution):
                     before = self.fired.get(firing, situations.false)
                     self.fired[firing] = before | case
                     if situations.possible(before & case):
-                        self.faults.append(Finding(before & case, transition.place, TAKEN_TWICE, LOOP_HINT))
+                        self.faults.append(ConditionalMessage(before & case, transition.place, TAKEN_TWICE, LOOP_HINT))
                         self._running &= ~(before & case)
                         if self._stops_at_loop and situations.possible(before & case & situations.ordinary):
                             self._running = situations.false
@@ -270,13 +270,13 @@ class Macrostep(Execution):
     # Executable content
 
     def evaluate(self, formula: Formula, when: Condition, place: Place) -> Cases:
-        evaluator = Evaluator(self.situations, self.values, self.active)
+        evaluator = CaseEvaluator(self.situations, self.values, self.active)
         cases = evaluator.cases(formula, when)
         for name, reading in evaluator.reads:
             if name in self.defined:
                 message = f"cannot import this use of {shown(name)}, which may still be undefined"
                 hint = 'give its <data> a first value, as in expr="0"'
-                self.undefined_reads.append(Finding(reading & ~self.defined[name], place, message, hint))
+                self.undefined_reads.append(ConditionalMessage(reading & ~self.defined[name], place, message, hint))
         return cases
 
     def assign(self, content: DataAssignment, when: Condition) -> None:
@@ -290,7 +290,7 @@ class Macrostep(Execution):
 
     def send(self, content: SendOutput, when: Condition) -> None:
         message = f"one macrostep may send {shown(content.output)} twice, and the chart's output shows that as once"
-        self.cautions.append(Finding(self.outputs[content.output] & when, content.place, message))
+        self.cautions.append(ConditionalMessage(self.outputs[content.output] & when, content.place, message))
         super().send(content, when)
 
     def cancel(self, content: CancelTimeout, when: Condition) -> None:
@@ -299,5 +299,5 @@ class Macrostep(Execution):
                 owner = timeout.owner
                 staying = when & self.active[owner] & ~self._exiting.get(owner, self.situations.false)
                 message = f"cannot import a <cancel> of the timeout of {shown(owner.id)} while that state stays active"
-                self.faults.append(Finding(staying, content.place, message))
+                self.faults.append(ConditionalMessage(staying, content.place, message))
                 self._cancelled[timeout] |= when

@@ -9,7 +9,7 @@ from syncharts.formats.scxml.chart_reaction import ChartReaction
 from syncharts.formats.scxml.formulas import leaf_values, nodes_of
 from syncharts.formats.scxml.macrostep import Macrostep
 from syncharts.formats.scxml.scxml_model import DataAssignment, all_content, formulas_in
-from syncharts.formats.scxml.symbolic_execution import Finding
+from syncharts.formats.scxml.symbolic_execution import ConditionalMessage
 from syncharts.translator.data.data_types import INTEGER
 from syncharts.translator.support.diagnostics import Report, refusal
 
@@ -17,7 +17,7 @@ _NOTES = 4
 _GROWING = ("+", "-", "*", "abs", INTEGER)
 
 
-def refuse_any(macrostep: Macrostep, findings: Iterable[Finding]) -> None:
+def refuse_any(macrostep: Macrostep, findings: Iterable[ConditionalMessage]) -> None:
     """Raises ModelError on the first finding that is possible, with a situation and the transitions taken in it."""
     situations = macrostep.situations
     for condition, place, message, hint in findings:
@@ -44,12 +44,12 @@ def report_cautions(macrostep: Macrostep, report: Report) -> None:
         report.warning(computed[0].place.start(), message, "if that can happen, start with 0.0, which makes a double")
 
 
-def differences(macrostep: Macrostep, reaction: ChartReaction) -> Iterator[Finding]:
+def differences(macrostep: Macrostep, reaction: ChartReaction) -> Iterator[ConditionalMessage]:
     """Where the chart would end an instant otherwise than SCXML."""
     situations, machine = macrostep.situations, macrostep.machine
     for state in machine.states:
         message = f"cannot import {shown(state.id)}: one macrostep may enter it, or a state inside it, in two ways"
-        yield Finding(macrostep.active[state] ^ reaction.active[state], state.place, message)
+        yield ConditionalMessage(macrostep.active[state] ^ reaction.active[state], state.place, message)
     formulas = formulas_in(machine.content)
     hint = "a chart runs one part of a <parallel> after the other, and transitions without a target first"
     if any(leaf_values(formula, "in") for formula in formulas):
@@ -60,7 +60,7 @@ def differences(macrostep: Macrostep, reaction: ChartReaction) -> Iterator[Findi
         same = situations.any_of([case & chart_cases.get(term, situations.false) for term, case in cases.items()])
         place = next((one.place for one in assignments if one.variable == name), machine.root.place)
         message = f"cannot import the assignments to {shown(name)}: their result depends on an order that a chart lacks"
-        yield Finding(~same, place, message, hint)
+        yield ConditionalMessage(~same, place, message, hint)
     for name, place in machine.outputs.items():
         message = f"cannot import the sending of {shown(name)}: it depends on an order that a chart lacks"
-        yield Finding(macrostep.outputs[name] ^ reaction.outputs[name], place, message, hint)
+        yield ConditionalMessage(macrostep.outputs[name] ^ reaction.outputs[name], place, message, hint)

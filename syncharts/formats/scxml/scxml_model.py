@@ -142,7 +142,7 @@ class ScxmlState:
     on_exit: list[Content] = field(default_factory=list)
     timeouts: list[Timeout] = field(default_factory=list)
     comments: list[Comment] = field(default_factory=list)
-    memory: Memory | None = None
+    memory: HistoryMemory | None = None
 
     @property
     def is_compound(self) -> bool:
@@ -187,7 +187,7 @@ class ScxmlState:
         return [one.default for one in (self, *self.histories) if one.default]
 
 
-class Memory(NamedTuple):
+class HistoryMemory(NamedTuple):
     """A variable for the history of a state: the child that was entered last, or for a parallel state the state itself.
 
     Its type is an enum, whose first value is `nothing`.

@@ -15,7 +15,7 @@ from syncharts.formats.scxml.scxml_model import (
     CancelTimeout,
     Content,
     DataAssignment,
-    Memory,
+    HistoryMemory,
     RaiseEvent,
     ScxmlMachine,
     ScxmlState,
@@ -44,7 +44,7 @@ def _add_memory(state: ScxmlState, namer: Namer) -> None:
     recorded = state.children if state.is_compound else [state]
     values = {one: Formula("constant", enum, value=fresh_identifier(members, one.id)) for one in recorded}
     name = fresh_identifier(namer, f"{state.id}_last")
-    state.memory = Memory(variable(name, enum), Formula("constant", enum, value="none"), values)
+    state.memory = HistoryMemory(variable(name, enum), Formula("constant", enum, value="none"), values)
     for one, value in values.items():
         one.on_entry.append(DataAssignment(name, value, one.place))
 

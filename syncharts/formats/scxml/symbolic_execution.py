@@ -32,7 +32,7 @@ from syncharts.translator.support import limits
 Values = Mapping[str, Cases]
 
 
-class Finding(NamedTuple):
+class ConditionalMessage(NamedTuple):
     """Something to tell the user, if its condition proves possible."""
 
     condition: Condition
@@ -41,7 +41,7 @@ class Finding(NamedTuple):
     hint: str = ""
 
 
-class Evaluator:
+class CaseEvaluator:
     """Evaluates formulas on some `values`, with `In()` testing the states that are `active`."""
 
     def __init__(self, situations: Situations, values: Values, active: Mapping[ScxmlState, Condition]) -> None:
@@ -114,7 +114,7 @@ class Execution(ABC):
         self.values: Values = situations.values
         self.active = dict(situations.active)
         self.outputs: dict[str, Condition] = defaultdict(lambda: situations.false)
-        self.faults: list[Finding] = []
+        self.faults: list[ConditionalMessage] = []
         self.first_instant = ~situations.active[self.machine.root]
 
     @abstractmethod
@@ -141,7 +141,7 @@ class Execution(ABC):
     def assign(self, content: DataAssignment, when: Condition) -> None:
         cases = {term: case & ~when for term, case in self.values[content.variable].items()}
         for term, case in self.evaluate(content.value, when, content.place).items():
-            cases[term] = cases.get(term, self.situations.false) | case & when
+            cases[term] = self.situations.bounded(cases.get(term, self.situations.false) | case & when)
         self.values = {**self.values, content.variable: {term: one for term, one in cases.items() if one.satisfiable()}}
 
     def run(self, contents: Iterable[Content], when: Condition) -> None:
@@ -158,7 +158,7 @@ class Execution(ABC):
                 case Alternatives():
                     rest = when
                     for condition, body in content.branches:
-                        taken = rest & self.truth(condition, rest, content.place)
+                        taken = self.situations.bounded(rest & self.truth(condition, rest, content.place))
                         if self.situations.possible(taken):
                             self.run(body, taken)
                         rest &= ~taken

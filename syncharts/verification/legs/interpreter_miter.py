@@ -35,9 +35,9 @@ from syncharts.translator.flow.flow_graph import Selector
 from syncharts.translator.interpreters.chart.chart_engine import ChartEngine
 from syncharts.translator.support.diagnostics import ReactionError
 from syncharts.verification.legs.symbolic_values import (
-    Path,
     Symbol,
     SymbolicEvaluator,
+    SymbolicPath,
     WrongPathError,
     unequal,
 )
@@ -52,7 +52,7 @@ class TooManyPathsError(Exception):
 
 
 @dataclass(frozen=True, slots=True)
-class _Slot:
+class _SnapshotSlot:
     """The place of a datum in snapshots: the state, signal, variable or scope that owns it, and where within that."""
 
     owner: Hashable
@@ -60,7 +60,7 @@ class _Slot:
     type: str | None
 
 
-def _shape(slot: _Slot) -> Shape:
+def _shape(slot: _SnapshotSlot) -> Shape:
     """The bits of a slot's register. For an age or a count they are a guess, and an overflow is a difference."""
     if slot.type:
         return shape_of(slot.type)
@@ -88,7 +88,7 @@ class InterpreterMiter:
         interface = chart.interface
         self._inputs = {signal: given[renamed(signal.name)] for signal in (*interface.inputs, *interface.sensors)}
         self._outputs = {signal: emitted[renamed(signal.name)] for signal in interface.outputs}
-        self._registers: dict[_Slot, Latch] = {}
+        self._registers: dict[_SnapshotSlot, Latch] = {}
         self._skeletons: dict[Hashable, int] = {}
         self._elsewhere: dict[frozenset[str], int] = {}
         self.paths = 0
@@ -126,7 +126,7 @@ class InterpreterMiter:
         differences = [net.both(net.any_of(when), one) for own in cases.values() for one, when in own.items()]
         return Question(self._circuit, {OUTPUTS_DIFFER: net.any_of(differences)})
 
-    def _connect(self, slot: _Slot, register: Latch, cases: Cases) -> None:
+    def _connect(self, slot: _SnapshotSlot, register: Latch, cases: Cases) -> None:
         """Gives a register its next value, which is zero where its datum is not in the snapshot."""
         net, is_bit = self._net, slot.type == BOOLEAN
         register.next = FALSE if is_bit else net.number(0)
@@ -149,7 +149,7 @@ class InterpreterMiter:
             if effort.progress and not self.paths % _REPORT_EVERY:
                 effort.progress(Progress(self.paths, 0, 0))
             fixed = pending.pop()
-            self._evaluator.path = path = Path(fixed)
+            self._evaluator.path = path = SymbolicPath(fixed)
             results, statuses = self._react(skeleton, path)
             # The statuses come first, since the tests that follow may not be made once one of them is different.
             choices = fixed | dict.fromkeys([one for one in statuses if one not in fixed], False) | path.choices
@@ -160,7 +160,7 @@ class InterpreterMiter:
                 condition, before[literal] = self._net.both(condition, literal ^ (not value)), value
             yield condition, results
 
-    def _react(self, skeleton: Hashable, path: Path) -> tuple[dict[Hashable, Any], list[int]]:
+    def _react(self, skeleton: Hashable, path: SymbolicPath) -> tuple[dict[Hashable, Any], list[int]]:
         """Runs one path. Returns its results, and the statuses of the inputs that it took to be absent."""
         circuit, engine = self._circuit, self._engine
         kept: set[Hashable] = set()
@@ -197,7 +197,7 @@ class InterpreterMiter:
         choose = self._net.choose if signal.type == BOOLEAN else self._net.mux
         return choose(self._inputs[signal].status, self._received(signal).gate, old)
 
-    def _differences(self, outputs: dict[str, Any], path: Path) -> dict[Hashable, int]:
+    def _differences(self, outputs: dict[str, Any], path: SymbolicPath) -> dict[Hashable, int]:
         """For each thing that can be observed, the literal that says that the circuit does otherwise."""
         circuit, net = self._circuit, self._net
         found: dict[Hashable, int] = {
@@ -230,15 +230,15 @@ class InterpreterMiter:
 
     # Snapshots
 
-    def _register(self, slot: _Slot) -> Latch:
+    def _register(self, slot: _SnapshotSlot) -> Latch:
         if slot not in self._registers:
             kind = Kind.LATCH if slot.type == BOOLEAN else Kind.REGISTER
             self._registers[slot] = Latch("kept", self._net.leaf(kind, "kept", _shape(slot)))
         return self._registers[slot]
 
-    def _split(self, snapshot: Hashable) -> tuple[Hashable, dict[_Slot, int]]:
+    def _split(self, snapshot: Hashable) -> tuple[Hashable, dict[_SnapshotSlot, int]]:
         """The skeleton of a snapshot, and the gate for each of its slots."""
-        data: dict[_Slot, int] = {}
+        data: dict[_SnapshotSlot, int] = {}
         uses = Counter[Hashable]()
 
         def without_data(part: Any, owner: Hashable, place: tuple[int, ...]) -> Any:
@@ -251,7 +251,7 @@ class InterpreterMiter:
             if not (is_declared or isinstance(part, Symbol) or type(part) is int):
                 return part
             type_name = getattr(owner if is_declared else part, "type", None)
-            slot = _Slot(owner, (*place, uses[owner, place]), type_name)
+            slot = _SnapshotSlot(owner, (*place, uses[owner, place]), type_name)
             uses[owner, place] += 1
             data[slot] = self._evaluator.gate(part, type_name or INTEGER)
             return slot
@@ -262,7 +262,7 @@ class InterpreterMiter:
         """A skeleton with the registers in its slots, whose owners it adds to `owners`. A sensor has its new value."""
         if isinstance(part, tuple):
             return tuple.__new__(type(part), [self._filled(inner, owners) for inner in part])
-        if not isinstance(part, _Slot):
+        if not isinstance(part, _SnapshotSlot):
             return part
         owners.add(part.owner)
         gate = self._register(part).current

@@ -29,7 +29,7 @@ class WrongPathError(Exception):
     """The instant cannot go on along this path, so reaching it counts as a difference."""
 
 
-class Path:
+class SymbolicPath:
     """One way through an instant. `choices` has the value of each literal that it depends on, in order.
 
     `mismatches` has literals under which it calls the host otherwise than the circuit does, up to `calls_passed`.
@@ -115,7 +115,7 @@ class SymbolicEvaluator(Evaluator):
 
     def __init__(self, net: Netlist, calls: Sequence[HostCall], renamed: Callable[[str], str]) -> None:
         super().__init__()
-        self.net, self.datapath, self.path = net, Datapath(net), Path({})
+        self.net, self.datapath, self.path = net, Datapath(net), SymbolicPath({})
         self._calls, self._renamed = calls, renamed
 
     def gate(self, value: Any, type_name: str) -> int:

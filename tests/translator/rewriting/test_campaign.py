@@ -49,8 +49,8 @@ def accepted():
 
 def test_the_programs_have_every_form_of_the_syntax_tree(accepted):
     nodes = [node for text in accepted for module in parse_modules(Source("t", text)) for node in nodes_in(module)]
-    # Only the translation of a chart has sections.
-    forms = {form.__name__ for form in s.SyntaxNode.__subclasses__()} - {"Section"}
+    # Only the translation of a chart has sections, and properties are no behaviour that a rewriting could change.
+    forms = {form.__name__ for form in s.SyntaxNode.__subclasses__()} - {"Section", "Assertion"}
     assert {type(node).__name__ for node in nodes} == forms
 
     def seen(kind, field):

@@ -16,7 +16,7 @@ from syncharts.translator.interpreters.constructive.reference_engine import Refe
 from syncharts.translator.plain_esterel import plain_esterel
 from syncharts.translator.support.diagnostics import ModelError, ReactionError, Report
 from syncharts.translator.to_v5 import v5_functions
-from syncharts.translator.to_v5.v5_integers import Term, wrapped
+from syncharts.translator.to_v5.v5_integers import V5Term, wrapped
 from syncharts.verification.legs.in_process_legs import EsterelText
 from tests.support import typing_model
 from tests.support.random_data import random_value
@@ -253,7 +253,7 @@ def test_wrapping_never_overflows_and_stays_within_its_bounds():
     limits = [-(2**31), -(2**30) - 1, -(2**30), -257, -256, -1, 0, 255, 2**30, 2**31 - 300, 2**31 - 1]
     for type_name in sorted(name for name in INTEGERS if TYPES[name].width <= 30):
         for low, high in itertools.combinations(limits, 2):
-            term = wrapped(Term(s.Name("x"), low, high), type_name, None)
+            term = wrapped(V5Term(s.Name("x"), low, high), type_name, None)
             for x in {low, high, (low + high) // 2, low + 1, high - 1}:
                 value = exact(term.text, x)
                 assert term.low <= value == fit(x, type_name) <= term.high, print_expression(term.text)

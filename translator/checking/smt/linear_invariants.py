@@ -19,7 +19,7 @@ from math import gcd
 
 import z3
 
-from syncharts.translator.checking.smt.smt_encoding import Encoding, Instant, SmtEffort, Term, numeral
+from syncharts.translator.checking.smt.smt_encoding import Encoding, InstantTerms, SmtEffort, Term, numeral
 from syncharts.translator.flow.flow_graph import Selector
 
 _PAIRED_REGISTERS = 8
@@ -37,7 +37,7 @@ def _value(linear: Linear, point: Sequence[int]) -> int:
     return sum(factor * (1 if part == _ONE else point[part]) for part, factor in linear.items())
 
 
-class _Guess:
+class _CandidateInvariant:
     """Each of the `equations` is zero, and each sum in `bounds` is at most its limit."""
 
     def __init__(self, point: Sequence[int], parts: list[int], sums: list[Linear], thresholds: list[int]) -> None:
@@ -94,11 +94,11 @@ class LinearInvariant:
             if (own := [position[latch] for latch in latches if latch in position])
             and (isinstance(variable, Selector) or len(latches) == 1)
         ]
-        self._guesses: dict[Place, _Guess] = {}
+        self._guesses: dict[Place, _CandidateInvariant] = {}
         self._texts: dict[Place, str] = {}
         self._include([latch.reset for latch in encoding.latches])
 
-    def weaken(self, instant: Instant, effort: SmtEffort, *assumed: Term) -> None:
+    def weaken(self, instant: InstantTerms, effort: SmtEffort, *assumed: Term) -> None:
         """Weakens the guesses until no instant in which the `assumed` formulas hold leads out of them."""
         solver = effort.solver()
         after = [z3.FreshConst(term.sort()) for term in instant.state]
@@ -119,12 +119,12 @@ class LinearInvariant:
             if place not in self._guesses:
                 bits = [] if thread else [part for part, is_bit in enumerate(self._is_bit) if is_bit]
                 parts = self._words + bits[:_LATCHES_IN_EQUATIONS]
-                self._guesses[place] = _Guess(point, parts, self._sums, self._thresholds)
+                self._guesses[place] = _CandidateInvariant(point, parts, self._sums, self._thresholds)
             elif not self._guesses[place].include(point):
                 continue
             self._texts[place] = self._text(place, self._guesses[place])
 
-    def _text(self, place: Place, guess: _Guess) -> str:
+    def _text(self, place: Place, guess: _CandidateInvariant) -> str:
         fixed = {part for one in guess.equations if len(one.keys() - {_ONE}) == 1 for part in one}
         facts = [self._names[part] if value else f"(not {self._names[part]})" for part, value in place]
         facts += [f"(= {self._sum(one)} 0)" for one in guess.equations]

@@ -27,7 +27,7 @@ Term = Any  # Z3 has no type annotations
 _STEPS_PER_QUERY = 500  # what a query costs besides the steps that Z3 counts
 
 
-class Instant(NamedTuple):
+class InstantTerms(NamedTuple):
     """The terms of one instant. It is `possible` if its words are within their types and it keeps the relations."""
 
     state: list[Term]
@@ -61,7 +61,7 @@ class Encoding:
         for index in self.gates:
             self._declare(index)
 
-    def instant(self, number: int) -> Instant:
+    def instant(self, number: int) -> InstantTerms:
         """An instant whose variables are its own. The caller ties its state to the instant before."""
         state = {latch.current >> 1 for latch in self.latches}
         others = [2 * index for index in self._variables if index not in state]
@@ -74,7 +74,7 @@ class Encoding:
         possible, *wrapped = z3.parse_smt2_string("\n".join(lines).replace("@", f"_{number}"), ctx=self.context)
         terms = iter([one.arg(0) for one in wrapped])
         now, following, targets, variables = ([next(terms) for _ in part] for part in parts)
-        return Instant(now, following, possible, targets, variables)
+        return InstantTerms(now, following, possible, targets, variables)
 
     def initial(self, state: Sequence[Term]) -> Term:
         resets = [bool(one.reset) if self.is_bit(one.current) else one.reset for one in self.latches]

@@ -12,7 +12,7 @@ from contextlib import suppress
 import z3
 
 from syncharts.translator.checking.smt.linear_invariants import LinearInvariant
-from syncharts.translator.checking.smt.smt_encoding import Encoding, Instant, SmtEffort, Term
+from syncharts.translator.checking.smt.smt_encoding import Encoding, InstantTerms, SmtEffort, Term
 from syncharts.translator.checking.symbolic.effort import Effort, WorkStatus, supervise
 from syncharts.translator.circuit.circuit import Circuit
 from syncharts.translator.circuit.sat import OutOfEffortError
@@ -94,25 +94,35 @@ def by_spacer(circuit: Circuit, target: int, effort: Effort) -> bool:
     return False
 
 
-def _follows(encoding: Encoding, instants: Sequence[Instant]) -> Term:
+def _follows(encoding: Encoding, instants: Sequence[InstantTerms]) -> Term:
     """The last of the instants starts in the state that the one before it leaves."""
     pairs = zip(instants[-1].state, instants[-2].following, strict=True) if len(instants) > 1 else ()
     return encoding.all_of([a == b for a, b in pairs])
 
 
-def _first_time(instants: Sequence[Instant], target: int) -> list[Term]:
+def _first_time(instants: Sequence[InstantTerms], target: int) -> list[Term]:
     return [*[z3.Not(instant.targets[target]) for instant in instants[:-1]], instants[-1].targets[target]]
 
 
 def _check(
-    encoding: Encoding, steps: SmtEffort, invariant: Invariant, instants: Sequence[Instant], target: int, depth: int
+    encoding: Encoding,
+    steps: SmtEffort,
+    invariant: Invariant,
+    instants: Sequence[InstantTerms],
+    target: int,
+    depth: int,
 ) -> None:
     is_proof = _is_proof(encoding, steps, invariant, instants, target, depth)
     assert is_proof, "an invariant must pass its check"
 
 
 def _is_proof(
-    encoding: Encoding, steps: SmtEffort, invariant: Invariant, instants: Sequence[Instant], target: int, depth: int
+    encoding: Encoding,
+    steps: SmtEffort,
+    invariant: Invariant,
+    instants: Sequence[InstantTerms],
+    target: int,
+    depth: int,
 ) -> bool:
     """Whether the invariant holds until the target does, and induction of this depth then rules the target out."""
     first = instants[0]

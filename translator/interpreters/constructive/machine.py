@@ -29,7 +29,7 @@ from syncharts.translator.interpreters.constructive.access_order import PendingA
 from syncharts.translator.interpreters.constructive.can import Can
 from syncharts.translator.interpreters.constructive.effect_order import CallGate, Position
 from syncharts.translator.interpreters.constructive.environment import Environment, Memory, SignalLookup
-from syncharts.translator.interpreters.constructive.must import Must, Observer
+from syncharts.translator.interpreters.constructive.must import MicrostepObserver, Must
 from syncharts.translator.interpreters.constructive.residual import Completion, Outcome, Waiting
 from syncharts.translator.interpreters.constructive.statement_index import StatementIndex
 from syncharts.translator.interpreters.constructive.waits import Wait, not_constructive, waits
@@ -51,7 +51,7 @@ class Machine:
         evaluator: Evaluator,
         variables: MutableMapping[Variable, Any],
         gate: CallGate,
-        observer: Observer | None = None,
+        observer: MicrostepObserver | None = None,
     ) -> None:
         self.index = StatementIndex(statement)
         self.memory = Memory(variables)

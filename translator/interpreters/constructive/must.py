@@ -64,7 +64,7 @@ from syncharts.translator.kernel.statements import (
 from syncharts.translator.support.diagnostics import Location, ReactionError
 
 
-class Observer(Protocol):
+class MicrostepObserver(Protocol):
     """Is told of each microstep after it has happened."""
 
     def acted(self, action: Effect, env: Environment) -> None: ...
@@ -91,7 +91,7 @@ class Must:
         index: StatementIndex,
         evaluator: Evaluator,
         tasks: dict[ExecCase, Task],
-        observer: Observer | None,
+        observer: MicrostepObserver | None,
         gate: CallGate,
     ) -> None:
         self.index = index

@@ -16,14 +16,14 @@ from syncharts.translator.data.values import from_user, to_user
 from syncharts.translator.interpreters.constructive.effect_order import CallGate
 from syncharts.translator.interpreters.constructive.environment import Environment, Incarnation
 from syncharts.translator.interpreters.constructive.machine import Machine, Reaction
-from syncharts.translator.interpreters.constructive.must import Observer
+from syncharts.translator.interpreters.constructive.must import MicrostepObserver
 from syncharts.translator.kernel.statements import Program, Scope
 
 
 class Interpreter:
     """A Machine with a program's inputs and outputs. Between `begin` and `finish` the caller drives the reaction."""
 
-    def __init__(self, program: Program, evaluator: Evaluator, observer: Observer | None = None) -> None:
+    def __init__(self, program: Program, evaluator: Evaluator, observer: MicrostepObserver | None = None) -> None:
         self.machine = Machine(program.body, evaluator, {}, CallGate(), observer)
         self.events: list[TaskEvent] = []
         self._evaluator = evaluator
@@ -75,7 +75,7 @@ class ReferenceEngine:
         self,
         program: Program,
         host: Host | None = None,
-        observer: Observer | None = None,
+        observer: MicrostepObserver | None = None,
         evaluator: Evaluator | None = None,
     ) -> None:
         check_host(program.interface, program.body, host)

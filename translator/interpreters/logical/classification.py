@@ -66,7 +66,7 @@ def classify(program: Program, budget: int | None = None) -> Classification:
 
 
 @dataclass(slots=True)
-class _Attempt:
+class _AssumedReaction:
     """One reaction under some assumptions. `flaw` says why it is not coherent; `successor` is None if it terminated."""
 
     assumptions: list[tuple[Incarnation, bool]] = field(default_factory=list)
@@ -90,7 +90,7 @@ class _ReactionSearch:
         self._budget = self._left = budget
         self.initial = self._interpreter.snapshot()
 
-    def instants(self, state: Hashable) -> Iterator[tuple[dict[str, Any], list[_Attempt]]]:
+    def instants(self, state: Hashable) -> Iterator[tuple[dict[str, Any], list[_AssumedReaction]]]:
         """For each cube that fixes all that matters in the state: inputs that lie in it, and every attempt to react."""
         cubes: list[InputCube] = [{}]
         while cubes:
@@ -108,7 +108,7 @@ class _ReactionSearch:
                     cube[variable] = variable in present
             yield inputs, attempts
 
-    def _attempts(self, state: Hashable, inputs: dict[str, Any], cube: InputCube) -> Iterator[_Attempt]:
+    def _attempts(self, state: Hashable, inputs: dict[str, Any], cube: InputCube) -> Iterator[_AssumedReaction]:
         """One attempt for each combination of assumptions, by backtracking."""
         pending: list[list[bool]] = [[]]
         while pending:
@@ -118,9 +118,11 @@ class _ReactionSearch:
             pending += [[*assumed[:index], True] for index in range(len(choices), len(assumed))]
             yield attempt
 
-    def _attempt(self, state: Hashable, inputs: dict[str, Any], cube: InputCube, choices: list[bool]) -> _Attempt:
+    def _attempt(
+        self, state: Hashable, inputs: dict[str, Any], cube: InputCube, choices: list[bool]
+    ) -> _AssumedReaction:
         self._spend()
-        interpreter, attempt = self._interpreter, _Attempt()
+        interpreter, attempt = self._interpreter, _AssumedReaction()
         interpreter.restore(state)
         self._data.begin(cube)
         reaction, env = interpreter.begin(inputs)
@@ -147,7 +149,7 @@ class _ReactionSearch:
             )
 
 
-def _react_with_assumptions(reaction: Reaction, choices: list[bool], attempt: _Attempt) -> None:
+def _react_with_assumptions(reaction: Reaction, choices: list[bool], attempt: _AssumedReaction) -> None:
     """Completes the reaction. Where it is stuck, it assumes the next status of `choices`, and then absence.
 
     A wait for a value is simply ended, since there are no values.
@@ -179,7 +181,7 @@ def _least_inputs(cube: InputCube, relations: list[Relation]) -> set[Signal] | N
     return None if clash or not all(cube.get(signal, True) for signal in present) else present
 
 
-def _detail(attempts: list[_Attempt]) -> str:
+def _detail(attempts: list[_AssumedReaction]) -> str:
     coherent = [attempt for attempt in attempts if not attempt.flaw]
     if not coherent:
         lines = ["no status assignment is coherent:"]

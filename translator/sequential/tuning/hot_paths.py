@@ -20,7 +20,7 @@ from syncharts.translator.sequential.cost import instructions
 from syncharts.translator.sequential.dead_code_elimination import eliminate_dead_code
 from syncharts.translator.sequential.known_values import NOTHING, KnownValues
 from syncharts.translator.sequential.partial_evaluation import OpenEdge, PartialEvaluator, split_edges
-from syncharts.translator.sequential.random_runs import Reaction, random_reactions
+from syncharts.translator.sequential.random_runs import SampledReaction, random_reactions
 
 # One percent more nodes in the code that runs must buy this many percent of the time.
 _PRICE = 0.03
@@ -45,7 +45,7 @@ def specialise_hot_paths(code: Code) -> Code:
 class _ProfiledEvaluator(PartialEvaluator):
     """A set of reactions is an integer with a bit for each."""
 
-    def __init__(self, entry: Node, reactions: list[Reaction]) -> None:
+    def __init__(self, entry: Node, reactions: list[SampledReaction]) -> None:
         super().__init__(entry, 0)
         self.has_copied = False
         self._visiting: dict[Node, int] = defaultdict(int)

@@ -21,7 +21,7 @@ from syncharts.translator.to_chart.recognition.drafting import Claim, Drafter
 from syncharts.translator.to_chart.recognition.helper_signals import Usage
 from syncharts.translator.to_chart.recognition.item_reader import ItemReader
 from syncharts.translator.to_chart.recognition.linking import link
-from syncharts.translator.to_chart.recognition.reading import Concessions, Reading
+from syncharts.translator.to_chart.recognition.reading_state import Concessions, Reading
 from syncharts.translator.to_chart.recognition.region_reader import read_root
 from syncharts.translator.to_chart.recognition.remapping import outer_helpers, plan_like
 from syncharts.translator.to_chart.recognition.sketches import (
@@ -38,7 +38,7 @@ from syncharts.translator.to_esterel.mapping import map_chart
 from syncharts.translator.to_esterel.naming import restored_keyword
 
 
-class Stage(IntEnum):
+class AttemptStage(IntEnum):
     """How far an attempt came."""
 
     UNREAD = auto()
@@ -56,7 +56,7 @@ class Attempt:
     """
 
     reading: Reading
-    stage: Stage = Stage.UNREAD
+    stage: AttemptStage = AttemptStage.UNREAD
     failures: list[Position] = field(default_factory=lambda: [START])
     chart: DraftChart | None = None
     drafts: dict[Sketch, DraftState] = field(default_factory=dict)
@@ -89,7 +89,7 @@ class Attempts:
         drafter = Drafter(self._module, root, reading, refused)
         draft = drafter.draft(output_variables)
         draft.modules = self._others * any(map(runs_module, drafter.drafts))
-        attempt = Attempt(reading, Stage.INVALID, [START], draft, drafter.drafts, list(drafter.claims))
+        attempt = Attempt(reading, AttemptStage.INVALID, [START], draft, drafter.drafts, list(drafter.claims))
         chart, errors = self._resolve(chart_data(draft))
         if chart is None:
             return attempt
@@ -127,7 +127,7 @@ class Attempts:
                 if not sketch.is_added and label in own and name in other:
                     pairs.append((own[label], other[name]))
         attempt.failures = first_difference(pairs)
-        attempt.stage = Stage.DIFFERENT if attempt.failures else Stage.SAME
+        attempt.stage = AttemptStage.DIFFERENT if attempt.failures else AttemptStage.SAME
         attempt.misfit = (written.steps - mapped.steps).total() + (mapped.steps - written.steps).total()
 
 

@@ -10,9 +10,9 @@ from __future__ import annotations
 
 from collections.abc import Container, Iterator
 
-from syncharts.translator.to_chart.recognition.attempt import Attempt, Attempts, Stage
+from syncharts.translator.to_chart.recognition.attempt import Attempt, Attempts, AttemptStage
 from syncharts.translator.to_chart.recognition.drafting import Claim
-from syncharts.translator.to_chart.recognition.reading import Concessions, Looseness
+from syncharts.translator.to_chart.recognition.reading_state import Concessions, Looseness
 from syncharts.translator.to_chart.recognition.sketches import START, Span
 
 MOST_ATTEMPTS = 400
@@ -34,7 +34,7 @@ class ConcessionSearch:
 
     def _succeeds(self, attempt: Attempt) -> bool:
         is_plain = not any(state.is_added or state.foreign for state in attempt.drafts)
-        return attempt.stage is Stage.SAME and (self._may_loosen or is_plain)
+        return attempt.stage is AttemptStage.SAME and (self._may_loosen or is_plain)
 
     def _from(self, attempt: Attempt, bound: Span | None) -> Attempt | None:
         """With a `bound`, the failure at hand must be mended by concessions for units within that."""

@@ -29,14 +29,14 @@ from syncharts.translator.to_chart.draft import (
 )
 from syncharts.translator.to_chart.recognition.instants import told_effects
 from syncharts.translator.to_chart.recognition.patterns import junction
-from syncharts.translator.to_chart.recognition.reading import Reading
+from syncharts.translator.to_chart.recognition.reading_state import Reading
 from syncharts.translator.to_chart.recognition.segments import stem
 from syncharts.translator.to_chart.recognition.sketches import (
-    Arrow,
+    ActionSketch,
+    ArrowSketch,
     Condition,
     Sketch,
     SketchRegion,
-    Step,
     sketches_in,
 )
 from syncharts.translator.to_esterel.annotations import STATE_HEADS, TRANSITION_HEADS, Annotation
@@ -246,7 +246,7 @@ class Drafter:
             for said, default in zip(told, defaults, strict=True)
         ]
 
-    def _actions(self, state: Sketch, role: str, steps: list[Step]) -> list[DraftAction]:
+    def _actions(self, state: Sketch, role: str, steps: list[ActionSketch]) -> list[DraftAction]:
         told = [said for said in state.said if said.head == role]
         groups = _grouped(steps, [len(told_effects(said)) for said in told])
         actions = [
@@ -259,7 +259,7 @@ class Drafter:
                     setattr(action, key, text)
         return actions
 
-    def _transition(self, arrow: Arrow) -> DraftTransition:
+    def _transition(self, arrow: ArrowSketch) -> DraftTransition:
         assert arrow.target is not None
         trigger, guard = self._condition(arrow.condition)
         count = "" if arrow.condition.count is None else self._printer.text(arrow.condition.count)
@@ -299,17 +299,17 @@ def _region_name(region: SketchRegion) -> str:
     return region.said[0].value if region.said else ""
 
 
-def _grouped(steps: list[Step], sizes: list[int]) -> list[Step]:
+def _grouped(steps: list[ActionSketch], sizes: list[int]) -> list[ActionSketch]:
     """The steps as actions. Effects in a row form one, unless `sizes` fit and say how many each action has."""
     fits = sum(sizes) == sum(len(step.effects) for step in steps)
     ends = set(accumulate(sizes)) if fits else set()
-    groups: list[Step] = []
+    groups: list[ActionSketch] = []
     count = 0
     for step in steps:
         last = groups[-1] if groups and count not in ends else None
         if last and last.condition == step.condition == Condition() and last.immediate == step.immediate:
             last.effects += step.effects
         else:
-            groups.append(Step(step.condition, list(step.effects), step.immediate))
+            groups.append(ActionSketch(step.condition, list(step.effects), step.immediate))
         count += len(step.effects)
     return groups

@@ -13,7 +13,7 @@ from itertools import takewhile
 
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.to_chart.recognition.patterns import leaves
-from syncharts.translator.to_chart.recognition.sketches import Do, Item, When
+from syncharts.translator.to_chart.recognition.sketches import EffectItem, Item, When
 
 
 class EarlyEmissions:
@@ -48,4 +48,4 @@ class EarlyEmissions:
 
 
 def _is_pure_emission(item: Item) -> bool:
-    return isinstance(item, Do) and isinstance(item.effect, s.Emit) and item.effect.value is None
+    return isinstance(item, EffectItem) and isinstance(item.effect, s.Emit) and item.effect.value is None

@@ -15,15 +15,15 @@ from syncharts.translator.to_chart.recognition.patterns import (
     plain,
     span_of,
 )
-from syncharts.translator.to_chart.recognition.reading import Reading, run_guess
+from syncharts.translator.to_chart.recognition.reading_state import Reading, run_guess
 from syncharts.translator.to_chart.recognition.routes import hold
 from syncharts.translator.to_chart.recognition.sketches import (
+    ActionSketch,
     Code,
     Item,
     Sketch,
     SketchRegion,
     Span,
-    Step,
     UnknownShapeError,
     position,
 )
@@ -136,7 +136,7 @@ class InsideReader:
         state = self._state
         at_entry = not (state.suspension and state.suspension.immediate)
         only_first, during = match_actions(copies[0], copies[1], state.said, self._reader, at_entry=at_entry)
-        state.during = [*[Step(only_on_entry(step.condition), step.effects) for step in only_first], *during]
+        state.during = [*[ActionSketch(only_on_entry(step.condition), step.effects) for step in only_first], *during]
         return True
 
     def _read_body(self, parts: list[Code]) -> None:

@@ -26,15 +26,15 @@ from syncharts.translator.to_chart.recognition.patterns import (
     names_in,
     operands,
 )
-from syncharts.translator.to_chart.recognition.reading import Reading
+from syncharts.translator.to_chart.recognition.reading_state import Reading
 from syncharts.translator.to_chart.recognition.sketches import (
+    ActionSketch,
     Condition,
-    Do,
+    EffectItem,
     Go,
     Item,
     Mark,
     Other,
-    Step,
     UnknownShapeError,
     When,
 )
@@ -96,8 +96,8 @@ class Division:
     others: list[list[Item]] = field(default_factory=list)  # without the exit actions
     first_actions: list[Item] = field(default_factory=list)
     later_actions: list[Item] = field(default_factory=list)
-    entry: list[Step] = field(default_factory=list)
-    during: list[Step] = field(default_factory=list)
+    entry: list[ActionSketch] = field(default_factory=list)
+    during: list[ActionSketch] = field(default_factory=list)
     stand_ins: dict[int, s.Statement] = field(default_factory=dict)
     cost: int = 0
 
@@ -151,13 +151,13 @@ def _cuts(later: list[Item]) -> Iterator[int]:
             start = place + 1
 
 
-def steps_of(actions: list[Item]) -> list[Step]:
+def steps_of(actions: list[Item]) -> list[ActionSketch]:
     return [
-        Step(item.condition, [inner.effect for inner in item.body if isinstance(inner, Do)])
+        ActionSketch(item.condition, [inner.effect for inner in item.body if isinstance(inner, EffectItem)])
         if isinstance(item, When)
-        else Step(Condition(), [item.effect])
+        else ActionSketch(Condition(), [item.effect])
         for item in actions
-        if isinstance(item, (When, Do))
+        if isinstance(item, (When, EffectItem))
     ]
 
 
@@ -179,7 +179,7 @@ def only_on_entry(condition: Condition) -> Condition:
 
 def match_actions(
     first: list[Item], later: list[Item], said: list[Annotation], reader: ItemReader, *, at_entry: bool
-) -> tuple[list[Step], list[Step]]:
+) -> tuple[list[ActionSketch], list[ActionSketch]]:
     """What only the first copy does, and the during actions. Those that end the first copy too are immediate."""
     entry, during = steps_of(first), steps_of(later)
     flags = [a.fields.get("immediate") != "false" for a in said if a.head == "during" for _ in told_effects(a)]
@@ -189,9 +189,9 @@ def match_actions(
         may_be_immediate = not flags or flags[-1]
         del flags[-len(step.effects) :]
         condition = reader.at_age_zero(step.condition) if at_entry else step.condition
-        copy = [] if condition is None else [Step(condition, step.effects)]
+        copy = [] if condition is None else [ActionSketch(condition, step.effects)]
         if condition == Condition():
-            copy = [Step(condition, [effect]) for effect in step.effects]
+            copy = [ActionSketch(condition, [effect]) for effect in step.effects]
         ending = entry[len(entry) - len(copy) :] if len(entry) >= len(copy) else None
         step.immediate = may_be_immediate and ending is not None and all(map(_same_step, copy, ending))
         if step.immediate:
@@ -199,7 +199,7 @@ def match_actions(
     return entry, during
 
 
-def _same_step(one: Step, other: Step) -> bool:
+def _same_step(one: ActionSketch, other: ActionSketch) -> bool:
     return one.effects == other.effects and same_condition(one.condition, other.condition)
 
 
@@ -245,7 +245,7 @@ class _Divider:
         self._weigh_comment("exit", steps_of(self._exit))
         return division
 
-    def _weigh_comment(self, role: str, steps: list[Step]) -> None:
+    def _weigh_comment(self, role: str, steps: list[ActionSketch]) -> None:
         if told := [name for action in self._instants.said if action.head == role for name in told_effects(action)]:
             found = [_subject(effect) for step in steps for effect in step.effects]
             self._division.cost += _AGAINST_COMMENT * ((len(told) != len(found)) + (told != found))
@@ -257,7 +257,7 @@ class _Divider:
         return self._weighed(body[len(self._exit) :])
 
     def _weighed(self, rest: list[Item]) -> list[Item]:
-        effects = [item.effect for item in rest if isinstance(item, Do)]
+        effects = [item.effect for item in rest if isinstance(item, EffectItem)]
         if self._instants.own and not self._instants.own.isdisjoint(names_in(effects)):
             raise UnknownShapeError
         match rest[len(effects) :]:

@@ -24,7 +24,7 @@ from syncharts.translator.to_chart.recognition.sketches import (
     ClockUse,
     Code,
     Condition,
-    Do,
+    EffectItem,
     Go,
     Helped,
     Item,
@@ -197,9 +197,9 @@ class ItemReader:
         if isinstance(statement, s.Emit) and statement.kind == "emit":
             return [self._emission(statement)]
         if isinstance(statement, s.Assign):
-            return [Mark() if statement.variable in self.memories else Do(self._effect(statement))]
+            return [Mark() if statement.variable in self.memories else EffectItem(self._effect(statement))]
         if isinstance(statement, s.Call):
-            return [Do(self._effect(statement))]
+            return [EffectItem(self._effect(statement))]
         if isinstance(statement, s.GotoPause) or (isinstance(statement, s.Exit) and statement.value is None):
             return [Go(statement)]
         if isinstance(statement, s.Present):
@@ -223,11 +223,11 @@ class ItemReader:
 
     def _emission(self, emit: s.Emit) -> Item:
         if store := self._requests.get(emit.signal):
-            return Do(self._effect(replace(store, value=emit.value or store.value)))
+            return EffectItem(self._effect(replace(store, value=emit.value or store.value)))
         if emit.signal in self._relayed:
-            return Do(self._effect(replace(emit, signal=self._relayed[emit.signal])))
+            return EffectItem(self._effect(replace(emit, signal=self._relayed[emit.signal])))
         is_helper = emit.signal in self.controls or emit.signal in self.activities
-        return Mark(emit.signal) if is_helper else Do(self._effect(emit))
+        return Mark(emit.signal) if is_helper else EffectItem(self._effect(emit))
 
     def _present(self, present: s.Present) -> Item:
         branch = present.branches[0]
@@ -266,7 +266,7 @@ class ItemReader:
                 pass
             case _:
                 counting, fired, condition = self.items(listed(step)), self.items(listed(firing)), Condition()
-        if counting != [Do(increment(name))] or not fired:
+        if counting != [EffectItem(increment(name))] or not fired:
             return None
         self.used_counters.add(name)
         return When(replace(condition, count=successor(last)), fired)
@@ -285,7 +285,7 @@ class ItemReader:
                 is_copy = len(names) == 1 and scope.declarations[0].value == _FALSE
                 return self._with_meanings({names[0]: term}, rest) if is_copy else []
             case "var", [s.Call() as call, *stores] if stores and names_in(stores) <= {*names, *self.controls}:
-                return [Do(self._effect(call))]
+                return [EffectItem(self._effect(call))]
             case "signal", [*settings, s.Present()] if len(settings) == len(names):
                 terms = self._due_terms(settings)
                 return self._with_meanings(terms, code[-1:]) if list(terms) == names else []
@@ -296,9 +296,9 @@ class ItemReader:
         terms: dict[str, s.Expression] = {}
         for item in self.items(settings):
             match item:
-                case When(Condition([s.Apply() as term], [], None), [Do(s.Emit(signal, None))], []):
+                case When(Condition([s.Apply() as term], [], None), [EffectItem(s.Emit(signal, None))], []):
                     terms[signal] = term
-                case When(Condition([], [test], None), [Do(s.Emit(signal, None))], []) if _is_limit_test(test):
+                case When(Condition([], [test], None), [EffectItem(s.Emit(signal, None))], []) if _is_limit_test(test):
                     terms[signal] = test
         return terms
 

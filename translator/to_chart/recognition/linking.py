@@ -12,14 +12,14 @@ from typing import Literal
 
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.to_chart.recognition.patterns import LATER
-from syncharts.translator.to_chart.recognition.reading import Label, Reading
+from syncharts.translator.to_chart.recognition.reading_state import LabelledPause, Reading
 from syncharts.translator.to_chart.recognition.sketches import (
-    Arrow,
+    ActionSketch,
+    ArrowSketch,
     Condition,
-    Route,
+    RouteSketch,
     Sketch,
     SketchRegion,
-    Step,
     UnknownStateError,
     is_bare,
     sketches_in,
@@ -71,25 +71,25 @@ class _Linker:
             target = self._parents[target]
         return target not in self._regions
 
-    def _run_effects_inside(self, arrow: Arrow, source: Sketch) -> None:
+    def _run_effects_inside(self, arrow: ArrowSketch, source: Sketch) -> None:
         """The effect of a transition across levels runs outside, so these get a state that is left at once."""
         state = Sketch(f"{source.name}_leaving", source.at, is_added=True)
-        state.entry = [Step(Condition(), [effect]) for effect in arrow.route.effects]
-        state.arrows = [Arrow(Condition(), Route([], arrow.route.goal), immediate=True)]
-        arrow.route, states = Route([], state), self._regions[source].states
+        state.entry = [ActionSketch(Condition(), [effect]) for effect in arrow.route.effects]
+        state.arrows = [ArrowSketch(Condition(), RouteSketch([], arrow.route.goal), immediate=True)]
+        arrow.route, states = RouteSketch([], state), self._regions[source].states
         states.insert(states.index(source) + 1, state)
         self._states.append(state)
 
-    def _follow_escapes(self, arrow: Arrow, source: Sketch) -> None:
+    def _follow_escapes(self, arrow: ArrowSketch, source: Sketch) -> None:
         for _ in range(len(self._reading.routes) + 1):
             route = arrow.route
             if not (isinstance(route.goal, s.Exit) and (outer := self._reading.routes.get(route.goal.trap))):
                 return
-            arrow.route = Route(route.effects + outer.effects, outer.goal)
+            arrow.route = RouteSketch(route.effects + outer.effects, outer.goal)
             arrow.said = [*arrow.said, *outer.said]
         raise UnknownStateError(source.at)
 
-    def _label(self, jump: _Jump) -> Label | None:
+    def _label(self, jump: _Jump) -> LabelledPause | None:
         return self._reading.labels.get(jump.label) if isinstance(jump, s.GotoPause) else None
 
     def _entered(self, jump: _Jump, source: Sketch) -> tuple[Sketch, str]:
@@ -136,7 +136,9 @@ class _Linker:
         jumps = [region.start.goal, *region.ways.values(), *[one[0] for one in region.resumes.values() if one]]
         return [label.state for jump in jumps if (label := self._label(jump))]
 
-    def _weigh(self, source: Sketch, arrow: Arrow, votes: dict[Sketch, int], near: dict[Sketch, list[Sketch]]) -> None:
+    def _weigh(
+        self, source: Sketch, arrow: ArrowSketch, votes: dict[Sketch, int], near: dict[Sketch, list[Sketch]]
+    ) -> None:
         target, _ = self._entered(arrow.route.goal, source)
         label = self._label(arrow.route.goal)
         is_immediate = arrow.immediate or source.surface == "same"
@@ -154,7 +156,7 @@ class _Linker:
         elif source in votes and (target.surface == "none" or is_bare(target)):
             votes[source] += 1
 
-    def _can_be_immediate(self, arrow: Arrow) -> bool:
+    def _can_be_immediate(self, arrow: ArrowSketch) -> bool:
         return bool(arrow.condition.count) or self._reading.reader.at_age_zero(arrow.condition) is not None
 
     def _take_surface(self, state: Sketch) -> None:
@@ -166,7 +168,7 @@ class _Linker:
 
     # Arrows
 
-    def _link(self, arrow: Arrow, source: Sketch) -> None:
+    def _link(self, arrow: ArrowSketch, source: Sketch) -> None:
         jump = arrow.route.goal
         target, catch = self._entered(jump, source)
         label = self._label(jump)

@@ -22,11 +22,11 @@ from syncharts.translator.to_chart.recognition.patterns import (
     plain,
     unhelped,
 )
-from syncharts.translator.to_chart.recognition.reading import Reading
+from syncharts.translator.to_chart.recognition.reading_state import Reading
 from syncharts.translator.to_chart.recognition.routes import Router
 from syncharts.translator.to_chart.recognition.simple_reader import arrows_of, offer_counters, own_variables
 from syncharts.translator.to_chart.recognition.sketches import (
-    Arrow,
+    ArrowSketch,
     Code,
     Condition,
     Go,
@@ -82,7 +82,7 @@ class MacroReader:
             reading.routes[trap].said = items[0].said
         if items := self._terminate:
             route = self._router.route(division.others[-1])
-            state.arrows.append(Arrow(Condition(), route, "terminate", immediate=True, said=items[0].said))
+            state.arrows.append(ArrowSketch(Condition(), route, "terminate", immediate=True, said=items[0].said))
 
     def _plain(self, code: Code) -> list[Item]:
         return plain(self._reader.items(code))

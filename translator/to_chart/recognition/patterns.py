@@ -8,7 +8,17 @@ from dataclasses import fields, replace
 from syncharts.translator.data.data_types import INTEGER
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.trees import statements_in, substatements
-from syncharts.translator.to_chart.recognition.sketches import Code, Do, Go, Helped, Item, Mark, Span, When, position
+from syncharts.translator.to_chart.recognition.sketches import (
+    Code,
+    EffectItem,
+    Go,
+    Helped,
+    Item,
+    Mark,
+    Span,
+    When,
+    position,
+)
 from syncharts.translator.to_chart.structural.expression_trees import TICK, negated
 
 NEVER = s.Operation("not", [TICK])
@@ -156,8 +166,8 @@ def is_action(item: Item) -> bool:
     """Whether a plain item is an effect, or effects under a condition."""
     if isinstance(item, When):
         is_simple = not item.otherwise and item.condition.count is None and bool(item.body)
-        return is_simple and all(isinstance(inner, Do) for inner in item.body)
-    return isinstance(item, Do)
+        return is_simple and all(isinstance(inner, EffectItem) for inner in item.body)
+    return isinstance(item, EffectItem)
 
 
 def leaves(items: list[Item]) -> bool:

@@ -15,11 +15,11 @@ from syncharts.translator.esterel.printer import print_modules
 from syncharts.translator.support.diagnostics import Source
 from syncharts.translator.to_chart.draft import DraftChart
 from syncharts.translator.to_chart.draft_data import Resolve, chart_data
-from syncharts.translator.to_chart.recognition.attempt import Attempt, Attempts, Stage
+from syncharts.translator.to_chart.recognition.attempt import Attempt, Attempts, AttemptStage
 from syncharts.translator.to_chart.recognition.concession_search import MOST_ATTEMPTS, ConcessionSearch
 from syncharts.translator.to_chart.recognition.drafting import KEYWORDS_RESTORED, Claim
 from syncharts.translator.to_chart.recognition.foreign_statements import expand_foreign_statements
-from syncharts.translator.to_chart.recognition.reading import Concessions
+from syncharts.translator.to_chart.recognition.reading_state import Concessions
 from syncharts.translator.to_chart.structural.control_facts import NoStatesError
 from syncharts.translator.to_esterel.mapping import map_chart
 from syncharts.translator.to_esterel.naming import restored_keyword
@@ -59,13 +59,15 @@ def recognised_chart(
 def _best_attempt(attempts: Attempts) -> tuple[Attempt | None, set[Claim]]:
     """An attempt that succeeds, and the claims that it refuses."""
     whole = attempts.make(Concessions(), ())
-    if whole.stage is Stage.SAME and not whole.misfit:
+    if whole.stage is AttemptStage.SAME and not whole.misfit:
         return whole, set()
     bare = attempts.make(Concessions(), _Everything()) if whole.claims else whole
-    if whole.stage is Stage.SAME and (bare.stage is not Stage.SAME or bare.misfit >= whole.misfit):
+    if whole.stage is AttemptStage.SAME and (bare.stage is not AttemptStage.SAME or bare.misfit >= whole.misfit):
         return whole, set()
     # The chart's own names may only look like helpers.
-    if bare.stage is not Stage.SAME and (found := ConcessionSearch(attempts, (), may_loosen=False).settled(whole)):
+    if bare.stage is not AttemptStage.SAME and (
+        found := ConcessionSearch(attempts, (), may_loosen=False).settled(whole)
+    ):
         return found, set()
     found = ConcessionSearch(attempts, _Everything(), may_loosen=bare.reading.usage.has_targets).settled(bare)
     if found is None:
@@ -93,7 +95,7 @@ def _with_claims(attempts: Attempts, attempt: Attempt) -> tuple[Attempt, set[Cla
     while waiting and attempts.count < limit:
         claims = waiting.pop()
         other = attempts.make(attempt.reading.concessions, refused.difference(claims))
-        if other.stage is Stage.SAME and other.misfit <= attempt.misfit:
+        if other.stage is AttemptStage.SAME and other.misfit <= attempt.misfit:
             attempt, refused = other, refused.difference(claims)
         elif len(claims) > 1:
             waiting += [claims[len(claims) // 2 :], claims[: len(claims) // 2]]

@@ -21,19 +21,19 @@ from syncharts.translator.to_chart.recognition.patterns import (
     plain,
     span_of,
 )
-from syncharts.translator.to_chart.recognition.reading import Label, Looseness, Reading
+from syncharts.translator.to_chart.recognition.reading_state import LabelledPause, Looseness, Reading
 from syncharts.translator.to_chart.recognition.routes import Onward, Router, may_terminate
 from syncharts.translator.to_chart.recognition.segments import Segment, Segmenter
 from syncharts.translator.to_chart.recognition.simple_reader import SimpleReader, has_own_label, read_conditional
 from syncharts.translator.to_chart.recognition.sketches import (
     START,
-    Arrow,
+    ArrowSketch,
     Code,
     Condition,
     Go,
     Helped,
     Mark,
-    Route,
+    RouteSketch,
     Sketch,
     SketchRegion,
     Span,
@@ -169,7 +169,7 @@ class _RegionReader:
             self._register(segment, state)
             region.states += [state, *router.added[::-1]]
             if not place and not region.start:
-                region.start = Route([], s.GotoPause(segment.lead) if segment.lead else state)
+                region.start = RouteSketch([], s.GotoPause(segment.lead) if segment.lead else state)
         caught = {part.trap for segment in segments for part in segment.heads if isinstance(part, s.Catch)}
         for trap in traps:
             if trap not in caught:
@@ -179,14 +179,14 @@ class _RegionReader:
             router = Router(self._reading, "Start")
             label = self._reading.labels.get(goal.label)
             if label and (label.role == "pending" or (label.state.surface == "same" and not is_bare(label.state))):
-                region.start = Route([], router.passage(Route([], goal), at))
+                region.start = RouteSketch([], router.passage(RouteSketch([], goal), at))
                 region.states[:0] = router.added
 
     def read_as_one(self, code: Code) -> None:
         """One state holds all of the code."""
         router = Router(self._reading, "Region")
-        self._region.start = Route(
-            [], router.holder(code, Route([], self._final_state()) if may_terminate(code[-1]) else None)
+        self._region.start = RouteSketch(
+            [], router.holder(code, RouteSketch([], self._final_state()) if may_terminate(code[-1]) else None)
         )
         self._region.states = [*router.added[::-1], *filter(None, [self._end])]
 
@@ -197,14 +197,14 @@ class _RegionReader:
         self._end = self._end or Sketch("Finished", NOWHERE, final=True, is_added=True)
         return self._end
 
-    def _onward(self, segment: Segment, following: Segment | None) -> Route:
+    def _onward(self, segment: Segment, following: Segment | None) -> RouteSketch:
         """The route for control that falls off the end of a segment."""
         if following is None:
-            return Route([], self._final_state())
+            return RouteSketch([], self._final_state())
         heads = [head for head in following.heads if position(head.location) > position(segment.start.location)]
         first = min(filter(is_target, heads), key=lambda head: position(head.location))
         assert isinstance(first, (s.Catch, s.Pause))
-        return Route([], s.Exit(first.trap) if isinstance(first, s.Catch) else s.GotoPause(first.label or ""))
+        return RouteSketch([], s.Exit(first.trap) if isinstance(first, s.Catch) else s.GotoPause(first.label or ""))
 
     # The start
 
@@ -218,7 +218,7 @@ class _RegionReader:
             end += 1
             items = self._reader.items(code[end - 1 : end])
             if isinstance(jump := items[0], Go) and end < len(code):
-                region.start = Route([], jump.jump)
+                region.start = RouteSketch([], jump.jump)
                 return code[end:]
             if not isinstance(items[0], Mark):
                 break
@@ -270,11 +270,11 @@ class _RegionReader:
     def _register(self, segment: Segment, state: Sketch) -> None:
         labels = self._reading.labels
         self._reading.catches |= dict.fromkeys(segment.catches, state)
-        labels |= {label: Label(state, "pending", trap) for label, trap in segment.pending.items()}
+        labels |= {label: LabelledPause(state, "pending", trap) for label, trap in segment.pending.items()}
         if state.surface != "own" or segment.is_simple:
-            labels[state.label] = Label(state, "rest")
+            labels[state.label] = LabelledPause(state, "rest")
         if segment.lead and (segment.is_simple or state.surface == "own"):
-            labels[segment.lead] = Label(state, "pending", next(iter(segment.catches), ""))
+            labels[segment.lead] = LabelledPause(state, "pending", next(iter(segment.catches), ""))
 
     def _read_state(self, segment: Segment, state: Sketch, router: Router, onward: Onward) -> Sketch:
         """Tries the shapes that the segment may have, from the mapping's own to the loosest."""
@@ -347,7 +347,7 @@ class _RegionReader:
             first.name, first.said, first.catches, first.label = state.name, state.said, state.catches, state.label
             return first
         state.conditional = state.is_added = True
-        state.arrows = [Arrow(Condition(), route, immediate=True)]
+        state.arrows = [ArrowSketch(Condition(), route, immediate=True)]
         return state
 
 

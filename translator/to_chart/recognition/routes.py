@@ -13,16 +13,16 @@ from syncharts.translator.esterel import syntax as s
 from syncharts.translator.esterel.trees import sequence, statements_in, substatements, with_parts
 from syncharts.translator.support.diagnostics import Location
 from syncharts.translator.to_chart.recognition.patterns import ONE, ZERO, is_target, leaves, listed
-from syncharts.translator.to_chart.recognition.reading import Reading
+from syncharts.translator.to_chart.recognition.reading_state import Reading
 from syncharts.translator.to_chart.recognition.sketches import (
-    Arrow,
+    ArrowSketch,
     Code,
     Condition,
-    Do,
+    EffectItem,
     Go,
     Item,
     Other,
-    Route,
+    RouteSketch,
     Sketch,
     UnknownShapeError,
     When,
@@ -30,13 +30,13 @@ from syncharts.translator.to_chart.recognition.sketches import (
 from syncharts.translator.to_esterel.label_styles import Effect
 
 # Gives the route for control that falls off the end of the items.
-Onward = Callable[[], Route]
+Onward = Callable[[], RouteSketch]
 
 # A guard that every chart can test. The mapping does not decide guards.
 _ANY = s.Operation("=", [ZERO, ONE])
 
 
-def nowhere() -> Route:
+def nowhere() -> RouteSketch:
     raise UnknownShapeError
 
 
@@ -51,21 +51,21 @@ class Router:
         self.added = [] if added is None else added
         self.read_nested: Callable[[Code, Sketch, Router], None] | None = None
 
-    def route(self, items: list[Item], onward: Onward = nowhere) -> Route:
+    def route(self, items: list[Item], onward: Onward = nowhere) -> RouteSketch:
         end = next((place + 1 for place, item in enumerate(items) if _is_last(item)), None)
         route = None if end else onward()
         effects: list[Effect] = []
         for item in reversed(items[:end]):
-            if isinstance(item, Do):
+            if isinstance(item, EffectItem):
                 effects.append(item.effect)
                 continue
             after, effects = route and _after(effects, route), []
             if isinstance(item, Go):
-                route = Route([], item.jump)
+                route = RouteSketch([], item.jump)
             elif isinstance(item, When):
-                route = Route([], self._choice(item, after))
+                route = RouteSketch([], self._choice(item, after))
             elif isinstance(item, Other):
-                route = Route([], self._nested(item.statement, after) or self.holder([item.statement], after))
+                route = RouteSketch([], self._nested(item.statement, after) or self.holder([item.statement], after))
         assert route is not None
         return _after(effects, route)
 
@@ -73,30 +73,30 @@ class Router:
         self.added.append(Sketch(f"{self.name}_{role}", at, is_added=True))
         return self.added[-1]
 
-    def passage(self, route: Route, at: Location) -> Sketch:
+    def passage(self, route: RouteSketch, at: Location) -> Sketch:
         """A state whose entry takes the route."""
         if isinstance(route.goal, Sketch) and not route.effects:
             return route.goal
         state = self._add("choice", at)
-        state.conditional, state.arrows = True, [Arrow(Condition(), route, immediate=True)]
+        state.conditional, state.arrows = True, [ArrowSketch(Condition(), route, immediate=True)]
         return state
 
-    def _choice(self, test: When, after: Route | None) -> Sketch:
+    def _choice(self, test: When, after: RouteSketch | None) -> Sketch:
         if test.condition.count:
             raise UnknownShapeError
         onward = (lambda: after) if after else nowhere
         taken, other = self.route(test.body, onward), self.route(test.otherwise, onward)
-        arrows = [Arrow(Condition(), other, immediate=True)]
+        arrows = [ArrowSketch(Condition(), other, immediate=True)]
         state = other.goal
         is_own = isinstance(state, Sketch) and state.conditional and state in self.added[-1:]
         if is_own and isinstance(state, Sketch) and not other.effects and taken.goal is not state and leaves(test.body):
             arrows, state.at = state.arrows, test.at  # only this test leads to the next, so one state makes both
         else:
             state = self._add("choice", test.at)
-        state.conditional, state.arrows = True, [Arrow(test.condition, taken, immediate=True), *arrows]
+        state.conditional, state.arrows = True, [ArrowSketch(test.condition, taken, immediate=True), *arrows]
         return state
 
-    def _nested(self, statement: s.Statement, after: Route | None) -> Sketch | None:
+    def _nested(self, statement: s.Statement, after: RouteSketch | None) -> Sketch | None:
         if not self.read_nested or not any(map(is_target, statements_in(statement))):
             return None
         count, state = len(self.added), self._add("statement", statement.location)
@@ -106,34 +106,35 @@ class Router:
             del self.added[count:]
             return None
         if after and all(any(inner.final for inner in region.states) for region in state.regions):
-            state.arrows.append(Arrow(Condition(), after, "terminate", immediate=True))
+            state.arrows.append(ArrowSketch(Condition(), after, "terminate", immediate=True))
         return state
 
-    def holder(self, code: Code, after: Route | None) -> Sketch:
+    def holder(self, code: Code, after: RouteSketch | None) -> Sketch:
         """A state that holds the code for the general rules."""
         state = self._add("statement", code[0].location)
         jumps = hold(state, code, self._reading)
         if jumps:
             # What is compared in its place takes each of its jumps, so that their targets are mapped as in the text.
-            state.exits = {trap: self.passage(Route([], jump), jump.location) for trap, jump in jumps.items()}
-            turn = self.passage(Route(after.effects, after.goal) if after else Route([], state), state.at)
+            state.exits = {trap: self.passage(RouteSketch([], jump), jump.location) for trap, jump in jumps.items()}
+            turn = self.passage(RouteSketch(after.effects, after.goal) if after else RouteSketch([], state), state.at)
             fork = self._add("choice", state.at)
             goals = [*state.exits.values(), turn]
             fork.conditional = True
             fork.arrows = [
-                Arrow(Condition([], [_ANY] * (one is not turn)), Route([], one), immediate=True) for one in goals
+                ArrowSketch(Condition([], [_ANY] * (one is not turn)), RouteSketch([], one), immediate=True)
+                for one in goals
             ]
             tests = [s.If([s.Branch(_ANY, jump)], location=state.at) for jump in jumps.values()]
             rest = sequence([s.Pause(location=state.at), *tests])
             self._reading.stand_ins[id(code[0])] = rest if after else s.Loop(rest, location=state.at)
-            after = Route([], fork)
+            after = RouteSketch([], fork)
         if after:
-            state.arrows = [Arrow(Condition(), after, "terminate", immediate=True)]
+            state.arrows = [ArrowSketch(Condition(), after, "terminate", immediate=True)]
         return state
 
 
-def _after(last_first: list[Effect], route: Route) -> Route:
-    return Route(last_first[::-1] + route.effects, route.goal)
+def _after(last_first: list[Effect], route: RouteSketch) -> RouteSketch:
+    return RouteSketch(last_first[::-1] + route.effects, route.goal)
 
 
 def _is_last(item: Item) -> bool:

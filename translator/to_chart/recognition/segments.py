@@ -19,7 +19,7 @@ from syncharts.translator.to_chart.recognition.patterns import (
     plain,
     span_of,
 )
-from syncharts.translator.to_chart.recognition.reading import Looseness, Reading
+from syncharts.translator.to_chart.recognition.reading_state import Looseness, Reading
 from syncharts.translator.to_chart.recognition.simple_reader import has_own_label
 from syncharts.translator.to_chart.recognition.sketches import Code, Go, Item, When, position
 

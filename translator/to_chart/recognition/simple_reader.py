@@ -24,18 +24,18 @@ from syncharts.translator.to_chart.recognition.patterns import (
     span_of,
     unhelped,
 )
-from syncharts.translator.to_chart.recognition.reading import Reading
+from syncharts.translator.to_chart.recognition.reading_state import Reading
 from syncharts.translator.to_chart.recognition.routes import Onward, Router
 from syncharts.translator.to_chart.recognition.sketches import (
-    Arrow,
+    ArrowSketch,
     Code,
     Condition,
-    Do,
+    EffectItem,
     Go,
     Helped,
     Item,
     Mark,
-    Route,
+    RouteSketch,
     Sketch,
     UnknownShapeError,
     When,
@@ -69,10 +69,10 @@ def own_variables(variables: list[s.Declaration], reading: Reading) -> list[s.De
     return [one for one in variables if one.name not in reading.reader.used_counters]
 
 
-def arrows_of(division: Division, router: Router) -> list[Arrow]:
+def arrows_of(division: Division, router: Router) -> list[ArrowSketch]:
     """The transitions. One whose side is open is weak, unless a comment says otherwise, which drafting.py weighs."""
     return [
-        Arrow(one.condition, router.route(one.body), one.side or "weak", one.immediate, one.said)
+        ArrowSketch(one.condition, router.route(one.body), one.side or "weak", one.immediate, one.said)
         for one in division.leavings
     ]
 
@@ -83,13 +83,15 @@ def read_conditional(state: Sketch, items: list[Item], router: Router) -> None:
     for item in items:
         if isinstance(item, When) and not run and not item.otherwise and leaves(item.body) and not item.condition.count:
             said = [*item.said, *item.body[0].said]
-            state.arrows.append(Arrow(with_terms(item.condition), router.route(item.body), immediate=True, said=said))
-        elif isinstance(item, (Do, Go)):
+            state.arrows.append(
+                ArrowSketch(with_terms(item.condition), router.route(item.body), immediate=True, said=said)
+            )
+        elif isinstance(item, (EffectItem, Go)):
             run.append(item)
         else:
             raise UnknownShapeError
         if isinstance(item, Go):
-            state.arrows.append(Arrow(Condition(), router.route(run), immediate=True, said=run[0].said))
+            state.arrows.append(ArrowSketch(Condition(), router.route(run), immediate=True, said=run[0].said))
             run = []
     if not items or not isinstance(items[-1], Go):
         raise UnknownShapeError
@@ -187,7 +189,7 @@ class SimpleReader:
         return self._without_suspension(later)
 
     def _falling_off(self) -> Item:
-        route: Route = self._onward()
+        route: RouteSketch = self._onward()
         if isinstance(route.goal, Sketch):
             raise UnknownShapeError
         return Go(route.goal)

@@ -66,7 +66,7 @@ class _Item:
 
 
 @dataclass(slots=True)
-class Do(_Item):
+class EffectItem(_Item):
     effect: Effect
 
 
@@ -103,11 +103,11 @@ class Other(_Item):
     statement: s.Statement
 
 
-Item = Do | Go | When | Mark | Helped | Other
+Item = EffectItem | Go | When | Mark | Helped | Other
 
 
 @dataclass(slots=True)
-class Route:
+class RouteSketch:
     """What an arrow does: its effects, and then a jump or the entry of a state in this instant."""
 
     effects: list[Effect]
@@ -116,11 +116,11 @@ class Route:
 
 
 @dataclass(eq=False, slots=True)
-class Arrow:
+class ArrowSketch:
     """A transition. `immediate` says that it is tested on entry. linking.py fills in the last three fields."""
 
     condition: Condition
-    route: Route
+    route: RouteSketch
     kind: Kind = "weak"
     immediate: bool = False
     said: list[Annotation] = field(default_factory=list)
@@ -130,7 +130,7 @@ class Arrow:
 
 
 @dataclass(slots=True)
-class Step:
+class ActionSketch:
     """An action with a condition, or one effect of an action without."""
 
     condition: Condition
@@ -155,7 +155,7 @@ class SketchRegion:
 
     states: list[Sketch] = field(default_factory=list)
     said: list[Annotation] = field(default_factory=list)
-    start: Route | None = None
+    start: RouteSketch | None = None
     ways: dict[str, s.Exit | s.GotoPause] = field(default_factory=dict)
     resumes: dict[int, list[s.Exit | s.GotoPause]] = field(default_factory=dict)
     history_signal: str = ""
@@ -184,16 +184,16 @@ class Sketch:
     activity: str = ""
     signals: list[s.Declaration] = field(default_factory=list)
     variables: list[s.Declaration] = field(default_factory=list)
-    entry: list[Step] = field(default_factory=list)
-    during: list[Step] = field(default_factory=list)
-    exit: list[Step] = field(default_factory=list)
+    entry: list[ActionSketch] = field(default_factory=list)
+    during: list[ActionSketch] = field(default_factory=list)
+    exit: list[ActionSketch] = field(default_factory=list)
     suspension: s.Delay | None = None
     regions: list[SketchRegion] = field(default_factory=list)
     body: s.Statement | None = None
     run: tuple[str, str] | None = None  # the file and the bindings
     foreign: s.Statement | None = None
     exits: dict[str, Sketch] = field(default_factory=dict)
-    arrows: list[Arrow] = field(default_factory=list)
+    arrows: list[ArrowSketch] = field(default_factory=list)
     clock: ClockUse = field(default_factory=ClockUse)
     threaded: bool = False
     ways: list[Literal["", "shallow", "deep"]] = field(default_factory=list)  # for which it has a catch

@@ -13,7 +13,7 @@ from syncharts.translator.to_chart.recognition.patterns import (
     listed,
     span_of,
 )
-from syncharts.translator.to_chart.recognition.reading import Reading
+from syncharts.translator.to_chart.recognition.reading_state import Reading
 from syncharts.translator.to_chart.recognition.sketches import Code
 
 

@@ -14,7 +14,7 @@ from syncharts.translator.esterel.type_checking import data_expression
 from syncharts.translator.support.diagnostics import Report
 from syncharts.translator.to_chart.structural.expression_trees import Effect
 from syncharts.translator.to_chart.structural.module_linking import Linker
-from syncharts.translator.to_chart.structural.state_graph import GraphAction, Vertex
+from syncharts.translator.to_chart.structural.state_graph import GraphAction, StateVertex
 
 
 class Locals:
@@ -39,7 +39,7 @@ class Locals:
     def counter(self, count: s.Expression, *, shared: bool = False) -> s.Declaration:
         return s.Declaration(self._linker.names.fresh("count"), INTEGER, count, shared=shared)
 
-    def declare(self, kind: str, items: list[s.Declaration], state: Vertex) -> None:
+    def declare(self, kind: str, items: list[s.Declaration], state: StateVertex) -> None:
         """Makes them anew at each start of the state."""
         if kind == "var":
             if effects := self._declare_variables(items, state, is_new=True):
@@ -49,7 +49,7 @@ class Locals:
         for item in items:
             self.relay(item, state)
 
-    def relay(self, signal: s.Declaration, state: Vertex) -> None:
+    def relay(self, signal: s.Declaration, state: StateVertex) -> None:
         """Has the state emit the signal one instant after each `emit next`, if there are any."""
         if early := self.delayed.get(signal.name):
             state.signals.append(s.Declaration(early, signal.type, combine=signal.combine))
@@ -65,14 +65,14 @@ class Locals:
             return False
         return runs_once or (kind == "var" and all(item.value or self._linker.zero(item.type or "") for item in items))
 
-    def hoist(self, kind: str, items: list[s.Declaration], state: Vertex, *, runs_once: bool) -> list[Effect]:
+    def hoist(self, kind: str, items: list[s.Declaration], state: StateVertex, *, runs_once: bool) -> list[Effect]:
         """Declares them in the state around, and gives the assignments with which their scope starts."""
         if kind == "var":
             return self._declare_variables(items, state, is_new=runs_once)
         state.signals += items
         return []
 
-    def _declare_variables(self, items: list[s.Declaration], state: Vertex, *, is_new: bool) -> list[Effect]:
+    def _declare_variables(self, items: list[s.Declaration], state: StateVertex, *, is_new: bool) -> list[Effect]:
         effects: list[Effect] = []
         for item in items:
             is_set = is_new and (item.value is None or self._linker.is_constant(item.value))

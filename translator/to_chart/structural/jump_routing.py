@@ -23,9 +23,9 @@ from syncharts.translator.esterel import syntax as s
 from syncharts.translator.support.names import Namer
 from syncharts.translator.to_chart.structural.expression_trees import joined, negated, truth
 from syncharts.translator.to_chart.structural.state_graph import (
-    Edge,
     GraphRegion,
-    Vertex,
+    StateVertex,
+    TransitionEdge,
     home_of,
     regions_around,
     step,
@@ -33,21 +33,21 @@ from syncharts.translator.to_chart.structural.state_graph import (
 
 
 @dataclass(eq=False, slots=True)
-class Gate:
+class JumpGate:
     """The `region` holds `state`: a parallel with the start and the end of each branch, or else a weak abortion."""
 
     region: GraphRegion
-    state: Vertex
-    branches: list[tuple[Vertex, Vertex]] = field(default_factory=list)
-    aborting: list[Edge] = field(default_factory=list)  # at once
-    jumps: dict[str, Vertex] = field(default_factory=dict)  # the state that emits each of its signals
+    state: StateVertex
+    branches: list[tuple[StateVertex, StateVertex]] = field(default_factory=list)
+    aborting: list[TransitionEdge] = field(default_factory=list)  # at once
+    jumps: dict[str, StateVertex] = field(default_factory=dict)  # the state that emits each of its signals
 
 
 class Position(NamedTuple):
     """Where states are being made: the region, each gate around it with a branch, and the signals for leaving."""
 
     region: GraphRegion
-    gates: tuple[tuple[Gate, int], ...] = ()
+    gates: tuple[tuple[JumpGate, int], ...] = ()
     leaving: dict[str, str] | None = None  # by label
 
 
@@ -55,41 +55,41 @@ class _Goal(NamedTuple):
     """A label or a catch. Where parallel branches jump together, the variable `flag` says whether this one is meant."""
 
     name: str
-    state: Vertex
-    gates: tuple[tuple[Gate, int], ...]
+    state: StateVertex
+    gates: tuple[tuple[JumpGate, int], ...]
     flag: str
 
 
-class Router:
+class JumpRouter:
     """Makes the edges of jumps. Call `finish` once all states are made. The `top` state gets the flags."""
 
-    def __init__(self, names: Namer, top: Vertex, *, tests_gates: bool) -> None:
+    def __init__(self, names: Namer, top: StateVertex, *, tests_gates: bool) -> None:
         self._names = names
         self._tests_gates = tests_gates
-        self._gates: dict[Gate, None] = {}
+        self._gates: dict[JumpGate, None] = {}
         self._top = top
-        self._targets: dict[tuple[str, bool], tuple[Vertex, Position]] = {}
-        self._waiting: list[tuple[Vertex, Position, dict[str, str], bool]] = []
+        self._targets: dict[tuple[str, bool], tuple[StateVertex, Position]] = {}
+        self._waiting: list[tuple[StateVertex, Position, dict[str, str], bool]] = []
 
-    def define(self, name: str, state: Vertex, at: Position, *, is_label: bool) -> None:
+    def define(self, name: str, state: StateVertex, at: Position, *, is_label: bool) -> None:
         self._targets[name, is_label] = (state, at)
 
-    def to_catch(self, trap: str, at: Position) -> Vertex:
+    def to_catch(self, trap: str, at: Position) -> StateVertex:
         """A state beside the body of the trap, from which that is entered anew."""
         return self._later({trap: ""}, at, is_goto=False)
 
-    def to_label(self, label: str, at: Position) -> Vertex:
+    def to_label(self, label: str, at: Position) -> StateVertex:
         if at.leaving and label in at.leaving:
-            return step(at.region, Vertex(at.region, "Jumped"), [s.Emit(at.leaving[label])])
+            return step(at.region, StateVertex(at.region, "Jumped"), [s.Emit(at.leaving[label])])
         return self._later({label: ""}, at, is_goto=True)
 
-    def signals_for(self, labels: list[str], around: Vertex) -> dict[str, str]:
+    def signals_for(self, labels: list[str], around: StateVertex) -> dict[str, str]:
         """Declares a signal for each label, by which a gotopause leaves the state inside `around`."""
         signals = {label: self._names.fresh(f"goto_{label}") for label in labels}
         around.signals += [s.Declaration(name) for name in signals.values()]
         return signals
 
-    def leave(self, state: Vertex, signals: dict[str, str], at: Position, *, together: bool) -> None:
+    def leave(self, state: StateVertex, signals: dict[str, str], at: Position, *, together: bool) -> None:
         """Adds the edges by which the gotopauses leave the state. `together`, several of them can happen at once."""
         if not together:
             for label, signal in signals.items():
@@ -98,9 +98,9 @@ class Router:
         outer = at.leaving if at.leaving and signals.keys() <= at.leaving.keys() else None
         flags = {} if outer else {label: self._names.fresh(f"at_{label}") for label in signals}
         self._top.variables += [s.Declaration(flag, BOOLEAN) for flag in flags.values()]
-        then = Vertex(at.region, "Jumped") if outer else self._later(flags, at, is_goto=True)
+        then = StateVertex(at.region, "Jumped") if outer else self._later(flags, at, is_goto=True)
         for label, signal in reversed(signals.items()):
-            test = Vertex(at.region, conditional=True)
+            test = StateVertex(at.region, conditional=True)
             if outer:
                 test.lead_to(then, [s.Emit(outer[label])], trigger=s.Name(signal))
                 test.lead_to(then)
@@ -110,8 +110,8 @@ class Router:
             then = test
         state.lead_to(then, trigger=joined("or", map(s.Name, signals.values())))
 
-    def _later(self, flags: dict[str, str], at: Position, *, is_goto: bool) -> Vertex:
-        self._waiting.append((source := Vertex(at.region, conditional=True), at, flags, is_goto))
+    def _later(self, flags: dict[str, str], at: Position, *, is_goto: bool) -> StateVertex:
+        self._waiting.append((source := StateVertex(at.region, conditional=True), at, flags, is_goto))
         return source
 
     def finish(self) -> None:
@@ -128,14 +128,14 @@ class Router:
             _test_each_way(gate)
 
     def _choose(
-        self, source: Vertex, goals: Sequence[_Goal], trigger: s.Expression | None, *, is_goto: bool, is_sure: bool
+        self, source: StateVertex, goals: Sequence[_Goal], trigger: s.Expression | None, *, is_goto: bool, is_sure: bool
     ) -> None:
         """Adds edges towards the goals. If one of them `is_sure` to be meant, the last edge needs no guard."""
-        groups: dict[Gate | Vertex, list[_Goal]] = {}
+        groups: dict[JumpGate | StateVertex, list[_Goal]] = {}
         for goal in goals:
             groups.setdefault(goal.gates[0][0] if goal.gates else goal.state, []).append(goal)
         for place, (first, group) in enumerate(groups.items(), 1):
-            target = self._through(first, group, is_goto=is_goto) if isinstance(first, Gate) else first
+            target = self._through(first, group, is_goto=is_goto) if isinstance(first, JumpGate) else first
             flags = [s.Name(goal.flag) for goal in group if goal.flag and not (is_sure and place == len(groups))]
             source.lead_to(target, trigger=trigger, guard=joined("or", flags))
             home = home_of(source, target)
@@ -144,7 +144,7 @@ class Router:
                     break
                 region.owner.is_entered = True
 
-    def _through(self, gate: Gate, goals: list[_Goal], *, is_goto: bool) -> Vertex:
+    def _through(self, gate: JumpGate, goals: list[_Goal], *, is_goto: bool) -> StateVertex:
         """A state in the gate that emits a new signal, and then enters the statement as the goals need."""
         signal = self._names.fresh(f"into_{goals[0].name}")
         gate.region.owner.signals.append(s.Declaration(signal))
@@ -154,7 +154,7 @@ class Router:
         for edge in gate.aborting:
             edge.trigger = joined("and", [edge.trigger, negated(s.Name(signal))])
         if not gate.branches:
-            onward = Vertex(gate.region, conditional=True)
+            onward = StateVertex(gate.region, conditional=True)
             self._choose(onward, by_branch[0], None, is_goto=is_goto, is_sure=True)
             return self._jump(gate, signal, onward)
         for place, (start, end) in enumerate(gate.branches):
@@ -166,19 +166,19 @@ class Router:
             start.edges.append(usual)
         return self._jump(gate, signal, gate.state)
 
-    def _jump(self, gate: Gate, signal: str, onward: Vertex) -> Vertex:
+    def _jump(self, gate: JumpGate, signal: str, onward: StateVertex) -> StateVertex:
         self._gates[gate] = None
         gate.jumps[signal] = step(gate.region, onward, [s.Emit(signal)], "Jump")
         return gate.jumps[signal]
 
 
-def _test_each_way(gate: Gate) -> None:
+def _test_each_way(gate: JumpGate) -> None:
     region = gate.region
-    never = Vertex(region, "NeverReached")
+    never = StateVertex(region, "NeverReached")
 
-    def test(present: str | None, onward: Vertex) -> Vertex:
+    def test(present: str | None, onward: StateVertex) -> StateVertex:
         statuses = [s.Name(signal) if signal == present else negated(s.Name(signal)) for signal in gate.jumps]
-        state = Vertex(region, "Jumping" if present else "Starting", conditional=True)
+        state = StateVertex(region, "Jumping" if present else "Starting", conditional=True)
         state.lead_to(onward, trigger=joined("and", statuses))
         state.lead_to(never)
         return state

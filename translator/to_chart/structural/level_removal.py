@@ -10,16 +10,16 @@ from itertools import islice
 from syncharts.translator.to_chart.structural.action_lists import Independence
 from syncharts.translator.to_chart.structural.pruning import drop_shadowed_edges
 from syncharts.translator.to_chart.structural.state_graph import (
-    Edge,
     GraphRegion,
-    Vertex,
+    StateVertex,
+    TransitionEdge,
     can_finish,
     regions_around,
     step,
 )
 
 
-def remove_level(vertex: Vertex, independence: Independence, *, is_root: bool) -> list[Vertex]:
+def remove_level(vertex: StateVertex, independence: Independence, *, is_root: bool) -> list[StateVertex]:
     if len(vertex.regions) > 1:
         return _absorb_branches(vertex)
     if not vertex.regions or vertex.is_kept:
@@ -31,7 +31,7 @@ def remove_level(vertex: Vertex, independence: Independence, *, is_root: bool) -
     return changed and [*changed, *filter(None, [vertex.parent])]
 
 
-def _only_state(region: GraphRegion) -> Vertex | None:
+def _only_state(region: GraphRegion) -> StateVertex | None:
     """The initial state, if no other but a final one is beside it, and only itself leads to either from inside."""
     inner, others = region.initial, [state for state in islice(region.states, 3) if state is not region.initial]
     if len(others) > 1 or inner.conditional or inner.final or inner.is_kept or not all(one.final for one in others):
@@ -42,7 +42,7 @@ def _only_state(region: GraphRegion) -> Vertex | None:
     return None if is_reentered else inner
 
 
-def _only_finishes(inner: Vertex) -> bool:
+def _only_finishes(inner: StateVertex) -> bool:
     """Whether it has no edge but one that finishes its region when it has finished itself."""
     return all(
         edge.kind == "terminate" and edge.target.final and edge.target.region is inner.region and not edge.effects
@@ -50,7 +50,7 @@ def _only_finishes(inner: Vertex) -> bool:
     )
 
 
-def _flatten(vertex: Vertex) -> list[Vertex]:
+def _flatten(vertex: StateVertex) -> list[StateVertex]:
     """Moves the states out of a state that does nothing itself. A module keeps its state, unless it is trivial."""
     [region], outer = vertex.regions, vertex.region
     if vertex.has_own_inside or any(edge.kind != "terminate" for edge in vertex.edges):
@@ -68,7 +68,7 @@ def _flatten(vertex: Vertex) -> list[Vertex]:
     return [vertex, *changed]
 
 
-def _move_states(region: GraphRegion, outer: GraphRegion, onward: Edge | None) -> list[Vertex]:
+def _move_states(region: GraphRegion, outer: GraphRegion, onward: TransitionEdge | None) -> list[StateVertex]:
     """The final state gets the edge `onward`. Gives the states that may have become simpler."""
     changed = []
     for state in region.states:
@@ -83,7 +83,7 @@ def _move_states(region: GraphRegion, outer: GraphRegion, onward: Edge | None) -
     return changed
 
 
-def _absorb_branches(vertex: Vertex) -> list[Vertex]:
+def _absorb_branches(vertex: StateVertex) -> list[StateVertex]:
     """Where a region holds only a state that does nothing itself, the regions of that take its place."""
     regions, changed = [], []
     for region in vertex.regions:
@@ -104,7 +104,9 @@ def _absorb_branches(vertex: Vertex) -> list[Vertex]:
     return changed and [vertex, *changed]
 
 
-def _merge_insides(vertex: Vertex, inner: Vertex, independence: Independence, *, is_root: bool) -> list[Vertex]:
+def _merge_insides(
+    vertex: StateVertex, inner: StateVertex, independence: Independence, *, is_root: bool
+) -> list[StateVertex]:
     """Makes one state of two, if the inner has no transitions of its own."""
     if not _only_finishes(inner) or (is_root and not inner.regions):
         return []
@@ -125,7 +127,7 @@ def _merge_insides(vertex: Vertex, inner: Vertex, independence: Independence, *,
     return [vertex, *[region.initial for region in vertex.regions]]
 
 
-def _merge_edges(vertex: Vertex, inner: Vertex) -> list[Vertex]:
+def _merge_edges(vertex: StateVertex, inner: StateVertex) -> list[StateVertex]:
     """Makes one state of two, if the outer has little but transitions, and one list can hold those of both in order."""
     region, onward = vertex.regions[0], vertex.terminate
     strong, weak = ([edge for edge in vertex.edges if edge.kind == kind] for kind in ("strong", "weak"))
@@ -161,11 +163,11 @@ def _merge_edges(vertex: Vertex, inner: Vertex) -> list[Vertex]:
     return changed
 
 
-def _leads_into(edge: Edge, state: Vertex) -> bool:
+def _leads_into(edge: TransitionEdge, state: StateVertex) -> bool:
     return any(region.owner is state for region in regions_around(edge.target))
 
 
-def _take_inside(vertex: Vertex, inner: Vertex, *, keeps_name: bool) -> None:
+def _take_inside(vertex: StateVertex, inner: StateVertex, *, keeps_name: bool) -> None:
     [region] = vertex.regions
     if not keeps_name and not vertex.is_named and (inner.is_named or not vertex.name):
         vertex.name, vertex.is_named = inner.name, inner.is_named

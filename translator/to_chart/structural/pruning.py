@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from syncharts.translator.to_chart.structural.state_graph import Edge, GraphRegion, Vertex, vertices_in
+from syncharts.translator.to_chart.structural.state_graph import GraphRegion, StateVertex, TransitionEdge, vertices_in
 
 
-def prune(root: Vertex) -> None:
+def prune(root: StateVertex) -> None:
     """States that stand for the caller's are kept."""
     while True:
         _remove_unreachable(root)
@@ -13,9 +13,9 @@ def prune(root: Vertex) -> None:
             return
 
 
-def drop_shadowed_edges(vertex: Vertex) -> None:
+def drop_shadowed_edges(vertex: StateVertex) -> None:
     """Removes the edges that are tested only when an earlier one is sure to have fired."""
-    kept: list[Edge] = []
+    kept: list[TransitionEdge] = []
     is_left_later = False
     for edge in vertex.edges:
         if not (is_left_later and edge.timing == "delayed"):
@@ -27,9 +27,9 @@ def drop_shadowed_edges(vertex: Vertex) -> None:
         vertex.keep_edges(kept)
 
 
-def _remove_unreachable(root: Vertex) -> None:
+def _remove_unreachable(root: StateVertex) -> None:
     vertices = vertices_in(root)
-    reached: set[Vertex] = set()
+    reached: set[StateVertex] = set()
     finishing: set[GraphRegion] = set()
     unfinished = {vertex: len(vertex.regions) for vertex in vertices}
     waiting = [root, *[vertex for vertex in vertices if vertex.draft]]
@@ -56,9 +56,9 @@ def _remove_unreachable(root: Vertex) -> None:
             vertex.keep_edges(vertex.edges[:-1])
 
 
-def _drop_later_instants(root: Vertex) -> bool:
+def _drop_later_instants(root: StateVertex) -> bool:
     """Takes from each state that is always left at once what it would do later. Says whether an edge went."""
-    resting: set[Vertex] = set()
+    resting: set[StateVertex] = set()
     changed = False
     for vertex in reversed(vertices_in(root)):
         can_stay = (

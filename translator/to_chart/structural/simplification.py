@@ -17,10 +17,10 @@ from syncharts.translator.to_chart.structural.expression_trees import Effect, jo
 from syncharts.translator.to_chart.structural.level_removal import remove_level
 from syncharts.translator.to_chart.structural.pruning import drop_shadowed_edges, prune
 from syncharts.translator.to_chart.structural.state_graph import (
-    Edge,
     GraphAction,
     GraphRegion,
-    Vertex,
+    StateVertex,
+    TransitionEdge,
     home_of,
     regions_around,
     vertices_in,
@@ -30,7 +30,7 @@ _COPIED_EFFECTS = 4  # at most so many stand on an edge that has some of them in
 _COPIED_TERMS = 4
 
 
-def simplify(root: Vertex, independence: Independence | None) -> None:
+def simplify(root: StateVertex, independence: Independence | None) -> None:
     """Without `independence`, only the conditional states that do nothing are removed."""
     prune(root)
     for vertex in vertices_in(root):
@@ -53,7 +53,7 @@ def simplify(root: Vertex, independence: Independence | None) -> None:
         _delay_instead_of_pausing(vertex)
 
 
-def _rewrite(vertex: Vertex, root: Vertex, independence: Independence) -> list[Vertex]:
+def _rewrite(vertex: StateVertex, root: StateVertex, independence: Independence) -> list[StateVertex]:
     """Applies the first rule that fits, and gives the states at which another may fit now."""
     if vertex.draft:
         return []
@@ -72,7 +72,7 @@ def _rewrite(vertex: Vertex, root: Vertex, independence: Independence) -> list[V
     return [*near, vertex, *filter(None, [parent])] if is_changed else []
 
 
-def _drop_idle_test(vertex: Vertex) -> bool:
+def _drop_idle_test(vertex: StateVertex) -> bool:
     """Removes the tests before the default edge that lead to the same as that."""
     *tests, default = vertex.edges
     while tests and not (tests[-1].effects or default.effects or tests[-1].guard) and _end_alike(tests[-1], default):
@@ -82,11 +82,11 @@ def _drop_idle_test(vertex: Vertex) -> bool:
     return is_changed
 
 
-def _end_alike(first: Edge, second: Edge) -> bool:
+def _end_alike(first: TransitionEdge, second: TransitionEdge) -> bool:
     return (first.target, first.timing, first.pinned) == (second.target, second.timing, second.pinned)
 
 
-def _drop_idle_loop(vertex: Vertex) -> list[Vertex]:
+def _drop_idle_loop(vertex: StateVertex) -> list[StateVertex]:
     """Removes a last edge that leads back to an empty state and does nothing."""
     last = vertex.edges[-1] if vertex.edges else None
     if not last or last.target is not vertex or last.effects or last.guard or vertex.has_inside:
@@ -100,7 +100,7 @@ def _drop_idle_loop(vertex: Vertex) -> list[Vertex]:
 # Conditional states with one edge
 
 
-def _bypass(vertex: Vertex, independence: Independence | None) -> bool:
+def _bypass(vertex: StateVertex, independence: Independence | None) -> bool:
     """Leads the edges that end in the state straight on to its target, where they can. Says whether any did."""
     if len(vertex.edges) > 1 or vertex.edges[0].target is vertex:
         return False
@@ -124,7 +124,7 @@ def _bypass(vertex: Vertex, independence: Independence | None) -> bool:
     return is_changed
 
 
-def _can_join(first: Edge, second: Edge, independence: Independence | None) -> bool:
+def _can_join(first: TransitionEdge, second: TransitionEdge, independence: Independence | None) -> bool:
     """Whether one edge leaves and enters the same states as the two, with the effects at the same point."""
     between, source, target = second.source.region, first.source, second.target
     if second.timing != "instantaneous" and first.timing != "instantaneous":
@@ -159,7 +159,7 @@ def _can_follow(effects: list[Effect], left: Iterable[GraphRegion], independence
 # Entry actions
 
 
-def _as_actions(vertex: Vertex) -> list[GraphAction] | None:
+def _as_actions(vertex: StateVertex) -> list[GraphAction] | None:
     """What a conditional state does, if all its edges lead at once to one other state of its region."""
     first, last = vertex.edges[0], vertex.edges[-1]
     if len(vertex.edges) > 2 or not _end_alike(first, last) or first.timing != "instantaneous":
@@ -169,7 +169,7 @@ def _as_actions(vertex: Vertex) -> list[GraphAction] | None:
     return two_way_actions(first.trigger, first.guard, first.effects, [] if first is last else last.effects)
 
 
-def _become_entry_actions(vertex: Vertex) -> bool:
+def _become_entry_actions(vertex: StateVertex) -> bool:
     """Moves the effects into the target, if there is no other way into that."""
     target, region = vertex.edges[0].target, vertex.region
     if target.conditional or target.final or target.is_entered or target.is_initial:
@@ -189,7 +189,7 @@ def _become_entry_actions(vertex: Vertex) -> bool:
     return True
 
 
-def _become_entry_of_parent(vertex: Vertex, independence: Independence) -> bool:
+def _become_entry_of_parent(vertex: StateVertex, independence: Independence) -> bool:
     """Moves what a region does as it starts into the state around it."""
     parent, region = vertex.parent, vertex.region
     if not vertex.is_initial or vertex.incoming or not parent or parent.is_entered or parent.draft:
@@ -209,7 +209,7 @@ def _become_entry_of_parent(vertex: Vertex, independence: Independence) -> bool:
 # Tests
 
 
-def _start_edges_earlier(vertex: Vertex, independence: Independence) -> bool:
+def _start_edges_earlier(vertex: StateVertex, independence: Independence) -> bool:
     """Replaces the only edge into a conditional state with the edges out of it."""
     if len(vertex.incoming) != 1 or vertex.is_initial:
         return False
@@ -238,7 +238,7 @@ def _start_edges_earlier(vertex: Vertex, independence: Independence) -> bool:
     return True
 
 
-def _delay_instead_of_pausing(vertex: Vertex) -> None:
+def _delay_instead_of_pausing(vertex: StateVertex) -> None:
     """Removes a state that only waits for the next instant, if the edges into it can be non-instantaneous instead."""
     if len(vertex.edges) != 1 or vertex.has_inside or vertex.is_named or vertex.is_initial or vertex.draft:
         return

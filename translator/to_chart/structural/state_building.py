@@ -43,9 +43,15 @@ from syncharts.translator.to_chart.structural.expression_trees import (
     negated,
     with_number,
 )
-from syncharts.translator.to_chart.structural.jump_routing import Gate, Position, Router
+from syncharts.translator.to_chart.structural.jump_routing import JumpGate, JumpRouter, Position
 from syncharts.translator.to_chart.structural.module_linking import declared_locals
-from syncharts.translator.to_chart.structural.state_graph import Edge, GraphAction, GraphRegion, Vertex, step
+from syncharts.translator.to_chart.structural.state_graph import (
+    GraphAction,
+    GraphRegion,
+    StateVertex,
+    TransitionEdge,
+    step,
+)
 from syncharts.translator.to_chart.structural.state_names import title
 
 
@@ -69,7 +75,7 @@ class _Context:
 
 
 # Given the state that follows and the place, it makes states and returns the first.
-_Rule = Callable[[Vertex, _Context], Vertex]
+_Rule = Callable[[StateVertex, _Context], StateVertex]
 
 
 class StateBuilder:
@@ -79,7 +85,7 @@ class StateBuilder:
     """
 
     def __init__(
-        self, facts: ControlFacts, locals_: Locals, names: Namer, router: Router, independence: Independence | None
+        self, facts: ControlFacts, locals_: Locals, names: Namer, router: JumpRouter, independence: Independence | None
     ) -> None:
         self.notes: dict[int, tuple[Location, str]] = {}
         self._facts = facts
@@ -87,10 +93,12 @@ class StateBuilder:
         self._names = names
         self._independence = independence
         self._router = router
-        self._exits: dict[str, Vertex] = {}
-        self._contested: set[Vertex] = set()
+        self._exits: dict[str, StateVertex] = {}
+        self._contested: set[StateVertex] = set()
 
-    def build(self, statement: s.Statement, region: GraphRegion, then: Vertex, exits: Mapping[str, Vertex]) -> Vertex:
+    def build(
+        self, statement: s.Statement, region: GraphRegion, then: StateVertex, exits: Mapping[str, StateVertex]
+    ) -> StateVertex:
         """Fills the region, and returns the state that starts the statement."""
         self._exits.update(exits)
         is_whole = region.owner.draft is None
@@ -99,19 +107,19 @@ class StateBuilder:
         self._router.finish()
         return start
 
-    def _statement(self, statement: s.Statement | None, then: Vertex, context: _Context) -> Vertex:
+    def _statement(self, statement: s.Statement | None, then: StateVertex, context: _Context) -> StateVertex:
         if statement is None:
             return then
         region = context.region
         if reason := self._facts.reasons.get(id(statement)):
             return self._body(statement, reason, then, context)
         if (during := during_actions(statement, self._facts.targeted)) is not None:
-            return Vertex(region, during=during)
+            return StateVertex(region, during=during)
         match statement:
             case s.Nothing() | s.Emit() | s.Assign() | s.Call() | s.Sequence():
                 return self._sequence(steps_of(statement), then, context)
             case s.Pause():
-                state = Vertex(region, statement.label or "", is_named=statement.label is not None)
+                state = StateVertex(region, statement.label or "", is_named=statement.label is not None)
                 state.lead_to(then, timing="delayed")
                 self._router.define(state.name, state, context.at, is_label=True)
                 return state
@@ -160,11 +168,11 @@ class StateBuilder:
     def _rule(self, statement: s.Statement) -> _Rule:
         return lambda then, context: self._statement(statement, then, context)
 
-    def _macro(self, inside: _Rule, then: Vertex | None, context: _Context, name: str = "") -> Vertex:
+    def _macro(self, inside: _Rule, then: StateVertex | None, context: _Context, name: str = "") -> StateVertex:
         """A state with one region. Without a state to follow, it halts once its inside has terminated."""
-        state = Vertex(context.region, name)
+        state = StateVertex(context.region, name)
         region = GraphRegion(state)
-        region.initial = inside(Vertex(region, final=then is not None), context.within(region))
+        region.initial = inside(StateVertex(region, final=then is not None), context.within(region))
         if region.initial.region is not region:
             region.initial = step(region, region.initial)
         if then:
@@ -173,7 +181,7 @@ class StateBuilder:
 
     # Sequential statements
 
-    def _sequence(self, steps: list[s.Statement], then: Vertex, context: _Context) -> Vertex:
+    def _sequence(self, steps: list[s.Statement], then: StateVertex, context: _Context) -> StateVertex:
         for are_effects, group in [(key, list(group)) for key, group in groupby(steps, is_effect)][::-1]:
             if are_effects:
                 then = step(context.region, then, effects_of(group) or [])
@@ -182,8 +190,8 @@ class StateBuilder:
                 then = self._statement(part, then, context)
         return then
 
-    def _choice(self, statement: s.Present | s.If, then: Vertex, context: _Context) -> Vertex:
-        state = Vertex(context.region, conditional=True)
+    def _choice(self, statement: s.Present | s.If, then: StateVertex, context: _Context) -> StateVertex:
+        state = StateVertex(context.region, conditional=True)
         for branch in statement.branches:
             target = self._statement(branch.body, then, context)
             if isinstance(statement, s.If):
@@ -193,35 +201,35 @@ class StateBuilder:
         state.lead_to(self._statement(statement.otherwise, then, context))
         return state
 
-    def _loop(self, loop: s.Loop, context: _Context) -> Vertex:
+    def _loop(self, loop: s.Loop, context: _Context) -> StateVertex:
         if loop.each:
             return self._loop_each(loop.body, loop.each, context)
-        head = Vertex(context.region, conditional=True)
+        head = StateVertex(context.region, conditional=True)
         head.lead_to(self._statement(loop.body, head, context.repeated()))
         return head
 
-    def _repeat(self, repeat: s.Repeat, then: Vertex, context: _Context) -> Vertex:
+    def _repeat(self, repeat: s.Repeat, then: StateVertex, context: _Context) -> StateVertex:
         known = self._locals.known_count(repeat.count)
         if known is not None and known <= 1:
             once = self._statement(repeat.body, then, context)
             return once if known == 1 or repeat.positive else then
         counter = self._locals.counter(repeat.count)
 
-        def rounds(then: Vertex, context: _Context) -> Vertex:
-            again = Vertex(context.region, "Again", conditional=True)
+        def rounds(then: StateVertex, context: _Context) -> StateVertex:
+            again = StateVertex(context.region, "Again", conditional=True)
             first = self._statement(repeat.body, again, context.repeated())
             again.lead_to(first, [_decrement(counter.name)], guard=with_number(counter.name, ">", 1))
             again.lead_to(then)
             if known is not None or repeat.positive:
                 return first
-            test = Vertex(context.region, "Repeat", conditional=True)
+            test = StateVertex(context.region, "Repeat", conditional=True)
             test.lead_to(first, guard=with_number(counter.name, ">", 0))
             test.lead_to(then)
             return test
 
         return self._scope("var", [counter], repeat.body, rounds, then, context)
 
-    def _trap(self, trap: s.Trap, then: Vertex, context: _Context) -> Vertex:
+    def _trap(self, trap: s.Trap, then: StateVertex, context: _Context) -> StateVertex:
         self._exits.update((item.name, then) for item in trap.traps)
         for handler in trap.handlers:
             self._exits.update(dict.fromkeys(names_in(handler.condition), self._statement(handler.body, then, context)))
@@ -236,9 +244,9 @@ class StateBuilder:
         items: list[s.Declaration],
         body: s.Statement | None,
         inside: _Rule,
-        then: Vertex,
+        then: StateVertex,
         context: _Context,
-    ) -> Vertex:
+    ) -> StateVertex:
         """Declarations around `inside`, which holds the statement `body`. They get a state only if they need one."""
         facts = self._facts
         runs_once = context.runs_once and not (facts.targeted or facts.catches)
@@ -263,13 +271,17 @@ class StateBuilder:
         }
 
     def _add_cases(
-        self, state: Vertex, cases: list[tuple[s.Delay, Vertex]], kind: Kind, counters: dict[int, s.Declaration]
-    ) -> list[Edge]:
+        self,
+        state: StateVertex,
+        cases: list[tuple[s.Delay, StateVertex]],
+        kind: Kind,
+        counters: dict[int, s.Declaration],
+    ) -> list[TransitionEdge]:
         """Adds an edge for each case. A counter goes down in a during action, after a strong test and before a weak."""
-        edges: list[Edge] = []
+        edges: list[TransitionEdge] = []
         for place, (delay, target) in enumerate(cases):
             timing: Timing = "instantaneous" if delay.immediate else "delayed"
-            edge = Edge(state, target, kind, timing, as_trigger(delay.event))
+            edge = TransitionEdge(state, target, kind, timing, as_trigger(delay.event))
             if counter := counters.get(place):
                 edge.guard = with_number(counter.name, "<=", int(kind == "strong"))
                 # As in Esterel, this event is not waited for once an earlier case has fired.
@@ -283,18 +295,18 @@ class StateBuilder:
         state.edges[:0] = edges
         return edges
 
-    def _await(self, cases: list[s.Case], then: Vertex, context: _Context) -> Vertex:
+    def _await(self, cases: list[s.Case], then: StateVertex, context: _Context) -> StateVertex:
         targets = [(case.delay, self._statement(case.body, then, context)) for case in cases]
         counters = self._counters([case.delay for case in cases], shared=False)
 
-        def waiting(_: Vertex, context: _Context) -> Vertex:
-            self._add_cases(state := Vertex(context.region), targets, "weak", counters)
+        def waiting(_: StateVertex, context: _Context) -> StateVertex:
+            self._add_cases(state := StateVertex(context.region), targets, "weak", counters)
             return state
 
         return self._scope("var", [*counters.values()], None, waiting, then, context)
 
-    def _loop_each(self, body: s.Statement, each: s.Delay, context: _Context) -> Vertex:
-        head, context = Vertex(context.region, conditional=True), context.repeated()
+    def _loop_each(self, body: s.Statement, each: s.Delay, context: _Context) -> StateVertex:
+        head, context = StateVertex(context.region, conditional=True), context.repeated()
         is_fixed = each.count is None or self._locals.known_count(each.count) is not None
         if is_fixed and not self._facts.is_entered(body) and not any(map(_takes_time, statements_in(body))):
             head.lead_to(self._statement(body, self._await([s.Case(each)], head, context), context))
@@ -303,8 +315,13 @@ class StateBuilder:
         return head
 
     def _abort(
-        self, body: s.Statement, cases: list[tuple[s.Delay, Vertex]], kind: Kind, then: Vertex | None, context: _Context
-    ) -> Vertex:
+        self,
+        body: s.Statement,
+        cases: list[tuple[s.Delay, StateVertex]],
+        kind: Kind,
+        then: StateVertex | None,
+        context: _Context,
+    ) -> StateVertex:
         facts, counters = self._facts, self._counters([delay for delay, _ in cases], shared=True)
         at_once = [(delay, target) for delay, target in cases if delay.immediate]
         tests_first = kind == "strong" and at_once and facts.is_entered(body)  # a jump into it skips those tests
@@ -313,9 +330,9 @@ class StateBuilder:
         if self._independence:
             self._independence.add_locals(counters.values())
 
-        def aborted(then_: Vertex, context: _Context) -> Vertex:
+        def aborted(then_: StateVertex, context: _Context) -> StateVertex:
             region, at = context.region, context.at
-            gate = Gate(region, region.owner)
+            gate = JumpGate(region, region.owner)
             signals = self._router.signals_for(labels, region.owner)
             inner = at._replace(gates=at.gates + ((gate, 0),) * bool(has_gate), leaving=signals or at.leaving)
             state = self._macro(self._rule(body), then and then_, replace(context, at=inner))
@@ -325,19 +342,19 @@ class StateBuilder:
             state.edges.sort(key=lambda edge: edge.kind == "terminate")
             if not tests_first:
                 return state
-            test = Vertex(region, conditional=True)
+            test = StateVertex(region, conditional=True)
             for delay, target in at_once:
                 test.lead_to(target, trigger=as_trigger(delay.event))
             test.lead_to(state)
             return test
 
-        def wrapped(then_: Vertex, context: _Context) -> Vertex:
+        def wrapped(then_: StateVertex, context: _Context) -> StateVertex:
             return self._macro(lambda _, inner: aborted(then_, inner), None, context)
 
         rule = wrapped if labels or has_gate else aborted
-        return self._scope("var", [*counters.values()], body, rule, then or Vertex(context.region), context)
+        return self._scope("var", [*counters.values()], body, rule, then or StateVertex(context.region), context)
 
-    def _suspend(self, suspend: s.Suspend, then: Vertex, context: _Context) -> Vertex:
+    def _suspend(self, suspend: s.Suspend, then: StateVertex, context: _Context) -> StateVertex:
         state, delay = self._macro(self._rule(suspend.body), then, context), suspend.delay
         if not (delay.immediate and self._facts.is_entered(suspend.body)):
             state.suspend = delay
@@ -347,7 +364,7 @@ class StateBuilder:
 
     # Parallels
 
-    def _parallel(self, parallel: s.Parallel, then: Vertex, context: _Context) -> Vertex:
+    def _parallel(self, parallel: s.Parallel, then: StateVertex, context: _Context) -> StateVertex:
         """A branch of independent actions runs before the others, or as during actions, and needs no region."""
         facts, independence = self._facts, self._independence
         before: list[s.Statement] = []
@@ -372,9 +389,9 @@ class StateBuilder:
         parallel: s.Parallel,
         branches: list[s.Statement],
         during: list[GraphAction],
-        then: Vertex | None,
+        then: StateVertex | None,
         context: _Context,
-    ) -> Vertex:
+    ) -> StateVertex:
         """Of escapes in one instant, that with the outermost home wins, and then the first. So where an earlier branch
         exits an inner trap and a later one an outer, the parallel gets a state around it as the home of the inner."""
         facts, first = self._facts, None
@@ -402,24 +419,24 @@ class StateBuilder:
             context.region.initial = state
         return first or state
 
-    def _level(self, first: Vertex | None, context: _Context, name: str) -> tuple[Vertex, _Context]:
+    def _level(self, first: StateVertex | None, context: _Context, name: str) -> tuple[StateVertex, _Context]:
         """Opens a state with one region, inside the `first` that was opened, if any. Gives the first, and a place."""
-        state = Vertex(context.region, name)
+        state = StateVertex(context.region, name)
         if first:
             context.region.initial = state
         return first or state, context.within(GraphRegion(state))
 
     def _regions(
-        self, parallel: s.Parallel, branches: list[s.Statement], then: Vertex | None, context: _Context
-    ) -> Vertex:
+        self, parallel: s.Parallel, branches: list[s.Statement], then: StateVertex | None, context: _Context
+    ) -> StateVertex:
         facts, at = self._facts, context.at
-        state = Vertex(at.region)
-        gate, is_entered = Gate(at.region, state), facts.is_entered(parallel)
+        state = StateVertex(at.region)
+        gate, is_entered = JumpGate(at.region, state), facts.is_entered(parallel)
         signals = self._router.signals_for(facts.gotos(parallel), at.region.owner)
         for place, branch in enumerate(branches):
             region = GraphRegion(state)
             inner = Position(region, at.gates + ((gate, place),) * is_entered, signals or None)
-            end = Vertex(region, final=True)
+            end = StateVertex(region, final=True)
             region.initial = step(region, self._statement(branch, end, _Context(inner, context.locals, runs_once=True)))
             gate.branches.append((region.initial, end))
         self._router.leave(state, signals, at, together=len(signals) > 1 and _may_fork(parallel))
@@ -429,7 +446,7 @@ class StateBuilder:
 
     # What stays Esterel
 
-    def _body(self, statement: s.Statement, reason: str, then: Vertex, context: _Context) -> Vertex:
+    def _body(self, statement: s.Statement, reason: str, then: StateVertex, context: _Context) -> StateVertex:
         """An exit from the body emits a signal and halts, and a weak transition on that signal goes on.
 
         p => trap Done in trap Left in p; exit Done end; halt end,  with each such `exit T` as `emit exit_T; exit Left`
@@ -439,7 +456,7 @@ class StateBuilder:
         is_task = isinstance(statement, s.Exec)
         name = title(statement.cases[0].call.procedure) if is_task and isinstance(statement, s.Exec) else "Body"
         if not traps:
-            state = Vertex(context.region, name, body=statement)
+            state = StateVertex(context.region, name, body=statement)
             state.lead_to(then, kind="terminate")
             self.notes[id(state.body)] = note
             return state
@@ -455,7 +472,7 @@ class StateBuilder:
         inner = s.Trap([s.Declaration(left)], sequence([rewritten(statement), s.Exit(done)]))
         around, context = self._level(None, context, name)
         around.signals += [s.Declaration(signal) for signal in signals.values()]
-        state = Vertex(context.region, name, body=s.Trap([s.Declaration(done)], sequence([inner, s.Halt()])))
+        state = StateVertex(context.region, name, body=s.Trap([s.Declaration(done)], sequence([inner, s.Halt()])))
         self.notes[id(state.body)] = note
         context.region.initial, at_once = state, surface_of(statement).exits
         for trap, signal in signals.items():

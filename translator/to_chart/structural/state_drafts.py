@@ -5,14 +5,14 @@ from __future__ import annotations
 from syncharts.translator.esterel.printer import print_statement
 from syncharts.translator.to_chart.chart_head import draft_declaration
 from syncharts.translator.to_chart.draft import DraftAction, DraftRegion, DraftState, DraftSuspension, DraftTransition
-from syncharts.translator.to_chart.structural.state_graph import GraphAction, GraphRegion, Vertex, vertices_in
+from syncharts.translator.to_chart.structural.state_graph import GraphAction, GraphRegion, StateVertex, vertices_in
 from syncharts.translator.to_chart.structural.state_names import state_name
 from syncharts.translator.to_esterel.label_styles import Label, LabelPrinter
 
 _PRINTER = LabelPrinter(frozenset())
 
 
-def drafted_regions(root: Vertex, owner: DraftState) -> list[DraftRegion]:
+def drafted_regions(root: StateVertex, owner: DraftState) -> list[DraftRegion]:
     """The regions of the root. Its declarations and actions are added to the `owner`."""
     inner = [vertex for vertex in vertices_in(root)[1:] if not vertex.draft]
     drafts = {
@@ -37,7 +37,7 @@ def drafted_regions(root: Vertex, owner: DraftState) -> list[DraftRegion]:
     return [_region(region, drafts) for region in root.regions]
 
 
-def add_own_inside(vertex: Vertex, state: DraftState) -> None:
+def add_own_inside(vertex: StateVertex, state: DraftState) -> None:
     state.signals += [draft_declaration(item) for item in vertex.signals]
     state.variables += [draft_declaration(item) for item in vertex.variables]
     state.entry += map(_action, vertex.entry)
@@ -48,9 +48,9 @@ def add_own_inside(vertex: Vertex, state: DraftState) -> None:
         state.body = print_statement(vertex.body)
 
 
-def _region(region: GraphRegion, drafts: dict[Vertex, DraftState]) -> DraftRegion:
+def _region(region: GraphRegion, drafts: dict[StateVertex, DraftState]) -> DraftRegion:
     """The states come in the order in which control reaches them, and the final one last."""
-    ordered: dict[Vertex, None] = {}
+    ordered: dict[StateVertex, None] = {}
     stack = [*reversed(region.states), region.initial]
     while stack:
         if (vertex := stack.pop()) not in ordered and vertex.region is region and vertex in drafts:

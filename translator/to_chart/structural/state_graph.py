@@ -23,11 +23,11 @@ class GraphAction(NamedTuple):
 
 
 @dataclass(eq=False, slots=True)
-class Edge:
+class TransitionEdge:
     """A transition. One that is `pinned` competes with escapes from other regions, so its home must not move."""
 
-    source: Vertex
-    target: Vertex
+    source: StateVertex
+    target: StateVertex
     kind: Kind = "weak"
     timing: Timing = "instantaneous"
     trigger: s.Expression | None = None
@@ -43,7 +43,7 @@ class Edge:
     def is_unconditional(self) -> bool:
         return not (self.trigger or self.guard or self.count or self.kind == "terminate")
 
-    def redirect(self, target: Vertex) -> None:
+    def redirect(self, target: StateVertex) -> None:
         self.unlink()
         self.target = target
         target.incoming[self] = None
@@ -57,17 +57,17 @@ class GraphRegion:
     """A region, which is added to its `owner`. Set `initial` once its states are made."""
 
     __slots__ = ("initial", "name", "owner", "states")
-    initial: Vertex
+    initial: StateVertex
 
-    def __init__(self, owner: Vertex) -> None:
+    def __init__(self, owner: StateVertex) -> None:
         self.owner = owner
         self.name = ""
-        self.states: dict[Vertex, None] = {}
+        self.states: dict[StateVertex, None] = {}
         owner.regions.append(self)
 
 
 @dataclass(eq=False, slots=True)
-class Vertex:
+class StateVertex:
     """A state, which is added to its `region`. Without a `name`, it is called after what it does.
 
     A state that `is_named` has the name of a module or a label. One that `is_entered` has a jump from outside to a
@@ -91,15 +91,15 @@ class Vertex:
     suspend: s.Delay | None = None
     body: s.Statement | None = None
     regions: list[GraphRegion] = field(default_factory=list)
-    edges: list[Edge] = field(default_factory=list, repr=False)
-    incoming: dict[Edge, None] = field(default_factory=dict, repr=False)
+    edges: list[TransitionEdge] = field(default_factory=list, repr=False)
+    incoming: dict[TransitionEdge, None] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
         if self.region:
             self.region.states[self] = None
 
     @property
-    def parent(self) -> Vertex | None:
+    def parent(self) -> StateVertex | None:
         return self.region.owner if self.region else None
 
     @property
@@ -116,24 +116,24 @@ class Vertex:
         return self.has_own_inside or bool(self.regions)
 
     @property
-    def terminate(self) -> Edge | None:
+    def terminate(self) -> TransitionEdge | None:
         return self.edges[-1] if self.edges and self.edges[-1].kind == "terminate" else None
 
     def lead_to(
         self,
-        target: Vertex,
+        target: StateVertex,
         effects: Iterable[Effect] = (),
         *,
         trigger: s.Expression | None = None,
         guard: s.Expression | None = None,
         kind: Kind = "weak",
         timing: Timing = "instantaneous",
-    ) -> Edge:
+    ) -> TransitionEdge:
         """Adds an edge after the others."""
-        self.edges.append(Edge(self, target, kind, timing, trigger, guard, effects=list(effects)))
+        self.edges.append(TransitionEdge(self, target, kind, timing, trigger, guard, effects=list(effects)))
         return self.edges[-1]
 
-    def keep_edges(self, edges: list[Edge]) -> None:
+    def keep_edges(self, edges: list[TransitionEdge]) -> None:
         """Unlinks the other edges."""
         for edge in set(self.edges).difference(edges):
             edge.unlink()
@@ -147,14 +147,14 @@ class Vertex:
         self.region = None
 
 
-def step(region: GraphRegion, target: Vertex, effects: Iterable[Effect] = (), name: str = "") -> Vertex:
+def step(region: GraphRegion, target: StateVertex, effects: Iterable[Effect] = (), name: str = "") -> StateVertex:
     """A conditional state that only runs effects on the way to the target."""
-    vertex = Vertex(region, name, conditional=True)
+    vertex = StateVertex(region, name, conditional=True)
     vertex.lead_to(target, effects)
     return vertex
 
 
-def vertices_in(root: Vertex) -> list[Vertex]:
+def vertices_in(root: StateVertex) -> list[StateVertex]:
     """The state and all inside it, each before its own inner states."""
     found = [root]
     for vertex in found:
@@ -162,21 +162,21 @@ def vertices_in(root: Vertex) -> list[Vertex]:
     return found
 
 
-def regions_around(vertex: Vertex) -> Iterator[GraphRegion]:
+def regions_around(vertex: StateVertex) -> Iterator[GraphRegion]:
     """From the inside out."""
     while vertex.region:
         yield vertex.region
         vertex = vertex.region.owner
 
 
-def home_of(source: Vertex, target: Vertex) -> GraphRegion | None:
+def home_of(source: StateVertex, target: StateVertex) -> GraphRegion | None:
     if source.region is target.region:
         return source.region
     around_target = set(regions_around(target))
     return next((region for region in regions_around(source) if region in around_target), None)
 
 
-def can_finish(vertex: Vertex) -> bool:
+def can_finish(vertex: StateVertex) -> bool:
     if vertex.body:
         return True
     return bool(vertex.regions) and all(any(inner.final for inner in region.states) for region in vertex.regions)

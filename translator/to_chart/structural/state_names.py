@@ -7,7 +7,7 @@ from itertools import islice
 
 from syncharts.translator.esterel import syntax as s
 from syncharts.translator.to_chart.structural.expression_trees import Effect, names_in, written_by
-from syncharts.translator.to_chart.structural.state_graph import Edge, Vertex
+from syncharts.translator.to_chart.structural.state_graph import StateVertex, TransitionEdge
 
 _WORDS, _LETTERS = 3, 16
 
@@ -16,7 +16,7 @@ def title(name: str) -> str:
     return name[0].upper() + name[1:]
 
 
-def state_name(vertex: Vertex) -> str:
+def state_name(vertex: StateVertex) -> str:
     if vertex.name:
         return vertex.name
     triggers = [edge.trigger for edge in vertex.edges]
@@ -40,7 +40,7 @@ def state_name(vertex: Vertex) -> str:
     return f"After{title(emitted[-1])}" if emitted else "Pause"
 
 
-def _macro_name(vertex: Vertex) -> str:
+def _macro_name(vertex: StateVertex) -> str:
     leaving = [edge for edge in vertex.edges if edge.kind != "terminate"]
     if leaving:
         return ("Each" if leaving[0].target is vertex else "Until") + (
@@ -58,14 +58,14 @@ def _macro_name(vertex: Vertex) -> str:
     return f"With{title(declared[0])}" if declared and len(starts) == 1 else "Parallel" if starts[1:] else "Block"
 
 
-def _end_name(vertex: Vertex) -> str:
+def _end_name(vertex: StateVertex) -> str:
     trigger = _only_way_in(vertex).trigger
     return f"Got{title(trigger.text)}" if vertex.final and isinstance(trigger, s.Name) else "Done"
 
 
-def _only_way_in(vertex: Vertex) -> Edge:
+def _only_way_in(vertex: StateVertex) -> TransitionEdge:
     """The one edge into the state, or else an edge without a label."""
-    return next(iter(vertex.incoming)) if len(vertex.incoming) == 1 else Edge(vertex, Vertex(None))
+    return next(iter(vertex.incoming)) if len(vertex.incoming) == 1 else TransitionEdge(vertex, StateVertex(None))
 
 
 def _doing(effects: list[Effect]) -> str:

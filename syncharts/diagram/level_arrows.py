@@ -16,7 +16,7 @@ from itertools import pairwise, takewhile
 from syncharts.diagram.figures import LABEL_MARGIN, Arrow, StateFigure
 from syncharts.diagram.geometry import Box, rounded, sampled
 from syncharts.diagram.route_grid import PITCH, RouteGrid
-from syncharts.diagram.route_search import Route, RouteSearch, Stop
+from syncharts.diagram.route_search import Route, RouteSearch, Waypoint
 from syncharts.diagram.sizes import ROUTING_CELLS, ROUTING_STEPS, too_large_to_route
 from syncharts.translator.chart.elements import State
 
@@ -87,9 +87,9 @@ def _span(grid: RouteGrid, arrow: Arrow) -> float:
     return abs(grid.boxes[arrow.transition.source][0].centre - grid.boxes[arrow.transition.target][0].centre)
 
 
-def _stop_at(room: Box) -> Stop:
+def _stop_at(room: Box) -> Waypoint:
     area = room.grown(PITCH)
-    return Stop(lambda point, _: area.distance(point) <= 0, area=area)
+    return Waypoint(lambda point, _: area.distance(point) <= 0, area=area)
 
 
 def _labelled(
@@ -104,7 +104,7 @@ def _labelled(
     def has_room(point: complex, axis: int) -> bool:
         return any(grid.is_free(box, zones) for box in _beside(point, 1j if axis else 1, size))
 
-    stop = Stop(has_room, (math.ceil(size.real / 2 / PITCH), math.ceil(size.imag / 2 / PITCH)))
+    stop = Waypoint(has_room, (math.ceil(size.real / 2 / PITCH), math.ceil(size.imag / 2 / PITCH)))
     other = search.route(min(search.steps + _STEPS_FOR_LABEL, most_steps), stop)
     place = _label_place(grid, other.own, size, zones) if other else None
     return (other, place) if other and place else None

@@ -23,7 +23,7 @@ class Number(NamedTuple):
     type: str
 
 
-class Attribute(NamedTuple):
+class PartAttribute(NamedTuple):
     """A value as it is shown, and as the `terms` that are compared: a syntax tree in prefix order.
 
     With `is_default`, it says what would hold without it. With `is_set`, the order of the terms has no meaning.
@@ -43,7 +43,7 @@ class Attribute(NamedTuple):
         return [term for term in self.terms if isinstance(term, Part)]
 
 
-ABSENT = Attribute("", (), is_default=True)
+ABSENT = PartAttribute("", (), is_default=True)
 
 
 @dataclass(eq=False, slots=True, repr=False)
@@ -61,7 +61,7 @@ class Part:
     parent: Part | None
     subject: object
     location: Location
-    attributes: dict[str, Attribute] = field(default_factory=dict)
+    attributes: dict[str, PartAttribute] = field(default_factory=dict)
     children: list[Part] = field(default_factory=list)
     sequence: str = ""
     is_implicit: bool = False

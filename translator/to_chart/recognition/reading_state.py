@@ -11,7 +11,7 @@ from syncharts.translator.esterel import syntax as s
 from syncharts.translator.to_chart.recognition.helper_signals import Usage
 from syncharts.translator.to_chart.recognition.item_reader import ItemReader
 from syncharts.translator.to_chart.recognition.patterns import listed
-from syncharts.translator.to_chart.recognition.sketches import Code, Position, Route, Sketch, Span
+from syncharts.translator.to_chart.recognition.sketches import Code, Position, RouteSketch, Sketch, Span
 from syncharts.translator.to_chart.recognition.source_comments import SourceComments
 from syncharts.translator.to_esterel.annotations import read_origin
 
@@ -35,7 +35,7 @@ class Concessions(NamedTuple):
     loose: frozenset[tuple[Position, Looseness]] = frozenset()
 
 
-class Label(NamedTuple):
+class LabelledPause(NamedTuple):
     """A labelled pause: where a state rests, or where control waits to enter it through the `catch`."""
 
     state: Sketch
@@ -59,9 +59,9 @@ class Reading:
     concessions: Concessions
     has_file: Callable[[str], bool]
     catches: dict[str, Sketch] = field(default_factory=dict)
-    labels: dict[str, Label] = field(default_factory=dict)
+    labels: dict[str, LabelledPause] = field(default_factory=dict)
     escapes: set[str] = field(default_factory=set)
-    routes: dict[str, Route] = field(default_factory=dict)
+    routes: dict[str, RouteSketch] = field(default_factory=dict)
     stand_ins: dict[int, s.Statement] = field(default_factory=dict)
     guesses: list[tuple[frozenset[str], Span]] = field(default_factory=list)
     units: list[tuple[Span, list[Looseness]]] = field(default_factory=list)
