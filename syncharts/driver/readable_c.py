@@ -5,8 +5,7 @@ from __future__ import annotations
 import os
 from weakref import WeakKeyDictionary
 
-from syncharts.driver.loading import Loaded, load_model, text_source
-from syncharts.formats.xml.xml_writer import write_xml
+from syncharts.driver.loading import Loaded
 from syncharts.translator.backends.readable.readable_files import ChartShape, generate_readable, readable_program
 from syncharts.translator.backends.targets import Generated, Options, engines_of
 from syncharts.translator.chart.elements import Body, Chart, State
@@ -14,7 +13,7 @@ from syncharts.translator.data.engine_protocol import Engine, Host
 from syncharts.translator.data.evaluation import check_host
 from syncharts.translator.support.diagnostics import BudgetExceededError, ModelError
 from syncharts.translator.support.limits import deep_recursion
-from syncharts.verification.program_charts import chart_of
+from syncharts.verification.program_charts import chart_of, with_xml_lines
 
 _CHARTS: WeakKeyDictionary[Loaded, Loaded] = WeakKeyDictionary()
 
@@ -50,8 +49,5 @@ def _shape_of(loaded: Loaded) -> ChartShape:
 
 
 def _as_chart(loaded: Loaded) -> Loaded:
-    """The places of the result are lines of the XML that `translate --structured` writes."""
-    document = chart_of(loaded).loaded.document
-    assert document is not None
     name = f"{os.path.basename(loaded.interface.location.source.name)} as a chart"
-    return load_model(text_source(write_xml(document), name))
+    return with_xml_lines(chart_of(loaded), name)

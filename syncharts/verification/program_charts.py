@@ -20,6 +20,12 @@ def chart_of(program: Loaded, effort: Effort | None = None, *, respell: bool = T
     return structured_chart(program, effort, respell=respell)
 
 
+def with_xml_lines(made: StructuredChart, name: str) -> Loaded:
+    """The chart with the lines of the XML that `translate --structured` writes, as if that file had this name."""
+    assert made.loaded.document
+    return load_model(text_source(write_document(made.loaded.document, "xml"), name))
+
+
 def with_stated_properties(model: Loaded, effort: Effort) -> Loaded:
     """The model, or its structured chart if it is a program with properties. Raises ModelError if one is wrong.
 
@@ -30,9 +36,8 @@ def with_stated_properties(model: Loaded, effort: Effort) -> Loaded:
     made = chart_of(model, effort, respell=False)
     if made.unfit:
         raise ModelError(made.unfit)
-    assert made.loaded.document
     source = model.interface.location.source
-    chart = load_model(text_source(write_document(made.loaded.document, "xml"), f"{source.name} (as a chart)"))
+    chart = with_xml_lines(made, f"{source.name} (as a chart)")
     chart.report, chart.files = model.report, model.files
     if not made.verdict:
         message = f"the verdicts are on this program's chart, which was only tested against it ({made.verdict.detail})"

@@ -183,11 +183,16 @@ class StructApi(Dialect):
                 for (kind, member), place in zip(self.header.results(task), references, strict=True):
                     yield self.store(kind, place, received(self, f"in->{member}", kind, self.type(kind)), location)
             case "end":
-                rests, returned = arguments
-                yield f"out->kill_{name} = {running} && !({returned}) && ({started} || !({rests}));"
-                yield f"{running} = {rests};"
-                yield f"out->start_{name} = {running} && {started};"
-                yield f"out->suspend_{name} = {running} && !{started} && !{resumed};"
+                yield from task_events(name, (running, started, resumed), *arguments)
                 yield f"{started} = {resumed} = false;"
             case _:
                 assert_never(step.kind)
+
+
+def task_events(name: str, flags: tuple[str, str, str], rests: str, returned: str) -> Iterator[str]:
+    """The statements that set a task's kill, start and suspend at the end of an instant, from its three flags."""
+    running, started, resumed = flags
+    yield f"out->kill_{name} = {running} && !({returned}) && ({started} || !({rests}));"
+    yield f"{running} = {rests};"
+    yield f"out->start_{name} = {running} && {started};"
+    yield f"out->suspend_{name} = {running} && !{started} && !{resumed};"

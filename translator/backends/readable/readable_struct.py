@@ -10,7 +10,7 @@ from syncharts.translator.backends.c.c_types import is_scalar
 from syncharts.translator.backends.c.callbacks import CallingBack
 from syncharts.translator.backends.c.dialect import Dialect
 from syncharts.translator.backends.c.header import Header
-from syncharts.translator.backends.c.struct_api import StructApi
+from syncharts.translator.backends.c.struct_api import StructApi, task_events
 from syncharts.translator.backends.readable.misra_expressions import MisraSpeller
 from syncharts.translator.backends.readable.misra_functions import MisraFunctions, misra_text
 from syncharts.translator.backends.readable.misra_helpers import block
@@ -202,11 +202,7 @@ class ReadableStruct(ReadableDialect, StructApi):
                 for (kind, member), place in zip(self.header.results(task), references, strict=True):
                     yield from self.storing(kind, place, f"in->{member}", location)
             case "end":
-                rests, returned = arguments
-                yield f"out->kill_{name} = {running} && !({returned}) && ({started} || !({rests}));"
-                yield f"{running} = {rests};"
-                yield f"out->start_{name} = {running} && {started};"
-                yield f"out->suspend_{name} = {running} && !{started} && !{resumed};"
+                yield from task_events(name, (running, started, resumed), *arguments)
                 yield from (f"{started} = false;", f"{resumed} = false;")
             case _:
                 assert_never(step.kind)
