@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from operator import attrgetter
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from syncharts.translator.backends.c.c_files import V5_NEEDS, c_files
 from syncharts.translator.backends.c.native_engine import NativeProgram
@@ -17,35 +17,46 @@ from syncharts.translator.backends.readable.readable_v5 import ReadableV5
 from syncharts.translator.backends.readable.routines import Automata
 from syncharts.translator.backends.readable.thread_ordering import HostInCycleError, order_threads
 from syncharts.translator.backends.readable.unshaped_reaction import unshaped_reaction
-from syncharts.translator.backends.targets import Generated, Options
+from syncharts.translator.backends.targets import CheckedModel, Generated, Options
 from syncharts.translator.chart.elements import Chart
+from syncharts.translator.checking.call_order import CallPlan
 from syncharts.translator.data.objects import Signal
-from syncharts.translator.flow.flow_graph import TaskSite
-from syncharts.translator.pipeline import Compilation
+from syncharts.translator.flow.flow_graph import FlowGraph, TaskSite
 from syncharts.translator.sequential.code import Needs
 from syncharts.translator.support.diagnostics import Report
 
 _HINT = "emit before calling, or take the host's functions and procedures out of the regions that wait for each other"
 
 
+class AnalysedModel(CheckedModel, Protocol):
+    """What this strategy needs of `pipeline.Compilation` besides its forms."""
+
+    @property
+    def call_plan(self) -> CallPlan: ...
+
+    def is_cyclic(self) -> bool: ...
+
+    def unsolved_graph(self) -> FlowGraph: ...
+
+
 class ChartShape(NamedTuple):
     """A model's chart, or for an Esterel program one that behaves like it; and what gives that chart's compilation."""
 
     chart: Chart
-    compilation: Callable[[], Compilation]
+    compilation: Callable[[], AnalysedModel]
 
 
-def generate_readable(model: Compilation, shape: ChartShape, options: Options) -> Generated:
+def generate_readable(model: AnalysedModel, shape: ChartShape, options: Options) -> Generated:
     report = Report()
     code = readable_code(model, shape, V5_NEEDS if options.api == "v5" else Needs(), report)
     return c_files(code, model.states, options, report, ReadableStruct, ReadableV5)
 
 
-def readable_program(model: Compilation, shape: ChartShape) -> NativeProgram:
+def readable_program(model: AnalysedModel, shape: ChartShape) -> NativeProgram:
     return NativeProgram(readable_code(model, shape, Needs(), Report()), model.states, ReadableCallingBack)
 
 
-def readable_code(model: Compilation, shape: ChartShape, needs: Needs, report: Report) -> RoutineCode:
+def readable_code(model: AnalysedModel, shape: ChartShape, needs: Needs, report: Report) -> RoutineCode:
     """Warns if the code cannot have the chart's shape."""
     automata, owner = build_routines(shape.chart), "top"
     for calls, defers in _call_orders(shape.compilation()) if shape.chart.interface.procedures else [(None, False)]:
@@ -59,7 +70,7 @@ def readable_code(model: Compilation, shape: ChartShape, needs: Needs, report: R
     return routine_code(unshaped_reaction(model.graph(), needs, model.states, remark), needs)
 
 
-def _call_orders(model: Compilation) -> Iterator[tuple[CallPrecedence | None, bool]]:
+def _call_orders(model: AnalysedModel) -> Iterator[tuple[CallPrecedence | None, bool]]:
     """The orders of host calls that are right if a schedule can keep to them. None is the written order.
 
     With each comes whether threads that call may be repeated, which is tried last.
@@ -73,7 +84,7 @@ def _call_orders(model: Compilation) -> Iterator[tuple[CallPrecedence | None, bo
         yield None, True
 
 
-def _with_interface(automata: Automata, model: Compilation) -> Automata:
+def _with_interface(automata: Automata, model: AnalysedModel) -> Automata:
     """The chart of a program may list its ports in another order, and may have further constants."""
     interface = model.program.interface
     named = {signal.name: signal for signal in automata.interface.signals}
